@@ -1,0 +1,27 @@
+"""Compiling kernels. Importing this imports numba, so light modules must not."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, and cache the result where there is a place to write it."""
+    try:
+        return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+    except RuntimeError:
+        return numba.njit(function, nogil=True, error_model="numpy")
+
+
+def helper(function: Function) -> Function:
+    """Inlined into kernels, and plain Python everywhere else."""
+    return register_jitable(inline="always")(function)
+
+
+def runnable(compiled: Function, dtype: Any) -> Function:
+    """A kernel for arrays of `dtype`: its Python source for exact fractions, else itself."""
+    return getattr(compiled, "py_func", compiled) if dtype.hasobject else compiled

@@ -1,0 +1,63 @@
+"""Drawing a game. Only what the interviewers know is shown, until the game is over."""
+
+import sys
+
+import numpy as np
+
+from secenv.envs.games import Games
+from secenv.errors import choice
+
+METADATA = {"render_modes": ["ansi", "rgb_array", "human"], "render_fps": 10}
+_COLUMNS, _ROWS, _CELL = 60, 24, 8
+_COLOURS = {" ": (255,) * 3, ".": (225,) * 3, "-": (140,) * 3}
+_COLOURS |= {"?": (230, 159, 0), "H": (0, 114, 178)}
+
+
+def checked_mode(mode: str | None) -> str | None:
+    return mode and choice("render_mode", mode, METADATA["render_modes"])  # type: ignore[arg-type]
+
+
+def render(games: Games, game: int, mode: str | None) -> str | np.ndarray | None:
+    if mode == "rgb_array":
+        cells = np.array([[_COLOURS[mark] for mark in lane] for lane in _lanes(games, game)])
+        frame = cells.astype(np.uint8).repeat(3 * _CELL, axis=0).repeat(_CELL, axis=1)
+        frame[:: 3 * _CELL] = frame[:, ::_CELL] = 255
+        return frame
+    if mode == "human":
+        sys.stdout.write(_text(games, game) + "\n")
+    return _text(games, game) if mode == "ansi" else None
+
+
+def _text(games: Games, game: int) -> str:
+    queue, position, hired, rank = games.views[game]
+    if games.over[game]:
+        outcome = games.outcome(game)
+        status = f"over: hired global ranks {list(outcome['global_ranks'])}"
+        status += f", ratio {outcome['ratio']:.4g}"
+    else:
+        worse = " or worse" * int(rank > games.observer.max_rank)
+        status = f"queue {queue}, position {position}: rank {rank}{worse} so far, {hired} hired"
+    lanes = [f"queue {q:<2} {lane}" for q, lane in enumerate(_lanes(games, game), 1)]
+    return "\n".join([*lanes, status, ""])
+
+
+def _lanes(games: Games, game: int) -> list[str]:
+    """A line for each of the first queues: - passed, H hired, ? being interviewed, . to come."""
+    lengths = games.problem.lengths[:_ROWS]
+    longest = max(games.problem.lengths)
+    columns = min(_COLUMNS, longest)
+
+    def cells(positions: int) -> int:
+        return -(-positions * columns // longest)
+
+    now_queue, now_position = games.views[game, :2]
+    lanes = []
+    for q, length in enumerate(lengths, 1):
+        passed = min(length, now_position - (q > now_queue))
+        lanes.append(list(("-" * cells(passed)).ljust(cells(length), ".").ljust(columns)))
+    queue, position = games.problem.schedule()
+    marks = [(queue[t - 1], position[t - 1], "H") for t in games.slots[game] if t]
+    for q, i, mark in marks + [(now_queue, now_position, "?")] * (not games.over[game]):
+        if q <= len(lanes):
+            lanes[q - 1][cells(i) - 1] = mark
+    return ["".join(lane) for lane in lanes]

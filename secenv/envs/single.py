@@ -1,0 +1,82 @@
+"""The Gymnasium environment."""
+
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+
+from secenv.envs import rendering
+from secenv.envs.games import HIRE, PASS, RESTART, VIEW, Games, checked_actions, checked_orders
+from secenv.problem import Problem
+
+_MOVES = {move: np.array([move], np.int64) for move in (PASS, HIRE, RESTART)}
+
+
+class SecretaryEnv(gym.Env[np.ndarray, Any]):
+    """Interview candidates one by one, and hire the best without seeing who comes later.
+
+    ## Action Space
+    `Discrete(2)`: 0 passes, 1 hires.
+
+    ## Observation Space
+    - `"features"`: float32 in [0, 1]: position / queue size, (queue - 1) / queues, hired / quota,
+      then the rank so far, one-hot in `max_rank + 1` slots.
+    - `"indices"`: `MultiDiscrete`, from 0: queue, position, hired, rank.
+
+    ## Rewards
+    - `"weight"`: the hire's weight, at the hire.
+    - `"deferred"`: the sum of those weights, at the end.
+    - `"expected"`: the hire's expected weight, given its position and rank so far.
+
+    ## Episode End
+    It terminates when no quota or no candidate is left, and never truncates.
+
+    ## Arguments
+    `problem`, or the arguments of `Problem`; `observation`; `max_rank` (default K); `reward`;
+    `skip` (pass ranks past `max_rank` without asking); `render_mode`.
+    `reset(options={"order": [...]})` plays those global ranks, in arrival order.
+    """
+
+    metadata = dict(rendering.METADATA)
+
+    def __init__(
+        self, problem: Problem | None = None, *, render_mode: str | None = None, **options: Any
+    ) -> None:
+        self._games = Games(1, problem, **options)
+        self.problem = self._games.problem
+        self.render_mode = rendering.checked_mode(render_mode)
+        self.observation_space = self._games.observer.space
+        self.action_space = gym.spaces.Discrete(2)
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[np.ndarray, dict[str, Any]]:
+        super().reset(seed=seed)
+        n, order = self.problem.candidates, (options or {}).get("order")
+        # Drawn whole, so that every policy meets the same episodes from the same seed.
+        self._games.arrange(
+            self.np_random.permutation(n) + 1 if order is None else checked_orders(order, n)
+        )
+        return self._move(_MOVES[RESTART])
+
+    def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
+        games = self._games
+        if games.over[0]:
+            raise gym.error.ResetNeeded("no episode is under way; call reset() first")
+        if isinstance(action, int | np.integer) and PASS <= action <= HIRE:
+            observation, info = self._move(_MOVES[int(action)])
+        else:
+            observation, info = self._move(checked_actions(np.ravel(action), 1))
+        if over := games.over.item():
+            info |= games.outcome(0)
+        return observation, games.rewards.item(), over, False, info
+
+    def render(self) -> Any:
+        return rendering.render(self._games, 0, self.render_mode)
+
+    def _move(self, move: np.ndarray) -> tuple[np.ndarray, dict[str, Any]]:
+        games = self._games
+        games.move(move)
+        if self.render_mode == "human":
+            self.render()
+        return games.observe()[0], dict(zip(VIEW, games.views.tolist()[0], strict=True))

@@ -1,0 +1,121 @@
+"""The native vector environment behind `gym.make_vec`."""
+
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+
+from secenv.envs import rendering
+from secenv.envs.games import RESTART, VIEW, WAIT, Games, checked_actions, checked_orders
+from secenv.errors import InputError, choice
+from secenv.problem import Problem
+
+
+class SecretaryVectorEnv(VectorEnv):
+    """`num_envs` copies of `SecretaryEnv`, stepped in compiled code.
+
+    It takes that environment's arguments, and `autoreset_mode`. The `order` option of `reset` is
+    one order for all, or a row each. `info["global_ranks"]` is an array padded with zeros.
+    """
+
+    metadata = {**rendering.METADATA, "autoreset_mode": AutoresetMode.NEXT_STEP}
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        problem: Problem | None = None,
+        *,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        render_mode: str | None = None,
+        **options: Any,
+    ) -> None:
+        if not isinstance(autoreset_mode, AutoresetMode):
+            choice("autoreset_mode", autoreset_mode, [mode.value for mode in AutoresetMode])
+        self.autoreset_mode = AutoresetMode(autoreset_mode)
+        self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
+        self._games = Games(num_envs, problem, **options)
+        self._started = False
+        self.num_envs = num_envs
+        self.problem = self._games.problem
+        self.render_mode = rendering.checked_mode(render_mode)
+        self.single_observation_space = self._games.observer.space
+        self.single_action_space = gym.spaces.Discrete(2)
+        self.observation_space = batch_space(self.single_observation_space, num_envs)
+        self.action_space = batch_space(self.single_action_space, num_envs)
+
+    def reset(
+        self, *, seed: int | list[int | None] | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[np.ndarray, dict[str, Any]]:
+        games, count, options = self._games, self.num_envs, options or {}
+        mask = np.asarray(options.get("reset_mask", np.ones(count, np.bool_)))
+        if mask.shape != (count,) or mask.dtype != np.bool_:
+            raise InputError(f"reset_mask must be a bool array of shape ({count},)")
+        if not (self._started or mask.all()):
+            raise gym.error.ResetNeeded("call reset() without a reset_mask first")
+        n, order = self.problem.candidates, options.get("order")
+        orders = None if order is None else checked_orders(order, n, count)
+        self._seed(seed, mask)
+        if orders is not None:
+            games.arrange(np.broadcast_to(orders, (count, n))[mask], mask)
+        games.move(np.where(mask, RESTART, WAIT))
+        self._started = True
+        return self._observe(), self._info(mask)
+
+    def step(
+        self, actions: Any
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
+        games, mode = self._games, self.autoreset_mode
+        if not self._started:
+            raise gym.error.ResetNeeded("call reset() before step()")
+        if mode is AutoresetMode.DISABLED and games.over.any():
+            raise gym.error.ResetNeeded('call reset(options={"reset_mask": terminations}) first')
+        games.move(np.where(games.over, RESTART, checked_actions(actions, self.num_envs)))
+        rewards, over = games.rewards.copy(), games.over.copy()
+        info: dict[str, Any] = {}
+        if over.any():
+            info = _masked(over, ratio=games.earned * over / self.problem.perfect)
+            info |= _masked(over, global_ranks=games.global_ranks * over[:, None])
+            if mode is AutoresetMode.SAME_STEP:
+                last = np.full(self.num_envs, None)
+                last[over] = np.fromiter(games.observe()[over], object)
+                info = _masked(over, final_obs=last, final_info=info | self._info(over))
+                games.move(np.where(over, RESTART, WAIT))
+        info |= self._info()
+        return self._observe(), rewards, over, np.zeros_like(over), info
+
+    def render(self) -> Any:
+        frames = [rendering.render(self._games, e, self.render_mode) for e in range(self.num_envs)]
+        return tuple(frames) if self.render_mode in ("ansi", "rgb_array") else None
+
+    def _seed(self, seed: int | list[int | None] | None, mask: np.ndarray) -> None:
+        seeds = None if seed is None or np.isscalar(seed) else list(seed)  # type: ignore[arg-type]
+        if seeds is not None and len(seeds) != self.num_envs:
+            raise InputError(f"give one seed, or a list of {self.num_envs}, not of {len(seeds)}")
+        if seeds is None and seed is not None:
+            super().reset(seed=int(seed))  # type: ignore[arg-type]
+            self._games.seed(self.np_random, mask)
+        elif not self._started:
+            self._games.seed(self.np_random)
+        for e, own in enumerate(seeds or ()):
+            if own is not None and mask[e]:
+                self._games.seed(np.random.default_rng(own), e)
+
+    def _observe(self) -> np.ndarray:
+        if self.render_mode == "human":
+            self.render()
+        return self._games.observe()
+
+    def _info(self, mask: np.ndarray | None = None) -> dict[str, Any]:
+        columns = self._games.views.T.copy()
+        if mask is None:
+            mask = np.ones(self.num_envs, np.bool_)
+        else:
+            columns *= mask
+        return _masked(mask, **dict(zip(VIEW, columns, strict=True)))
+
+
+def _masked(mask: np.ndarray, **values: Any) -> dict[str, Any]:
+    """Gymnasium's form of a vector info: each key has a twin that says which envs have it."""
+    return values | {f"_{key}": mask.copy() for key in values}

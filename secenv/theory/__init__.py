@@ -1,0 +1,1 @@
+"""The mathematics: gains, the optimum, exact scores, limits and certificates."""

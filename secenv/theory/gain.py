@@ -1,0 +1,76 @@
+"""g(i, k): the expected weight of a candidate who is k-th best of the first i in a queue.
+
+    g(n, k) = w_k,    g(i - 1, k) = g(i, k) + (k / i) (g(i, k + 1) - g(i, k))
+
+A *row* holds g(i, 1..K) and then the gain of all further ranks. Only weighted means occur, so
+nothing overflows, and a row less a constant obeys the same recursion.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from secenv._jit import helper, kernel, runnable
+from secenv.policies import require_table_size
+from secenv.problem import Problem
+
+
+def gains(problem: Problem) -> np.ndarray:
+    """Expected weights, indexed [position - 1, rank - 1], for ranks up to `best`.
+
+    The entry is 0 where the rank is larger than the position.
+    """
+    return gain_table(problem, last_row(problem, problem.weights))[:, :-1]
+
+
+def gain_table(problem: Problem, row: np.ndarray) -> np.ndarray:
+    """Every position's row, from the last one. Shape (longest queue, K + 1)."""
+    require_table_size(max(problem.lengths) * len(row))
+    table = np.zeros((max(problem.lengths), len(row)), row.dtype)
+    runnable(_fill, row.dtype)(table, row.copy())
+    return table
+
+
+def last_row(problem: Problem, weights: Sequence[Any], from_top: bool = False) -> np.ndarray:
+    """The row at the longest queue's last position, in the number type of `weights`."""
+    n, m = problem.candidates, max(problem.lengths)
+    one = weights[0] / weights[0]
+    return urn_row(weights, lambda placed, seen: (m - seen) * one / (n - placed), from_top)
+
+
+def urn_row(
+    weights: Sequence[Any], chance: Callable[[int, np.ndarray], Any], from_top: bool
+) -> np.ndarray:
+    """A row evaluated directly; with `from_top`, less w_1, and without cancellation.
+
+    The k-th best of those seen is among the l best overall just when k or more of those l were
+    seen. `chance(l, seen)` is the chance that the next best was seen, if `seen` of the l were.
+    """
+    padded = np.array([*weights, weights[0] * 0])
+    row, law = padded * 0, padded * 0
+    law[0] += 1  # law[s]: the chance that s of the best so far were seen
+    counts = np.arange(len(padded)).astype(padded.dtype)
+    for placed in range(len(weights)):
+        moved = law * chance(placed, counts)
+        law -= moved
+        law[1:] += moved[:-1]
+        if drop := padded[placed] - padded[placed + 1]:
+            row[:-1] += drop * (-law.cumsum()[:-1] if from_top else law[::-1].cumsum()[-2::-1])
+    row[-1] -= padded[0] * from_top
+    return row
+
+
+@helper
+def step_back(row: np.ndarray, i: int) -> None:
+    """Turn the row of position i into that of position i - 1."""
+    for k in range(min(len(row), i) - 1):
+        row[k] += (row[k + 1] - row[k]) * (k + 1) / i
+
+
+@kernel
+def _fill(table: np.ndarray, row: np.ndarray) -> None:
+    for i in range(len(table), 0, -1):
+        for k in range(min(len(row), i)):
+            table[i - 1, k] = row[k]
+        step_back(row, i)

@@ -1,0 +1,126 @@
+"""The optimum as n goes to infinity, with queues keeping their shares of the candidates.
+
+With x = i / n, u = ln x, and A(x) queues of the pool still interviewing, the recursions for the
+gains and the prices (see `gain` and `solver`) become
+
+    dg_k/du = k (g_k - g_{k+1}),    dD_j/du = -A(x) sum_k (clip(g_k, D_j, D_{j+1}) - D_j)
+"""
+
+import dataclasses
+import functools
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
+
+from secenv import limits
+from secenv.errors import whole
+from secenv.problem import Problem, even_split, require_problem, water_level
+from secenv.theory.gain import urn_row
+from secenv.theory.solver import SATURATED
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Limit:
+    """The optimum for infinitely many candidates.
+
+    Attributes:
+        ratio: Accurate to 1e-8.
+        thresholds: `[pool, hired, rank - 1]`, as fractions of n; infinity means never. The queues
+            of a pool have the same thresholds in the limit.
+    """
+
+    ratio: float
+    thresholds: np.ndarray
+
+
+def solve_limit(problem: Problem) -> Limit:
+    """The limit of `solve` as `candidates` grows, and `queue_sizes` and `interviews` with it."""
+    require_problem(problem)
+    shares = _shares(problem)
+    pools = [(tuple(shares[q - 1] for q in pool.queues), pool.quota) for pool in problem.pools]
+    size = sum(quota for _, quota in set(pools)) * problem.best
+    mend = "solve a large finite n instead"
+    whole("hires x best, for a limit,", size, 1, limits.ODE_THRESHOLDS, mend)
+    weights = tuple(weight / problem.weights[0] for weight in problem.weights)
+    thresholds = np.full((len(pools), problem.max_quota, problem.best), np.inf)
+    value = 0.0
+    for p, (ends, quota) in enumerate(pools):
+        if quota:
+            worth, thresholds[p, :quota] = _solve_pool(weights, ends, quota)
+            value += worth
+    return Limit(value * problem.weights[0] / problem.perfect, thresholds)
+
+
+def _shares(problem: Problem) -> list[float]:
+    """The fraction of n that each queue interviews."""
+    n, sizes = problem.candidates, problem.queue_sizes
+    even = sizes == even_split(n, problem.queues)
+    shares = [1 / problem.queues if even else size / n for size in sizes]
+    level = water_level(shares, problem.interviews / n) if problem.interviews else 1.0
+    return [min(share, level) for share in shares]
+
+
+@functools.lru_cache(maxsize=256)
+def _solve_pool(
+    weights: tuple[float, ...], ends: tuple[float, ...], quota: int, from_top: bool = False
+) -> tuple[float, np.ndarray]:
+    best = len(weights)
+    row = urn_row(weights, lambda placed, seen: max(ends), from_top)
+    ranks = np.append(np.arange(1, best + 1), 0)
+
+    def slope(u: float, y: np.ndarray, active: int) -> np.ndarray:
+        gain, price = y[: best + 1], y[best + 1 :, None]
+        ceiling = np.vstack([price[1:], [np.inf]])
+        rise = (np.minimum(np.maximum(gain[:-1], price), ceiling) - price).sum(axis=1)
+        return np.concatenate([ranks * (gain - np.append(gain[1:], 0)), -active * rise])
+
+    # Below this x, all interviews together are worth less than 1e-13 of what the rest are.
+    floor = 1e-13 * min(ends) / (len(ends) * best)
+    y, pieces = np.append(row, [row[-1]] * quota), []
+    for high, low in itertools.pairwise([*sorted(set(ends), reverse=True), floor]):
+        piece = solve_ivp(
+            slope,
+            (math.log(high), math.log(low)),
+            y,
+            method="DOP853",
+            args=(sum(end >= high for end in ends),),
+            dense_output=True,
+            rtol=1e-13,
+            atol=_resolution(best, from_top),
+            first_step=1e-6 * math.log(high / low),
+        )
+        if not piece.success:
+            raise ArithmeticError(f"the limit's ODE could not be solved: {piece.message}")
+        pieces.append(piece.sol)
+        y = piece.y[:, -1]
+    prices = y[best + 1 :]
+    if not from_top and prices.max() > SATURATED:
+        return _solve_pool(weights, ends, quota, from_top=True)
+    thresholds = np.full((quota, best), np.inf)
+    for j, k in itertools.product(range(quota), range(np.count_nonzero(weights))):
+        thresholds[j, k] = _crossing(pieces, k, best + 1 + j)
+    return math.fsum(prices + from_top), thresholds
+
+
+def _resolution(best: int, from_top: bool) -> float:
+    """The absolute tolerance: far below the gains and prices that decide a threshold."""
+    return max(1e-24 * (0.7**best if from_top else 1), 1e-140)
+
+
+def _crossing(pieces: list[Any], gain: int, price: int) -> float:
+    """The x below which component `gain` of the solution is under component `price`."""
+    for piece in pieces:
+
+        def benefit(u: float, piece: Any = piece) -> float:
+            y = piece(u)
+            return y[gain] - y[price]
+
+        if benefit(piece.t_max) < 0:
+            return math.exp(piece.t_max)
+        if benefit(piece.t_min) <= 0:
+            return math.exp(brentq(benefit, piece.t_min, piece.t_max, xtol=1e-13, maxiter=500))
+    return 0.0
