@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import gymnasium
 
 from secenv._version import __version__
-from secenv.errors import InputError, SecenvWarning, Unsupported
+from secenv.errors import InputError, Misfit, SecenvWarning, Unsupported
 from secenv.policies import Agent, Rule, Table, Thresholds
 from secenv.problem import Problem, State
 
@@ -47,6 +47,7 @@ _LAZY = {
 __all__ = [
     "Agent",
     "InputError",
+    "Misfit",
     "Observer",
     "Problem",
     "Results",

@@ -52,18 +52,17 @@ def admit(leaders: np.ndarray, row: int, score: float) -> int:
     return k + 1
 
 
-def all_ranks(problem: Problem, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Ranks so far, (episodes, interviews), and global ranks, (episodes, n), in O(n log n)."""
+def all_ranks(problem: Problem, scores: np.ndarray) -> np.ndarray:
+    """Every rank so far, shape (episodes, interviews), in O(n log n) an episode."""
     return _all_ranks(np.argsort(scores), *problem.schedule(), layout(problem).lengths)
 
 
 @kernel
 def _all_ranks(
     best_first: np.ndarray, queue: np.ndarray, position: np.ndarray, lengths: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+) -> np.ndarray:
     episodes, n = best_first.shape
     so_far = np.ones((episodes, len(queue)), np.int64)
-    overall = np.empty((episodes, n), np.int64)
     offset = np.cumsum(lengths) - lengths
     # A Fenwick tree for each queue counts the better candidates at earlier positions.
     trees = np.empty(len(queue) + 1, np.int64)
@@ -71,7 +70,6 @@ def _all_ranks(
         trees[:] = 0
         for place in range(n):
             t = best_first[e, place]
-            overall[e, t] = place + 1
             if t >= len(queue):
                 continue
             q, i = queue[t] - 1, position[t]
@@ -82,4 +80,4 @@ def _all_ranks(
             while i <= lengths[q]:
                 trees[offset[q] + i] += 1
                 i += i & -i
-    return so_far, overall
+    return so_far

@@ -21,6 +21,14 @@ class NoExactScore(InputError):
     """The policy can only be simulated."""
 
 
+class Misfit(InputError):
+    """The policy was made for another problem."""
+
+
+class Fault(InputError):
+    """Somebody's plugin or strategy went wrong. The message says where."""
+
+
 class SecenvWarning(UserWarning):
     """A figure may not mean what its reader thinks. Tournaments show it beside the figure."""
 

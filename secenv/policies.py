@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from secenv import limits
 from secenv._files import write_atomic
-from secenv.errors import InputError, whole
+from secenv.errors import InputError, Misfit, whole
 from secenv.problem import Problem, State
 
 TABLE_FORMAT = 1
@@ -149,13 +149,13 @@ def require_fit(policy: ArrayPolicy, problem: Problem) -> None:
     else:
         shape, rows, name = policy.probabilities.shape, sum(problem.lengths), "interviews"
     if shape[:2] != (rows, problem.max_quota):
-        raise InputError(
+        raise Misfit(
             f"the policy has shape {shape}, but this problem needs "
             f"({rows}, {problem.max_quota}, any): ({name}, largest quota, ranks)"
         )
     origin = policy.problem if isinstance(policy, Table) else None
     if origin and (origin.lengths, origin.pools) != (problem.lengths, problem.pools):
-        raise InputError(f"the table is for {origin}, so it cannot play {problem}")
+        raise Misfit(f"the table is for {origin}, so it cannot play {problem}")
 
 
 def kernel_arrays(policy: ArrayPolicy, problem: Problem) -> tuple[np.ndarray, np.ndarray, int]:

@@ -24,6 +24,7 @@ class Games:
     """`count` games of one problem. The arrays below have a row a game, and change in place.
 
     Attributes:
+        options: What a model trained here needs to be scored in the same way.
         views: The current interview, or the last of a finished game, in the order of `VIEW`.
         rewards: What the last move earned.
         over: Whether the game has ended.
@@ -51,7 +52,9 @@ class Games:
             raise InputError(f"skip must be True or False, not {skip!r}")
         mode = _REWARDS.index(choice("reward", reward, _REWARDS))
         max_rank = self.observer.max_rank
-        self.options = {"observation": observation, "max_rank": max_rank, "skip": bool(skip)}
+        self.options: dict[str, Any] = {"observation": observation, "skip": bool(skip)}
+        if max_rank != problem.best:
+            self.options["max_rank"] = max_rank
         depth = min(max(max_rank, problem.best), max(problem.lengths))
         cells = whole("num_envs", count, 1) * max(problem.candidates, problem.queues * depth)
         whole("num_envs x candidates", cells, 1, limits.ENV_CELLS, "use fewer environments")

@@ -43,7 +43,7 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
         self, problem: Problem | None = None, *, render_mode: str | None = None, **options: Any
     ) -> None:
         self._games = Games(1, problem, **options)
-        self.problem = self._games.problem
+        self.problem, self.secenv_options = self._games.problem, self._games.options
         self.render_mode = rendering.checked_mode(render_mode)
         self.observation_space = self._games.observer.space
         self.action_space = gym.spaces.Discrete(2)

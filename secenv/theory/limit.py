@@ -17,6 +17,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from secenv import limits
+from secenv._jit import kernel
 from secenv.errors import whole
 from secenv.problem import Problem, even_split, require_problem, water_level
 from secenv.theory.gain import urn_row
@@ -70,24 +71,17 @@ def _solve_pool(
 ) -> tuple[float, np.ndarray]:
     best = len(weights)
     row = urn_row(weights, lambda placed, seen: max(ends), from_top)
-    ranks = np.append(np.arange(1, best + 1), 0)
-
-    def slope(u: float, y: np.ndarray, active: int) -> np.ndarray:
-        gain, price = y[: best + 1], y[best + 1 :, None]
-        ceiling = np.vstack([price[1:], [np.inf]])
-        rise = (np.minimum(np.maximum(gain[:-1], price), ceiling) - price).sum(axis=1)
-        return np.concatenate([ranks * (gain - np.append(gain[1:], 0)), -active * rise])
 
     # Below this x, all interviews together are worth less than 1e-13 of what the rest are.
     floor = 1e-13 * min(ends) / (len(ends) * best)
     y, pieces = np.append(row, [row[-1]] * quota), []
     for high, low in itertools.pairwise([*sorted(set(ends), reverse=True), floor]):
         piece = solve_ivp(
-            slope,
+            _slope,
             (math.log(high), math.log(low)),
             y,
             method="DOP853",
-            args=(sum(end >= high for end in ends),),
+            args=(sum(end >= high for end in ends), best),
             dense_output=True,
             rtol=1e-13,
             atol=_resolution(best, from_top),
@@ -104,6 +98,19 @@ def _solve_pool(
     for j, k in itertools.product(range(quota), range(np.count_nonzero(weights))):
         thresholds[j, k] = _crossing(pieces, k, best + 1 + j)
     return math.fsum(prices + from_top), thresholds
+
+
+@kernel
+def _slope(u: float, y: np.ndarray, active: int, best: int) -> np.ndarray:
+    """y holds a row of gains, then the prices."""
+    slope = np.zeros(len(y))
+    for k in range(best):
+        slope[k] = (k + 1) * (y[k] - y[k + 1])
+    for j in range(best + 1, len(y)):
+        ceiling = y[j + 1] if j + 1 < len(y) else np.inf
+        for k in range(best):
+            slope[j] -= active * (min(max(y[k], y[j]), ceiling) - y[j])
+    return slope
 
 
 def _resolution(best: int, from_top: bool) -> float:

@@ -1,0 +1,1 @@
+"""Tournaments: configs, simulation, running and results."""

@@ -1,0 +1,123 @@
+"""Reading TOML as people really save and type it."""
+
+import codecs
+import re
+import tomllib
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from secenv import limits
+from secenv.errors import InputError
+
+_BOMS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_TOKEN = re.compile(
+    r'''"""(?:\\.|[^\\])*?"""|\'\'\'.*?\'\'\'|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*''', re.DOTALL
+)
+_BACKSLASH = (
+    "a backslash in double quotes starts an escape; write the path with / or in 'single quotes'"
+)
+_COMMA = "a comma cannot stand in a number; write 0.5 for a half and 100_000 for a large number"
+# What a line that does not parse may look like, once its strings are blanked, and the mend.
+_HINTS = {
+    "[\u2018\u2019\u201c\u201d\u201e]": 'it has curly quotes; type straight ones, as in "aosp"',
+    r"=\s*[-+]?[\d.]+,\d": _COMMA,
+    r"=\s*\d+([ .']\d{3})+\b": "write a large number as 100000 or 100_000",
+    r"=\s*-?(\.\d|\d+\.(?!\d))": "a decimal point needs a digit on each side, as in 0.5",
+    r"=\s*\d+\s*(\^|\*\*)": "write a power of ten as 1e6",
+    r"=\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",
+    r"^\s*\w+\s*:": "write key = value; a config is TOML, not YAML",
+    r'^\s*\{|""\s*:': "write key = value; a config is TOML, not JSON",
+    r"^\s*(;|//)": "a comment starts with #",
+    r"=\s*\(": "a list goes in square brackets, as in [2, 1]",
+    r"=\s*\[?\s*(?!true|false)[A-Za-z]": 'text goes in quotes, as in "aosp"',
+}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.CONFIG_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from None
+    if len(data) > limits.CONFIG_BYTES:
+        raise InputError(
+            f"it is over {limits.CONFIG_BYTES:,} bytes; is it a config? If so, split it"
+        )
+    text = _tidy(_decode(data))
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(_explain(str(error), text)) from None
+    if not table:
+        raise InputError("it is empty; a config needs a [problem] table and a list of strategies")
+    return table
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for bom, name in _BOMS.items() if data.startswith(bom)), None)
+    if not encoding and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8", "strict" if encoding else "surrogateescape")
+    except UnicodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError("it is not a text file; a config is TOML, saved as UTF-8")
+    return re.sub("\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _tidy(text: str) -> str:
+    """Drop comments and odd spaces, and refuse what would parse but not mean what was meant."""
+
+    def refuse(at: int, why: str) -> InputError:
+        return InputError(f"line {text.count(chr(10), 0, at) + 1}: {why}")
+
+    def plain(start: int, stop: int) -> str:
+        code = text[start:stop]
+        if found := re.search(r"(?<![\w.])[1-9]\d{0,2}\.000(?![\w.])", code):
+            raise refuse(start + found.start(), f"{found[0]} is ambiguous; write it with no point")
+        if found := re.search(r"\d,0\d\d(?!\d)|[\[ ]\d+,\d+(,\s|\s*;)|,\s+\d+,\d", code):
+            raise refuse(start + found.start(), f"{_COMMA}, and a space after each comma of a list")
+        spaces = {
+            c: " " for c in set(code) if unicodedata.category(c) == "Zs" or c in "\u200b\ufeff"
+        }
+        return code.translate(str.maketrans(spaces))
+
+    pieces, done = [], 0
+    for token in _TOKEN.finditer(text):
+        pieces.append(plain(done, token.start()))
+        done = token.end()
+        escaped = token[0].startswith('"') and re.search(r'\\[^"uU]', token[0].replace("\\\\", ""))
+        # A path such as "models\new.zip" parses, but with a line break in it.
+        if escaped and re.search(r'\.\w+(:\w+)?"|^"(\w:|\.)', token[0]):
+            raise refuse(token.start(), _BACKSLASH)
+        pieces.append("" if token[0].startswith("#") else token[0])
+    tidy = "".join([*pieces, plain(done, len(text))])
+    if found := re.search("[\udc80-\udcff]", tidy):
+        raise InputError(
+            f"line {tidy.count(chr(10), 0, found.start()) + 1}: its encoding is not UTF-8, but "
+            "probably a legacy code page such as Windows-1252; save it as UTF-8"
+        )
+    return tidy
+
+
+def _explain(error: str, text: str) -> str:
+    found = re.search(r" \(at line (\d+), column \d+\)", error)
+    if not found:
+        return f"it is not valid TOML: {error}; look for a missing quote or bracket"
+    line = text.split("\n")[int(found[1]) - 1]
+    code = _TOKEN.sub('""', line)
+    if re.search("overwrite|twice|Duplicate", error):
+        mend = "that key or table is given twice; remove one"
+    elif "\\" in line:
+        mend = _BACKSLASH
+    else:
+        hints = (hint for pattern, hint in _HINTS.items() if re.search(pattern, code))
+        mend = next(hints, f"{error[: found.start()]}; look for a missing quote, comma or bracket")
+    return f"line {found[1]} ({line.strip()[:50]}): {mend}"

@@ -1,0 +1,69 @@
+"""Pointing at the line of somebody's own code that went wrong."""
+
+import contextlib
+import functools
+import sysconfig
+import traceback
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from secenv.errors import Fault, InputError
+
+_OURS = {"secenv", "secenv_strategies", "pluggy", "contextlib"}
+_LONGEST = 600
+
+
+def describe(error: BaseException) -> str:
+    """One line: what was raised, and where in the user's code."""
+    text = error.msg if isinstance(error, SyntaxError) else _text(error)
+    if isinstance(error, SystemExit):
+        text = f"it called sys.exit({text})"
+    elif not isinstance(error, InputError):
+        text = f"{type(error).__name__}: {text}" if text else type(error).__name__
+    if isinstance(error, SyntaxError) and error.filename:
+        return f"{text} ({Path(error.filename).name}:{error.lineno})"
+    return text if isinstance(error, Fault) else text + _raised_at(error)
+
+
+def defined_at(function: Any) -> str:
+    """Where a callable is defined, in brackets, or nothing if that is unknown."""
+    while isinstance(function, functools.partial):
+        function = function.func
+    for thing in (function, type(function).__call__):
+        if code := getattr(thing, "__code__", None):
+            return f" ({Path(code.co_filename).name}:{code.co_firstlineno})"
+    return ""
+
+
+@contextlib.contextmanager
+def blamed(who: str, refusals: tuple[type[Exception], ...] = ()) -> Iterator[None]:
+    """Turn what the body raises into a `Fault` that names `who`; `refusals` are bad input."""
+    try:
+        yield
+    except refusals as error:
+        raise InputError(f"{who}: {error}") from error
+    except (Exception, SystemExit) as error:
+        raise Fault(f"{who} failed: {describe(error)}") from error
+
+
+def _text(error: BaseException) -> str:
+    try:
+        text = " ".join(str(error).split())
+    except Exception:
+        return ""
+    return text if len(text) <= _LONGEST else text[:_LONGEST] + "..."
+
+
+def _raised_at(error: BaseException) -> str:
+    # The frames below our last call into somebody's code; the first catcher is not to blame.
+    frames = [
+        (frame.f_code.co_filename, line)
+        for frame, line in list(traceback.walk_tb(error.__traceback__))[1:]
+        if frame.f_globals.get("__name__", "").partition(".")[0] not in _OURS
+        and not frame.f_code.co_filename.startswith("<frozen")
+    ]
+    libraries = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
+    own = [frame for frame in frames if not frame[0].startswith(libraries)]
+    own = own or [frame for frame in frames if frame[0] == frames[0][0]]
+    return f" ({Path(own[-1][0]).name}:{own[-1][1]})" if own else ""

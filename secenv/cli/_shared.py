@@ -1,0 +1,92 @@
+"""What several commands have in common."""
+
+import contextlib
+import ctypes
+import json
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from secenv.errors import InputError
+
+if TYPE_CHECKING:
+    from secenv.arena.config import Plan
+    from secenv.loading.entries import Entry
+
+
+def number(text: str) -> float:
+    """A flag's number, as people type it: 100000, 100_000 or 1e5."""
+    for kind in (int, float):
+        with contextlib.suppress(ValueError):
+            if not str(text).endswith(".000"):
+                return kind(text)
+    raise typer.BadParameter(f"{text!r} is not a plain number; write one like 0.5, 100000 or 1e5")
+
+
+def numeric(*names: str, help: str, metavar: str = "N") -> Any:
+    return typer.Option(*names, help=help, parser=number, metavar=metavar)
+
+
+_CONFIG = "A TOML file, or the name of one that comes with secenv, such as q2j2k2."
+_STRATEGY = "A registered name, file.py:object, module:object, or a model file."
+Config = Annotated[str, typer.Argument(help=_CONFIG)]
+Strategy = Annotated[str, typer.Argument(help=_STRATEGY)]
+Strategies = Annotated[
+    list[str] | None, typer.Option("--strategy", "-s", help=f"Add a strategy. {_STRATEGY}")
+]
+Plugins = Annotated[
+    list[str] | None, typer.Option("--plugin", help="Load a plugin file or module.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def strategy_item(text: str) -> Any:
+    """A strategy on the command line: its name, or an inline table as in a config."""
+    if not text.lstrip().startswith("{"):
+        return text
+    import tomllib
+
+    try:
+        return tomllib.loads(f"item = {text}")["item"]
+    except tomllib.TOMLDecodeError:
+        example = """'{use = "ppo.zip", skip = true}'"""
+        raise InputError(f"cannot read the strategy {text}; write it like {example}") from None
+
+
+def one_entry(text: str, plan: "Plan | None", plugins: list[str] | None) -> "Entry":
+    """The strategy that `text` names. An entry of the config comes first, with its options."""
+    import dataclasses
+
+    from secenv.loading.entries import named, parse_entry
+    from secenv.loading.registry import find_plugins
+
+    listed = named(plan.entries) if plan and plan.entries else []
+    entry = next((entry for entry in listed if entry.name == text), None)
+    entry = entry or named([parse_entry(strategy_item(text), Path.cwd())])[0]
+    found = (plan.plugins if plan else ()) + find_plugins(plugins or (), Path.cwd())
+    return dataclasses.replace(entry, plugins=found)
+
+
+def print_json(data: Any) -> None:
+    typer.echo(json.dumps(data, allow_nan=False))
+
+
+@contextlib.contextmanager
+def prints_to_stderr() -> Iterator[None]:
+    """Keep whatever other people's code prints, even from C, out of our results."""
+    sys.stdout.flush()
+    saved, stream = os.dup(1), sys.stdout
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        stream.flush()
+        with contextlib.suppress(OSError, TypeError, AttributeError):
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)

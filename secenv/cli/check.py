@@ -1,0 +1,33 @@
+from typing import Annotated
+
+import typer
+
+from secenv.cli._shared import Plugins, Strategy, one_entry, prints_to_stderr
+
+
+def check(
+    strategy: Strategy,
+    plugin: Plugins = None,
+    config: Annotated[
+        str | None, typer.Option(help="Also check on this config's problem, with its plugins.")
+    ] = None,
+) -> None:
+    """Test a strategy: valid answers on edge problems, replay, and no hidden memory."""
+    from secenv.arena.config import load_config
+    from secenv.arena.tables import printable
+    from secenv.conformance import PROBLEMS, findings, verdict
+
+    plan = load_config(config) if config else None
+    entry = one_entry(strategy, plan, plugin)
+    with prints_to_stderr():
+        found = list(
+            findings(entry, dict.fromkeys([*PROBLEMS, *(plan.problems[:1] if plan else ())]))
+        )
+    for finding in found:
+        typer.echo(f"{finding.status:<8}{finding.problem}")
+        if finding.message:
+            typer.echo(f"{'':<8}{printable(finding.message)}")
+    complaint = verdict(found)
+    typer.echo(printable(f"{entry.name}: {complaint or 'passed'}"))
+    if complaint:
+        raise typer.Exit(1)

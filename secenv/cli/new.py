@@ -1,0 +1,21 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def new(
+    name: Annotated[str, typer.Argument(help="The strategy's name, such as my-rule.")],
+    package: Annotated[
+        bool, typer.Option("--package", help="An installable package with a test, not one file.")
+    ] = False,
+) -> None:
+    """Write a working plugin to start from."""
+    from secenv.scaffold import scaffold
+
+    name, files = scaffold(name, Path(), package)
+    typer.echo("\n".join(f"wrote {path}" for path in files))
+    steps = [f"pip install -e ./{name}", f"pytest {name}"] if package else []
+    use = name if package else files[0]
+    steps += [f"secenv check {use}", f"secenv tournament q2j2k2 --strategy {use}"]
+    typer.echo("\n  ".join(["Next:", *steps]))

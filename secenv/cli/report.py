@@ -1,0 +1,22 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from secenv.cli.tournament import Format, Style, print_results
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="What --out wrote.")],
+    style: Format = Style.table,
+) -> None:
+    """Rebuild a run's report, tables and figures from its results.json."""
+    from secenv.arena.results import Results
+    from secenv.report.files import write_views
+    from secenv.report.terminal import warn
+
+    results = Results.load(folder)
+    try:
+        print_results(results, style)
+    finally:
+        warn(write_views(results, folder if folder.is_dir() else folder.parent), "report")

@@ -1,0 +1,26 @@
+import dataclasses
+
+import typer
+
+from secenv.cli._shared import Json, print_json
+
+
+def reproduce(as_json: Json = False) -> None:
+    """Recompute the paper's claims, and set each beside the published value."""
+    from secenv.arena.tables import Grid
+    from secenv.report.terminal import show
+    from secenv.reproduce import claims
+
+    found = list(claims())
+    held = sum(claim.holds for claim in found)
+    if as_json:
+        print_json([dataclasses.asdict(claim) for claim in found])
+    else:
+        title = ['Sun, Zhang and Zhang, "Solving Multi-choice Secretary Problem in Parallel"']
+        rows = [
+            [c.what, c.published, c.computed, "holds" if c.holds else "MISMATCH"] for c in found
+        ]
+        header = ["claim", "published", "computed", "verdict"]
+        show(Grid(title, header, rows, range(1), [f"{held} of {len(found)} claims hold."]))
+    if held < len(found):
+        raise typer.Exit(1)

@@ -1,0 +1,36 @@
+import inspect
+import json
+from pathlib import Path
+
+from secenv.cli._shared import Plugins, prints_to_stderr
+
+
+def strategies(plugin: Plugins = None) -> None:
+    """List the strategies, with their origins and options."""
+    from secenv.arena.tables import Grid, printable
+    from secenv.loading.options import named_options
+    from secenv.loading.registry import Registry, find_plugins
+    from secenv.report.terminal import show, warn
+
+    with prints_to_stderr():
+        registry = Registry(find_plugins(plugin or (), Path.cwd()))
+    for fault in registry.faults:
+        warn(fault)
+    header, rows = ["name", "origin", "options", "rule"], []
+    for name, offer in registry.offers.items():
+        options = [printable(_option(option)) for option in named_options(offer.factory).values()]
+        summary = (inspect.getdoc(offer.factory) or "").partition("\n")[0]
+        rows.append(
+            [printable(name), printable(offer.origin), "\n".join(options), printable(summary)]
+        )
+    show(Grid([], header, rows, range(4), []))
+
+
+def _option(option: inspect.Parameter) -> str:
+    if option.default is option.empty:
+        return f"{option.name} (required)"
+    if option.default is None:
+        return option.name
+    if isinstance(option.default, float):
+        return f"{option.name}={option.default:.4g}"
+    return f"{option.name}={json.dumps(option.default, default=str)}"

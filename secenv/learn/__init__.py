@@ -1,0 +1,11 @@
+"""Tools for Stable-Baselines3. They need the `[rl]` extra."""
+
+from secenv.errors import need
+
+need("stable_baselines3", "rl")
+
+from secenv.learn.callback import ExactScoreCallback  # noqa: E402
+from secenv.learn.recipe import train  # noqa: E402
+from secenv.learn.vec_env import SecretaryVecEnv  # noqa: E402
+
+__all__ = ["ExactScoreCallback", "SecretaryVecEnv", "train"]

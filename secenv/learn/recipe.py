@@ -1,0 +1,66 @@
+"""The reference PPO recipe."""
+
+import dataclasses
+from collections.abc import Callable
+
+import torch
+from stable_baselines3 import PPO
+
+from secenv.errors import whole
+from secenv.learn.callback import ExactScoreCallback
+from secenv.learn.vec_env import SecretaryVecEnv
+from secenv.problem import Problem, require_problem
+from secenv.theory.exact import Score
+
+_ENVS, _ROLLOUT, _BATCHES = 256, 128, 8
+_LEARNING_RATE, _ENTROPY = 3e-3, 3e-3
+
+
+def train(
+    problem: Problem,
+    steps: int = 2_500_000,
+    seed: int = 0,
+    *,
+    skip: bool = True,
+    reward: str = "expected",
+    progress: Callable[[float], None] = lambda fraction: None,
+) -> tuple[PPO, list[tuple[int, Score]]]:
+    """Train PPO for at most `steps` steps; return the final model and its exact learning curve."""
+    require_problem(problem)
+    steps, seed = whole("steps", steps, _ROLLOUT), whole("seed", seed, 0, 2**32 - 1)
+    envs = min(_ENVS, max(1, steps // (_ROLLOUT * 32)))  # a short run still gets many updates
+    total = steps - steps % (envs * _ROLLOUT)
+    # Ratios do not depend on the unit of the weights, but PPO's value loss would.
+    scaled = dataclasses.replace(
+        problem, weights=tuple(w / problem.weights[0] for w in problem.weights)
+    )
+    env = SecretaryVecEnv(envs, scaled, skip=skip, reward=reward)
+
+    class Annealing(ExactScoreCallback):
+        def _on_rollout_start(self) -> None:
+            super()._on_rollout_start()
+            model.ent_coef = _ENTROPY * (1 - model.num_timesteps / total)
+            progress(model.num_timesteps / total)
+
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)  # faster for so small a network, and the same on any number of cores
+    try:
+        model = PPO(
+            "MlpPolicy",
+            env,
+            learning_rate=lambda remaining: _LEARNING_RATE * remaining,
+            n_steps=_ROLLOUT,
+            batch_size=envs * _ROLLOUT // _BATCHES,
+            n_epochs=4,
+            gamma=1.0,
+            # A deferred reward is not Markov in the observation, so it must not be bootstrapped.
+            gae_lambda=1.0 if reward == "deferred" else 0.8,
+            policy_kwargs={"net_arch": [32, 32]},
+            seed=seed,
+            device="cpu",
+        )
+        callback = Annealing(problem, every=max(1, total // 100))
+        model.learn(total, callback)
+    finally:
+        torch.set_num_threads(threads)
+    return model, callback.curve

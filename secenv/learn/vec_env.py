@@ -1,0 +1,92 @@
+"""The batched core as a Stable-Baselines3 `VecEnv`, since SB3 rejects Gymnasium's vector envs."""
+
+import time
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from stable_baselines3.common.vec_env import VecEnv
+
+from secenv.envs import rendering
+from secenv.envs.games import RESTART, WAIT, Games, checked_actions, checked_orders
+from secenv.problem import Problem
+
+
+class SecretaryVecEnv(VecEnv):
+    """`num_envs` copies of `Secretary-v0`, whose arguments it takes, stepped in compiled code.
+
+    For speed, `info` is empty until an episode's last step. That has `ratio`, `global_ranks`,
+    `terminal_observation`, and the `episode` entry that a `Monitor` would add.
+    """
+
+    def __init__(
+        self,
+        num_envs: int,
+        problem: Problem | None = None,
+        *,
+        render_mode: str | None = None,
+        **options: Any,
+    ) -> None:
+        self._games = games = Games(num_envs, problem, **options)
+        self.problem, self.secenv_options = games.problem, games.options
+        self.render_mode = rendering.checked_mode(render_mode)
+        super().__init__(num_envs, games.observer.space, gym.spaces.Discrete(2))
+        games.seed(np.random.default_rng())
+        self._returns, self._lengths = np.zeros(num_envs), np.zeros(num_envs, np.int64)
+        self._started = time.time()
+
+    def reset(self) -> np.ndarray:
+        if self._seeds[0] is not None:
+            self._games.seed(np.random.default_rng(self._seeds[0]))
+        for e, options in enumerate(self._options):
+            if "order" in options:
+                self._games.arrange(checked_orders(options["order"], self.problem.candidates), e)
+        self._reset_seeds()
+        self._reset_options()
+        self._returns[:] = self._lengths[:] = 0
+        self._games.move(np.full(self.num_envs, RESTART))
+        return self._games.observe()
+
+    def step_async(self, actions: np.ndarray) -> None:
+        self._moves = checked_actions(np.ravel(actions), self.num_envs)
+
+    def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
+        games = self._games
+        if games.over.any():
+            raise gym.error.ResetNeeded("call reset() before step()")
+        games.move(self._moves)
+        rewards, over = games.rewards.astype(np.float32), games.over.copy()
+        self._returns += games.rewards
+        self._lengths += 1
+        infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
+        if over.any():
+            last, now = games.observe(), time.time() - self._started
+            for e in np.flatnonzero(over).tolist():
+                infos[e] = games.outcome(e) | {
+                    "terminal_observation": last[e],
+                    "TimeLimit.truncated": False,
+                    "episode": {"r": self._returns.item(e), "l": self._lengths.item(e), "t": now},
+                }
+            self._returns[over] = self._lengths[over] = 0
+            games.move(np.where(over, RESTART, WAIT))
+        return games.observe(), rewards, over, infos
+
+    def get_images(self) -> list[Any]:
+        return [rendering.render(self._games, e, "rgb_array") for e in range(self.num_envs)]
+
+    def close(self) -> None:
+        """There is nothing to release."""
+
+    def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
+        return [getattr(self, attr_name) for _ in self._get_indices(indices)]
+
+    def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
+        raise AttributeError("the environments are rows of one array; make a new SecretaryVecEnv")
+
+    def env_method(
+        self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any
+    ) -> list[Any]:
+        raise AttributeError(f"the environments are rows of one array, with no {method_name!r}")
+
+    def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
+        return [wrapper_class.__name__ == "Monitor" for _ in self._get_indices(indices)]

@@ -1,0 +1,88 @@
+"""Playing a policy that is Python code, one interview at a time."""
+
+import contextlib
+import numbers
+import random
+import reprlib
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any, cast
+
+import numpy as np
+
+from secenv.blame import defined_at
+from secenv.errors import Fault
+from secenv.policies import Agent, Rule
+from secenv.problem import Problem, State, layout
+
+BUILDING, PLAYING = 1, 2  # entropy for `seeded`, so that the two draw different numbers
+
+
+def chance(answer: Any, function: Callable[..., Any], state: State) -> float:
+    """What `function` answered to `state`, as a probability of hiring."""
+    value = answer
+    if hasattr(answer, "item"):
+        with contextlib.suppress(Exception):
+            value = answer.item()
+    if isinstance(value, int | float | numbers.Real) and 0 <= cast(float, value) <= 1:
+        return float(value)
+    raise Fault(
+        f"it returned {reprlib.repr(value)}{defined_at(function)} for {state}; "
+        "return True, False or a probability from 0 to 1"
+    )
+
+
+def play(
+    policy: Rule | Agent, problem: Problem, ranks: np.ndarray, rng: np.random.Generator
+) -> Iterator[list[int]]:
+    """For each row of ranks so far, yield the interviews, counted from 0, that ended in a hire."""
+    if isinstance(policy, Rule):
+        act = policy.fn
+        ranks = ranks if policy.max_rank is None else ranks.clip(None, policy.max_rank + 1)
+    else:
+        act = policy.act
+    lengths, pool, quota = layout(problem)
+    queue, position = problem.schedule()
+    columns = [array.tolist() for array in (pool[queue - 1], queue, position, lengths[queue - 1])]
+    quotas, new = quota.tolist(), tuple.__new__  # twice as fast as calling State
+    for row in ranks:
+        if not isinstance(policy, Rule):
+            policy.reset(rng)
+        left, hires = quotas.copy(), []
+        for t, (p, q, i, size, rank) in enumerate(zip(*columns, row.tolist(), strict=True)):
+            if not left[p]:
+                continue
+            state = new(State, (q, i, size, rank, quotas[p] - left[p], left[p]))
+            answer = act(state)
+            if answer is False:
+                continue
+            hiring = 1.0 if answer is True else chance(answer, act, state)
+            if hiring == 1 or (hiring and rng.random() < hiring):
+                left[p] -= 1
+                hires.append(t)
+                if len(hires) == problem.hires:
+                    break
+        yield hires
+
+
+def random_ranks(problem: Problem, episodes: int, rng: np.random.Generator) -> np.ndarray:
+    """Ranks so far with no order behind them: enough to watch a policy, not to score it."""
+    position = problem.schedule()[1]
+    return rng.integers(1, position + 1, (episodes, len(position)))
+
+
+@contextlib.contextmanager
+def seeded(*entropy: int) -> Iterator[np.random.Generator]:
+    """Yield a generator, and seed the global ones meanwhile, for code that draws from those."""
+    sequence = np.random.SeedSequence(entropy)
+    seed = int(sequence.spawn(1)[0].generate_state(1)[0])
+    with contextlib.ExitStack() as stack:
+        stack.callback(random.setstate, random.getstate())
+        stack.callback(np.random.set_state, np.random.get_state())
+        random.seed(seed)
+        np.random.seed(seed)
+        if torch := sys.modules.get("torch"):
+            stack.callback(torch.set_rng_state, torch.get_rng_state())
+            torch.default_generator.manual_seed(seed)
+        # A child, since NumPy pads entropy with zeros and the orders use the bare seed.
+        yield np.random.default_rng(sequence.spawn(1)[0])

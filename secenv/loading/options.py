@@ -1,0 +1,83 @@
+"""Checking a strategy's options against its factory's signature."""
+
+import inspect
+import numbers
+import typing
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from secenv.errors import InputError, unknown
+
+_NAMED = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+
+
+def parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    try:
+        return list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):
+        return []
+
+
+def named_options(function: Callable[..., Any], skipped: int = 1) -> dict[str, inspect.Parameter]:
+    return {p.name: p for p in parameters(function)[skipped:] if p.kind in _NAMED}
+
+
+def checked_options(
+    function: Callable[..., Any], options: Mapping[str, Any], skipped: int = 1
+) -> dict[str, Any]:
+    """`options` as keyword arguments, to follow `skipped` positional ones."""
+    named = named_options(function, skipped)
+    lower = {name.lower(): name for name in named}
+    checked: dict[str, Any] = {}
+    for key, value in options.items():
+        name = key if key in named else lower.get(key.lower(), key)
+        if name in checked:
+            raise InputError(f"option {name} is given twice; remove one")
+        if name in named:
+            checked[name] = _converted(name, value, _annotation(function, named[name]))
+        elif any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters(function)):
+            checked[name] = value
+        else:
+            raise InputError(unknown("option", key, named))
+    for name, parameter in named.items():
+        if parameter.default is parameter.empty and name not in checked:
+            raise InputError(f"it needs the option {name}; write {{ use = ..., {name} = ... }}")
+    return checked
+
+
+def _annotation(function: Any, parameter: inspect.Parameter) -> Any:
+    """The declared type, else that of a plain default, else anything."""
+    hint = parameter.annotation
+    if hint is parameter.empty:
+        kind = type(parameter.default)
+        return {bool: bool, int: int | float, float: float}.get(kind, Any)
+    if isinstance(hint, str):
+        source = inspect.unwrap(function.__init__ if inspect.isclass(function) else function)
+        try:
+            return eval(hint, getattr(source, "__globals__", vars(typing)))
+        except Exception:  # such as a name imported for type checkers alone
+            return Any
+    return hint
+
+
+def _converted(name: str, value: Any, hint: Any) -> Any:
+    import pydantic
+
+    try:
+        config = pydantic.ConfigDict(arbitrary_types_allowed=True)
+        result = pydantic.TypeAdapter(tuple[hint], config=config).validate_python((value,))[0]
+    except pydantic.ValidationError as error:
+        wanted = error.errors()[0]["msg"].removeprefix("Input ").partition(", unable")[0]
+        raise InputError(f"option {name} {wanted}, not {value!r}") from None
+    except pydantic.PydanticUserError:
+        return value
+    # pydantic would read "0.5" as a number, true as 1.0, and "no" as false.
+    if isinstance(result, bool) and type(value).__name__ not in ("bool", "bool_"):
+        raise InputError(f"option {name} should be true or false, not {value!r}")
+    if not isinstance(result, bool) and isinstance(result, numbers.Real):
+        text = isinstance(value, str)
+        if text or isinstance(value, bool) or result != result:
+            raise InputError(
+                f"option {name} should be a number{' without quotes' * text}, not {value!r}"
+            )
+    return result

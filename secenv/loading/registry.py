@@ -1,0 +1,170 @@
+"""The plugins of one run, and the strategies that they offer. A broken plugin spoils no other."""
+
+import dataclasses
+import functools
+import importlib
+import importlib.metadata
+import os
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pluggy
+
+from secenv import hookspecs
+from secenv.blame import defined_at, describe
+from secenv.errors import Fault, InputError, unknown
+from secenv.loading.sources import files_of, run_file
+from secenv.problem import Problem
+
+Plugin = Path | str  # a file, or the name of a module
+BUILT_IN = "built-in"
+_HOOKS = ("secenv_strategies", "secenv_load_policy")
+
+
+@dataclasses.dataclass(frozen=True)
+class Offer:
+    """A registered strategy. `plugin` is None if it came by an entry point."""
+
+    factory: Callable[..., Any]
+    origin: str
+    module: Any
+    plugin: Plugin | None
+
+
+class Registry:
+    """The installed plugins and `plugins`.
+
+    Attributes:
+        offers: The strategies, by name.
+        clashes: Why a name that two plugins claim cannot be used.
+        faults: A line for each thing that is wrong with a plugin.
+        broken: Whether a fault may have kept a strategy out of `offers`.
+        loaders: The plugins, other than the built-in one, that may load a model.
+    """
+
+    def __init__(self, plugins: Iterable[Plugin] = ()) -> None:
+        self.offers: dict[str, Offer] = {}
+        self.clashes: dict[str, str] = {}
+        self.faults: list[str] = []
+        self.broken = False
+        self._manager = pluggy.PluginManager("secenv")
+        self._manager.add_hookspecs(hookspecs)
+        self._seen: set[Any] = set()
+        self.loaders: list[Any] = []
+        for origin, load in _installed(tuple(sys.path)):
+            self._add(origin, load, None)
+        for plugin in plugins:
+            self._add(shown(plugin), functools.partial(_load, plugin), plugin)
+
+    def load_policy(self, path: Path, problem: Problem, options: dict[str, Any]) -> Any:
+        return self._manager.hook.secenv_load_policy(path=path, problem=problem, options=options)
+
+    def _add(self, origin: str, load: Callable[[], Any], plugin: Plugin | None) -> None:
+        try:
+            module = load()
+            if (identity := _identity(module)) not in self._seen:
+                self._seen.add(identity)
+                for name, factory in self._register(origin, module).items():
+                    self._offer(name, Offer(factory, origin, module, plugin))
+        except (Exception, SystemExit) as error:
+            self.faults.append(f"plugin {origin} failed: {describe(error)}")
+            self.broken = True
+
+    def _register(self, origin: str, module: Any) -> Mapping[str, Any]:
+        manager, others = self._manager, self._manager.get_plugins()
+        try:
+            manager.register(module, name=f"{origin} #{len(self._seen)}")
+        except pluggy.PluginValidationError as error:
+            manager.unregister(module)
+            raise Fault(describe(error).partition(": ")[2]) from None
+        hooks = {hook.name for hook in manager.get_hookcallers(module) or ()}
+        wrong = [
+            f"{unknown('hook', name, _HOOKS)}{defined_at(getattr(module, name, None))}"
+            for name in sorted(hooks.difference(_HOOKS))
+        ] + [
+            f"{name}{defined_at(getattr(module, name))} needs @secenv.hookimpl above it"
+            for name in _HOOKS
+            if name not in hooks and callable(getattr(module, name, None))
+        ]
+        if not (hooks or wrong):
+            wrong = ["it has no hook; add secenv_strategies, marked with @secenv.hookimpl"]
+        self.faults += [f"plugin {origin}: {message}" for message in wrong]
+        self.broken |= bool(wrong)
+        if "secenv_load_policy" in hooks and origin != BUILT_IN:
+            self.loaders.append(module)
+        offered = (manager.subset_hook_caller("secenv_strategies", others)() or [{}])[0]
+        if not isinstance(offered, Mapping) or not all(isinstance(key, str) for key in offered):
+            raise Fault('secenv_strategies must return a dict such as {"name": factory}')
+        return offered
+
+    def _offer(self, name: str, offer: Offer) -> None:
+        first = self.offers.setdefault(name, offer)
+        if first.factory is not offer.factory:
+            one, other = first.origin, offer.origin
+            if one == other:
+                one, other = str(first.plugin), str(offer.plugin)
+            message = f"plugins {one} and {other} both claim the name {name!r}; rename one"
+            self.faults.append(message + " (the built-in is used)" * (one == BUILT_IN))
+            if one != BUILT_IN:
+                self.clashes[name] = message
+
+
+def find_plugins(given: Iterable[str | os.PathLike[str]], base: Path) -> tuple[Plugin, ...]:
+    """Files as absolute paths, and the rest as module names, each once."""
+    plugins: list[Plugin] = []
+    for item in [given] if isinstance(given, str | os.PathLike) else given:
+        text = os.fspath(item)
+        if (path := find_path(text, base)).is_file():
+            plugins.append(path)
+        elif text.endswith(".py") or not all(part.isidentifier() for part in text.split(".")):
+            raise InputError(no_such_file("plugin", path))
+        elif (path := find_path(f"{text}.py", base)).is_file():
+            plugins.append(path)
+        else:
+            plugins.append(text)
+    return tuple(dict.fromkeys(plugins))
+
+
+def find_path(text: str | os.PathLike[str], base: Path) -> Path:
+    """A path as somebody wrote it, perhaps on Windows, made absolute."""
+    path = base / os.path.expanduser(text)
+    if not os.path.exists(path):
+        path = base / os.path.expanduser(text).replace("\\", "/")
+    return Path(os.path.realpath(path))
+
+
+def no_such_file(what: str, path: Path) -> str:
+    if os.path.isdir(path):
+        return f"{what} {path} is a folder; name a file"
+    near = os.listdir(path.parent) if os.path.isdir(path.parent) else []
+    hint = unknown(what, path.name, near).partition("; ")[2]
+    return f"{what} {path} not found; {hint if hint.startswith('did') else 'check the path'}"
+
+
+def shown(plugin: Plugin) -> str:
+    return plugin.name if isinstance(plugin, Path) else plugin
+
+
+def _load(plugin: Plugin) -> Any:
+    return run_file(plugin) if isinstance(plugin, Path) else importlib.import_module(plugin)
+
+
+def _identity(module: Any) -> Any:
+    """A copy of a plugin, or a file that is also installed, is the same plugin."""
+    if not (file := getattr(module, "__file__", None)) or not file.endswith(".py"):
+        return id(module)
+    if file.endswith("__init__.py"):
+        return os.path.realpath(file)
+    return tuple(sorted(path.read_bytes() for path in files_of(Path(file))))
+
+
+@functools.lru_cache(maxsize=1)
+def _installed(search_path: tuple[str, ...]) -> list[tuple[str, Callable[[], Any]]]:
+    """Entry points, ours first. Cached, since a sweep makes thousands of registries."""
+    found = []
+    for point in importlib.metadata.entry_points(group="secenv"):
+        package = f"{point.dist.name} {point.dist.version}" if point.dist else point.name
+        found.append((BUILT_IN if package.startswith("secretary-env ") else package, point.load))
+    return sorted(found, key=lambda item: (item[0] != BUILT_IN, item[0]))

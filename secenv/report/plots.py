@@ -1,0 +1,203 @@
+"""The report's figures. Colours are Okabe and Ito's, and never the only thing that differs."""
+
+import contextlib
+import io
+import itertools
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from secenv.arena.maps import HireMap
+from secenv.arena.results import Result, Results, Standings
+from secenv.arena.tables import printable, swept
+from secenv.report.sketch import rank_labels
+
+_BLUE, _ORANGE, _RED = "#0072B2", "#E69F00", "#D55E00"
+_COLOURS = (_BLUE, _ORANGE, "#009E73", _RED, "#CC79A7", "#56B4E9", "#666666")
+_MARKERS = "osD^v"
+_WIDTH = 7.0
+_FACETS = 6
+_STYLE: Any = {
+    "text.parse_math": False,  # a name such as $x_{$ is text
+    "svg.hashsalt": "secenv",  # the same figure gives the same file
+    "font.size": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "figure.constrained_layout.use": True,
+}
+
+
+@contextlib.contextmanager
+def styled() -> Iterator[None]:
+    """Build and save figures inside this, whatever the user's own matplotlib settings."""
+    defaults: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
+    with matplotlib.rc_context(defaults | _STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def encoded(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else None)
+    return buffer.getvalue()
+
+
+def leaderboard(standings: Standings) -> Figure:
+    results = [result for result in standings.results if result.status == "ok"]
+    figure = Figure(figsize=(_WIDTH, 1.3 + 0.3 * len(results)))
+    axes = figure.subplots()
+    axes.axvline(standings.optimum, color="black", linestyle="--", linewidth=1, label="optimum")
+    rows = np.arange(len(results))
+    if any(result.exact is not None for result in results):
+        exact = _floats([result.exact for result in results])
+        axes.plot(exact, rows, "D", color=_BLUE, markersize=5, label="exact")
+    if any(result.mean is not None for result in results):
+        axes.errorbar(
+            _floats([result.mean for result in results]),
+            rows + 0.25 * np.array([result.exact is not None for result in results]),
+            xerr=_floats([_half(result) for result in results]),
+            fmt="o",
+            color=_RED,
+            markersize=3,
+            capsize=2,
+            label="simulated, 95% interval",
+        )
+    axes.set_yticks(rows, [_short(result.name) for result in results])
+    axes.set(xlabel="ratio", ylim=(len(results) - 0.4, -0.6))
+    axes.grid(color="0.92")
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    return figure
+
+
+def hired_ranks(standings: Standings) -> Figure:
+    results = [result for result in standings.results if result.hired_ranks]
+    counts = np.array([result.hired_ranks for result in results])
+    figure = Figure(figsize=(_WIDTH, 1.2 + 0.3 * len(results)))
+    axes = figure.subplots()
+    bins, top = counts.shape[1], max(counts[:, :-1].max(), 1e-9)
+    image = axes.imshow(counts, cmap="Blues", vmin=0, vmax=top, aspect="auto")
+    if bins <= 12:
+        for (row, column), value in np.ndenumerate(counts):
+            colour = "white" if value > 0.6 * top else "black"
+            axes.text(column, row, f"{value:.2f}", ha="center", va="center", color=colour, size=8)
+    else:
+        figure.colorbar(image, extend="max")
+    ticks = list(range(0, bins - 1 - bins // 12, 1 + bins // 13))
+    axes.set_xticks([*ticks, bins - 1], [*(str(tick + 1) for tick in ticks), f"{bins}+"])
+    axes.set_yticks(range(len(results)), [_short(result.name) for result in results])
+    axes.set_xlabel("true rank (cells: hires an episode)")
+    return figure
+
+
+def hire_map(picture: HireMap, name: str) -> Figure:
+    """A row a panel: what the policy does on the left, and what that costs on the right."""
+    panels = picture.panels
+    height = min(2.4, 0.42 + 0.17 * len(panels[0].ranks))
+    figure = Figure(figsize=(_WIDTH, 1.4 + height * len(panels)))
+    grid = figure.subplots(len(panels), 2, squeeze=False, sharey=True)
+    worst = max(max(map(max, panel.loss)) for panel in panels)
+    meshes = []
+    for panel, pair in zip(panels, grid, strict=True):
+        edges, labels = np.array(panel.positions) - 0.5, rank_labels(panel)
+        rows = np.arange(len(labels) + 1) - 0.5
+        hire = _floats(panel.hire)
+        cells = [(hire, "Blues", 1.4), (panel.loss + 0 * hire, "Oranges", worst or 1)]
+        meshes = [
+            axes.pcolormesh(edges, rows, values, cmap=colours, vmin=0, vmax=top, rasterized=True)
+            for axes, (values, colours, top) in zip(pair, cells, strict=True)
+        ]
+        for axes in pair:
+            starts = np.array(panel.thresholds).repeat(2) - 0.5
+            steps = rows[:-1].repeat(2)[1:]
+            axes.plot([*starts, edges[-1]], steps, color="black", linewidth=1.5, clip_on=False)
+            axes.set(facecolor="0.8", xlim=edges[[0, -1]], ylim=rows[[-1, 0]])
+            axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+            axes.xaxis.set_major_formatter("{x:,.0f}")
+            axes.tick_params(labelsize=8)
+        shown = sorted(
+            {*range(0, len(labels) - 1 - len(labels) // 9, 1 + len(labels) // 9), len(labels) - 1}
+        )
+        pair[0].set_yticks(shown, [labels[k] for k in shown])
+        pair[0].set_ylabel("rank", size=9)
+        pair[0].set_title(f"queue {panel.queue}, {panel.hired} hired", size=9, loc="left", pad=3)
+    for column, label in enumerate(("chance of hiring", "ratio lost")):
+        grid[-1, column].set_xlabel("position", size=9)
+        bar = figure.colorbar(
+            meshes[column], ax=grid[:, column], location="bottom", aspect=30, pad=0.02
+        )
+        bar.set_label(label, size=9)
+        bar.ax.tick_params(labelsize=8)
+        bar.ax.set_xlim(0, (worst or 1) if column else 1)
+        bar.set_ticks(
+            [0, worst] if column else [0, 0.5, 1], labels=["0", f"{worst:.1e}"] if column else None
+        )
+    figure.suptitle(f"{_short(name)} (black line: the optimal thresholds)", size=10)
+    return figure
+
+
+def curves(results: Results) -> Figure:
+    """Ratio and share against the key with the most values, in a row for each of the others'."""
+    points = [standings.point or {"problem": k} for k, standings in enumerate(results.problems, 1)]
+    key = max(points[0], key=lambda key: len({swept(point[key]) for point in points}))
+    facets: dict[str, list[tuple[Any, Standings]]] = {}
+    for point, standings in zip(points, results.problems, strict=True):
+        rest = ", ".join(f"{k} = {swept(value)}" for k, value in point.items() if k != key)
+        facets.setdefault(rest, []).append((point[key], standings))
+    names = [entrant.name for entrant in results.strategies]
+    shown = list(facets.items())[:_FACETS]
+    figure = Figure(figsize=(_WIDTH, 0.5 + 2.6 * len(shown) + 0.22 * (len(names) // 2)))
+    grid = figure.subplots(len(shown), 2, squeeze=False, sharey="col")
+    for (title, line), (left, right) in zip(shown, grid, strict=True):
+        numeric = all(isinstance(x, int) for x, _ in line)
+        line = sorted(line, key=lambda pair: pair[0]) if numeric else line
+        xs = [x if numeric else swept(x) for x, _ in line]
+        optima = np.array([standings.optimum for _, standings in line])
+        handles = left.plot(xs, optima, "k--", linewidth=1, zorder=5)
+        styles = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))
+        for name, (colour, marker) in zip(names, styles, strict=False):
+            own = [standings[name] for _, standings in line]
+            style = {"color": colour, "marker": marker, "markersize": 4, "linewidth": 1}
+            ratios = _floats([r.mean if r.exact is None else r.exact for r in own])
+            errors = _floats([_half(r) if r.exact is None else None for r in own])
+            handles += left.plot(xs, ratios, **style)
+            left.vlines(xs, ratios - errors, ratios + errors, color=colour)
+            right.plot(xs, 100 * _floats([result.share for result in own]), **style)
+        for axes, label in ((left, "ratio"), (right, "% of the optimum")):
+            axes.set(xlabel=key, ylabel=label)
+            axes.grid(color="0.92")
+            if numeric and xs[-1] > 40 * xs[0]:
+                axes.set_xscale("log")
+                axes.xaxis.set_major_formatter(lambda x, _: f"{x:g}".replace("e+0", "e"))
+                axes.xaxis.set_minor_formatter("")
+            elif numeric:
+                axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+            else:
+                axes.tick_params("x", rotation=30)
+        left.set_title(_short(title, 60), size=10, loc="left")
+    if len(facets) > _FACETS:
+        figure.suptitle(
+            f"the first {_FACETS} of {len(facets)} settings; the table has all", size=10
+        )
+    # Padded, since a legend leaves out a label that starts with an underscore.
+    labels = [f" {_short(name)}" for name in ("optimum", *names)]
+    figure.legend(handles, labels, loc="outside lower center", ncols=2, frameon=False)
+    return figure
+
+
+def _floats(values: Any) -> np.ndarray:
+    """None becomes NaN, which is not drawn."""
+    return np.array(values, float)
+
+
+def _half(result: Result) -> float | None:
+    return None if (interval := result.interval) is None else (interval[1] - interval[0]) / 2
+
+
+def _short(text: str, width: int = 30) -> str:
+    text = printable(text)
+    return text if len(text) <= width else f"{text[: width - 13]}...{text[-10:]}"

@@ -1,0 +1,104 @@
+"""Tables, messages and progress in a terminal. Nothing here reads text as markup."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Iterator
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from secenv.arena.tables import Grid, printable
+
+_QUIET = 1.5  # seconds before a run counts as long
+_LOG_EVERY = 15  # seconds between progress lines where there is no terminal
+_RULE = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
+
+
+def console(stderr: bool = False) -> Console:
+    file = sys.stderr if stderr else sys.stdout
+    width = None if file.isatty() else 80
+    return Console(file=file, width=width, markup=False, emoji=False, highlight=False)
+
+
+def say(*lines: str) -> None:
+    """Print paragraphs, wrapped at words."""
+    out = console()
+    for line in lines:
+        out.print(_encodable(line))
+
+
+def warn(message: object, label: str = "warning") -> None:
+    """One line on stderr, never wrapped, so that it can be searched for."""
+    style = "bold red" if label == "error" else "bold yellow"
+    console(True).print(Text.assemble((f"{label}: ", style), printable(message)), soft_wrap=True)
+
+
+def show(grid: Grid, keys: int = 0) -> None:
+    """Print a table. With `keys`, one too wide is split, and that many columns are repeated."""
+    out = console()
+    rows = [[_encodable(cell) for cell in row] for row in (grid.header, *grid.rows)]
+    widths = [max(cell_len(row[c]) for row in rows) for c in range(len(grid.header))]
+    parts = [list(range(keys))]
+    for c in range(keys, len(widths)):
+        if (
+            keys
+            and len(parts[-1]) > keys
+            and sum(widths[k] + 2 for k in (*parts[-1], c)) > out.width
+        ):
+            parts.append(list(range(keys)))
+        parts[-1].append(c)
+    say(*grid.title)
+    for part in parts:
+        table = Table(box=_RULE, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        for c in part:
+            words = c in grid.left
+            table.add_column(
+                Text(rows[0][c]),
+                justify="left" if words else "right",
+                overflow="fold",
+                no_wrap=not words and widths[c] < 24,  # names give way, never figures
+            )
+        for row in rows[1:]:
+            table.add_row(*(Text(row[c]) for c in part))
+        out.print()
+        out.print(table)
+    if grid.notes:
+        say("", *grid.notes)
+
+
+@contextlib.contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    """Yield a function of the fraction done. It shows nothing unless the run is long."""
+    from rich.progress import Progress
+
+    bar = Progress(console=console(True), transient=True, redirect_stdout=False, auto_refresh=False)
+    task = bar.add_task(label, total=1.0)
+    live = sys.stderr.isatty()
+    due = time.monotonic() + (_QUIET if live else _LOG_EVERY)
+
+    def update(fraction: float) -> None:
+        nonlocal due
+        if time.monotonic() < due:
+            return
+        due = time.monotonic() + (0.1 if live else _LOG_EVERY)
+        if live:
+            bar.start()
+            bar.update(task, completed=fraction, refresh=True)
+        else:
+            warn(f"{fraction:.0%} done", label)
+
+    try:
+        yield update
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+def _encodable(text: str) -> str:
+    """Escaped before it is measured, so that columns line up in an ASCII pipe too."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)

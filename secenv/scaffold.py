@@ -1,0 +1,43 @@
+"""The files that `secenv new` writes."""
+
+import keyword
+import re
+import sys
+import unicodedata
+from importlib import resources, util
+from pathlib import Path
+from string import Template
+
+from secenv.errors import InputError
+from secenv.loading.registry import Registry
+
+
+def scaffold(name: str, folder: Path, package: bool) -> tuple[str, list[Path]]:
+    """Write a plugin into `folder`; return its strategy's name, and the files."""
+    name = name.removesuffix(".py")
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    module = plain.replace("-", "_").lower()
+    if not re.fullmatch(r"[^\W\d_](\w|-(?=\w))*", name) or not module[:1].isalpha():
+        raise InputError(
+            f"{name!r} cannot name a strategy; use letters, digits and -, as in my-rule"
+        )
+    if name in (offers := Registry().offers):
+        raise InputError(f"the name {name!r} is taken ({offers[name].origin}); choose another")
+    if keyword.iskeyword(module) or module in sys.stdlib_module_names or util.find_spec(module):
+        raise InputError(f"Python already uses the name {module!r}; try my-{name}")
+    root = folder / (name if package else f"{module}.py")
+    if root.exists():
+        raise InputError(f"{root} exists; choose another name, or move it away")
+    files = {root: "strategy.py"}
+    if package:
+        files = {
+            root / f"{module}.py": "strategy.py",
+            root / "pyproject.toml": "pyproject.toml",
+            root / "tests" / f"test_{module}.py": "test.py",
+        }
+    for path, template in files.items():
+        text = resources.files("secenv").joinpath("templates", f"{template}.in").read_text("utf-8")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        filled = Template(text).substitute(name=name, module=module, project=module.strip("_"))
+        path.write_text(filled, "utf-8")
+    return name, list(files)

@@ -1,0 +1,87 @@
+"""The paper's primal LP, made sparse by a variable for the chance of reaching each state.
+
+For a pool's interview t, at position i, with j hired and rank k (or any rank past K):
+
+    maximise    sum of g(i, k) x[t,j,k] / i
+    such that   x[t,j,k] <= r[t,j],   r[t+1,j] = r[t,j] - h[t,j] + h[t,j-1],   r[0,j] = (j = 0)
+
+where h[t,j] = sum over ranks of x[t,j,k] / i is the chance of a hire.
+"""
+
+import numpy as np
+
+import secenv
+
+_VARIABLES = 30_000  # HiGHS can need minutes past this
+
+
+def lp(problem: secenv.Problem) -> secenv.Table:
+    """Solve the primal LP with HiGHS, and hire with chance x / P(state reached).
+
+    It reaches the optimum by a route that shares only the gains with `aosp`.
+    """
+    return _table(problem, fair=False)
+
+
+def lp_fair(problem: secenv.Problem) -> secenv.Table:
+    """The LP, with every interview of a pool equally likely to end in a hire.
+
+    Nobody gains by arriving later; the price is that it must sometimes hire at random.
+    """
+    return _table(problem, fair=True)
+
+
+def _table(problem: secenv.Problem, fair: bool) -> secenv.Table:
+    size = sum(problem.lengths) * problem.max_quota * (problem.best + 1 + fair)
+    if size > _VARIABLES:
+        mend = "lower n" if fair else "aosp has the same ratio"
+        raise secenv.Unsupported(
+            f"the LP has {size:,} variables, over the {_VARIABLES:,} allowed; {mend}"
+        )
+    queue, position = problem.schedule()
+    gain = np.pad(secenv.gains(problem), ((0, 0), (0, 1))) / problem.weights[0]
+    table = np.zeros((len(queue), problem.max_quota, problem.best + 1))
+    columns = problem.best + fair
+    for pool in problem.pools:
+        t = np.flatnonzero(np.isin(queue, pool.queues))
+        if pool.quota and len(t):
+            worth = gain[position[t] - 1, :columns]
+            table[t, : pool.quota, :columns] = _solve_pool(position[t], worth, pool.quota, fair)
+    return secenv.Table(table)
+
+
+def _solve_pool(position: np.ndarray, gain: np.ndarray, quota: int, fair: bool) -> np.ndarray:
+    from scipy import sparse
+    from scipy.optimize import linprog
+
+    steps, columns = gain.shape
+    states = steps * quota
+    # How likely each column is; with `fair`, the last stands for all ranks past K.
+    most = [1] * (columns - fair) + [position.max()] * fair
+    arrives = (position[:, None] - np.arange(columns)).clip(0, most) / position[:, None]
+    arrives, gain = (array.repeat(quota, axis=0) for array in (arrives, gain))
+
+    eye, kron = sparse.identity, sparse.kron
+    by_state = kron(eye(states), np.ones((1, columns)))
+    hires = by_state @ sparse.diags(arrives.ravel())
+    earlier = sparse.eye(steps, k=-1)
+    moved = kron(earlier, eye(quota) - sparse.eye(quota, k=-1)) @ hires
+    equal = [[moved, eye(states) - kron(earlier, eye(quota))]]
+    if fair and steps > 1:
+        change = sparse.eye(steps - 1, steps) - sparse.eye(steps - 1, steps, k=1)
+        equal.append([kron(change, np.ones((1, quota))) @ hires, None])
+    equalities = sparse.bmat(equal)
+    result = linprog(
+        # Scaled up, or at large n HiGHS would take the costs for rounding noise.
+        -np.append(gain * arrives * (steps / (gain * arrives).sum()), np.zeros(states)),
+        A_ub=sparse.hstack([eye(states * columns), -by_state.T]),
+        b_ub=np.zeros(states * columns),
+        A_eq=equalities,
+        b_eq=np.arange(equalities.shape[0]) == 0,
+        options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
+    )
+    if not result.success:
+        raise RuntimeError(f"HiGHS could not solve the LP: {result.message}")
+    x, reached = result.x[:-states].reshape(states, columns), result.x[-states:, None]
+    chances = np.divide(x, reached, out=np.zeros_like(x), where=reached > 0).clip(0, 1)
+    return (chances * (arrives > 0)).reshape(steps, quota, columns)

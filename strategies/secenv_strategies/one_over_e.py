@@ -1,0 +1,12 @@
+import math
+
+import secenv
+from secenv_strategies._queues import Share, by_share
+
+
+def one_over_e(problem: secenv.Problem, fraction: Share = 1 / math.e) -> secenv.Thresholds:
+    """Pass the first `fraction` of each queue, then hire any best-so-far.
+
+    The classic rule, optimal for one queue, one hire and the best alone as n grows.
+    """
+    return by_share(problem, [fraction], offset=1)
