@@ -6,6 +6,7 @@ import sysconfig
 import traceback
 from collections.abc import Iterator
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 from secenv.errors import Fault, InputError
@@ -32,7 +33,8 @@ def defined_at(function: Any) -> str:
         function = function.func
     for thing in (function, type(function).__call__):
         if code := getattr(thing, "__code__", None):
-            return f" ({Path(code.co_filename).name}:{code.co_firstlineno})"
+            file = _file(code, getattr(thing, "__globals__", {}))
+            return f" ({Path(file).name}:{code.co_firstlineno})"
     return ""
 
 
@@ -47,6 +49,12 @@ def blamed(who: str, refusals: tuple[type[Exception], ...] = ()) -> Iterator[Non
         raise Fault(f"{who} failed: {describe(error)}") from error
 
 
+def _file(code: CodeType, namespace: dict[str, Any]) -> str:
+    # cloudpickle blanks the file name of the code that it sends, but keeps its module's.
+    blanked = code.co_filename == "<dynamic-code>"
+    return (namespace.get("__file__") or "your code") if blanked else code.co_filename
+
+
 def _text(error: BaseException) -> str:
     try:
         text = " ".join(str(error).split())
@@ -58,7 +66,7 @@ def _text(error: BaseException) -> str:
 def _raised_at(error: BaseException) -> str:
     # The frames below our last call into somebody's code; the first catcher is not to blame.
     frames = [
-        (frame.f_code.co_filename, line)
+        (_file(frame.f_code, frame.f_globals), line)
         for frame, line in list(traceback.walk_tb(error.__traceback__))[1:]
         if frame.f_globals.get("__name__", "").partition(".")[0] not in _OURS
         and not frame.f_code.co_filename.startswith("<frozen")

@@ -1,10 +1,11 @@
 """Exceptions, and the small checks that raise them with a mend."""
 
+import contextlib
 import difflib
 import importlib
 import math
 import numbers
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from types import ModuleType
 from typing import Any
 
@@ -35,6 +36,17 @@ class SecenvWarning(UserWarning):
 
 class MissingExtra(InputError, ImportError):
     """An optional dependency is not installed."""
+
+
+@contextlib.contextmanager
+def within(where: str) -> Iterator[None]:
+    """Say `where` the body's bad input is, unless that is empty."""
+    try:
+        yield
+    except InputError as error:
+        if not where:
+            raise
+        raise InputError(f"{where}: {error}") from None
 
 
 def unknown(what: str, name: object, valid: Iterable[str]) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 
 from secenv import limits
 from secenv.arena.toml_file import read_toml
-from secenv.errors import InputError, choice, unknown, whole
+from secenv.errors import InputError, choice, unknown, whole, within
 from secenv.loading.entries import Entry, checked_episodes, checked_timeout, parse_entries
 from secenv.loading.registry import Plugin, find_plugins, no_such_file
 from secenv.problem import Problem, even_split
@@ -23,10 +23,11 @@ _ALIASES = {"n": "candidates", "q": "queues", "j": "hires", "k": "best"}
 
 @dataclasses.dataclass(frozen=True)
 class Plan:
-    """`points` holds each problem's swept values."""
+    """`points` holds each problem's swept values, and `source` names the config."""
 
     problems: list[Problem]
     points: list[dict[str, Any]]
+    source: str = ""
     entries: list[Entry] = dataclasses.field(default_factory=list)
     plugins: tuple[Plugin, ...] = ()
     episodes: int = EPISODES
@@ -62,7 +63,7 @@ class Plan:
 def load_config(name: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Plan:
     """Read a config file, or one that comes with secenv. `overrides` are fields of the problem."""
     path = _find(os.fspath(name))
-    try:
+    with within(source := os.fspath(name)):
         table = _keyed(read_toml(path), "the top level", _TOP)
         problems, points = _problems(
             table.pop("problem", {}), table.pop("sweep", {}), overrides or {}
@@ -72,9 +73,9 @@ def load_config(name: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
             isinstance(p, str) for p in (plugins if isinstance(plugins, list) else [plugins])
         ):
             raise InputError(f'plugins must be a list such as ["mine.py"], not {plugins!r}')
-        return Plan(problems, points).updated(path.absolute().parent, **table)
-    except InputError as error:
-        raise InputError(f"{os.fspath(name)}: {error}") from None
+        plan = Plan(problems, points, source).updated(path.absolute().parent, **table)
+    entries = [dataclasses.replace(entry, source=source) for entry in plan.entries]
+    return dataclasses.replace(plan, entries=entries)
 
 
 def make_problem(fields: Mapping[str, Any]) -> Problem:

@@ -50,9 +50,8 @@ def enrol(runner: Runner, entry: Entry, problem: Problem, broken: bool) -> Playe
         entry = dataclasses.replace(entry, plugins=())
     outcome = _now(runner, tasks.inspect, (entry, problem), not trusted, entry.timeout)
     if outcome.kind == "refused" or (outcome.kind == "unknown" and not broken):
-        raise InputError(
-            f"strategy {entry.name!r}: " * (outcome.kind == "refused") + outcome.message
-        )
+        where = [entry.source, f"strategy {entry.name!r}" * (outcome.kind == "refused")]
+        raise InputError(": ".join([*filter(None, where), outcome.message]))
     fault = None if outcome.kind == "ok" else outcome.message
     if outcome.kind == "unknown":
         fault = f"no working plugin offers it: {fault}"

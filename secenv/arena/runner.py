@@ -51,7 +51,9 @@ class Task:
 
 
 class Runner:
-    def __init__(self, jobs: int, store: Store | None, tick: Callable[[], None]) -> None:
+    def __init__(
+        self, jobs: int = 1, store: Store | None = None, tick: Callable[[], None] = lambda: None
+    ) -> None:
         self.cluster: Cluster | None = None
         self.store = store
         self._jobs, self._tick = jobs, tick

@@ -10,6 +10,7 @@ from secenv.live import play
 from secenv.policies import Agent, ArrayPolicy, Rule, kernel_arrays
 from secenv.problem import Problem, layout
 
+_BUSY = 20  # the positions of a queue at which its leaders change all the time
 _FEW_HIRES = 200  # up to here, counting the better scores is faster than sorting
 
 
@@ -30,13 +31,15 @@ def play_arrays(
     dense = [bool(table[:, :, width:].any()) for _, table, width in arrays]
     depth = min(max(1, *(width for _, _, width in arrays)), lengths.max())
     leaders = np.empty((problem.queues, depth))
+    quiet = min(_first_hire(position, thresholds, table) for thresholds, table, _ in arrays)
+    busy = int(np.searchsorted(position, _BUSY)) if depth < _BUSY else 0
     key = np.random.SeedSequence(seed, spawn_key=(0,)).generate_state(1, np.uint64)[0]
     weights, bins = np.array(problem.weights), rank_bins(problem)
     events = np.empty((0, 2), np.int32)
     for first, scores in draw(n, seed, start, stop):
         if not len(events):
             events = np.empty((len(scores) * len(queue), 2), np.int32)
-        ends = _find_events(scores, queue, leaders, events)
+        ends = _find_events(scores, queue, quiet, busy, leaders, events)
         earned = np.zeros((len(arrays), len(scores)))
         counts = np.zeros((len(arrays), bins + 1), np.int64)
         hires = np.empty((len(scores), problem.hires), np.int64)
@@ -65,22 +68,46 @@ def play_live(
     return earned / problem.perfect, counts
 
 
+def _first_hire(position: np.ndarray, thresholds: np.ndarray, table: np.ndarray) -> int:
+    """The number of interviews before the policy could first hire."""
+    if len(table):
+        return int(table.any(axis=(1, 2)).argmax())
+    return int(np.searchsorted(position, thresholds.min()))
+
+
 @kernel
 def _find_events(
-    scores: np.ndarray, queue: np.ndarray, leaders: np.ndarray, events: np.ndarray
+    scores: np.ndarray,
+    queue: np.ndarray,
+    quiet: int,
+    busy: int,
+    leaders: np.ndarray,
+    events: np.ndarray,
 ) -> np.ndarray:
-    """List the (interview, rank) of all who enter their queue's leaders; return episodes' ends."""
+    """List the (interview, rank) of all who enter their queue's leaders after the `quiet` start.
+
+    Returns where each episode's events end. Unsigned indices spare the checks for negative ones.
+    """
     ends = np.zeros(len(scores) + 1, np.int64)
-    count, last = 0, leaders.shape[1] - 1
+    count, depth = 0, leaders.shape[1]
     for e in range(len(scores)):
         for q in range(len(leaders)):
-            for k in range(last + 1):
+            for k in range(depth):
                 leaders[q, k] = 2.0
-        for t in range(len(queue)):
-            # Unsigned, which spares the checks for a negative index.
-            if scores[e, t] < leaders[np.uint64(queue[t]), np.uint64(last)]:
-                events[count, 0], events[count, 1] = t, admit(leaders, queue[t], scores[e, t])
-                count += 1
+        # The leaders change so often at first that it is faster to do without branches.
+        for t in range(busy):
+            row, carried, rank = np.uint64(queue[t]), scores[e, t], 1
+            for k in range(depth):
+                held = leaders[row, k]
+                rank += held < scores[e, t]
+                leaders[row, k], carried = min(held, carried), max(held, carried)
+            events[np.uint64(count), 0], events[np.uint64(count), 1] = t, rank
+            count += (rank <= depth) & (t >= quiet)
+        for late in range(busy, len(queue)):
+            at = np.uint64(late)
+            if scores[e, at] < leaders[np.uint64(queue[at]), np.uint64(depth - 1)]:
+                events[count, 0], events[count, 1] = late, admit(leaders, queue[at], scores[e, at])
+                count += late >= quiet
         ends[e + 1] = count
     return ends
 

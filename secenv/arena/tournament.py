@@ -24,7 +24,7 @@ from secenv.arena.standings import standings
 from secenv.arena.store import Store, fingerprint
 from secenv.arena.tables import remarks
 from secenv.episodes import require_playable
-from secenv.errors import InputError, SecenvWarning, whole
+from secenv.errors import InputError, SecenvWarning, whole, within
 from secenv.loading.entries import named
 from secenv.problem import Problem
 from secenv.theory.solver import require_solvable
@@ -83,12 +83,20 @@ def run_plan(
     progress: Callable[[float], None] = lambda fraction: None,
 ) -> Results:
     jobs = whole("jobs", jobs, 1, limits.JOBS, "for more, use a Dask scheduler")
-    entries, default = named(plan.entries), plan.episodes
-    most = max(default if entry.episodes is None else entry.episodes for entry in entries)
-    for problem in plan.problems:
-        require_solvable(problem)
-        if most:
-            require_playable(problem)
+    with within(plan.source):
+        entries = [
+            dataclasses.replace(
+                entry,
+                episodes=plan.episodes if entry.episodes is None else entry.episodes,
+                timeout=entry.timeout or plan.timeout,
+            )
+            for entry in named(plan.entries)
+        ]
+        most = max(entry.episodes or 0 for entry in entries)
+        for problem in plan.problems:
+            require_solvable(problem)
+            if most:
+                require_playable(problem)
     work = sum(problem.candidates for problem in plan.problems) * (most + _SETUP)
     wide = scheduler is not None or (jobs > 1 and work > _WORTH_WORKERS)
     count, done, contests = len(plan.problems), list[Standings](), list[Contest]()
@@ -98,15 +106,8 @@ def run_plan(
 
     with contextlib.closing(Runner(jobs, store, tick)) as runner:
         plugins, faults, broken = check_plugins(runner, plan.plugins, plan.timeout)
-        players = []
-        for entry in entries:
-            entry = dataclasses.replace(
-                entry,
-                plugins=plugins,
-                episodes=default if entry.episodes is None else entry.episodes,
-                timeout=entry.timeout or plan.timeout,
-            )
-            players.append(enrol(runner, entry, plan.problems[0], broken))
+        checked = (dataclasses.replace(entry, plugins=plugins) for entry in entries)
+        players = [enrol(runner, entry, plan.problems[0], broken) for entry in checked]
         versions = _versions(players)
         run = _fingerprint(plan, players)
         if store:

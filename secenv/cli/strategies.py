@@ -1,3 +1,4 @@
+import contextlib
 import inspect
 import json
 from pathlib import Path
@@ -7,14 +8,17 @@ from secenv.cli._shared import Plugins, prints_to_stderr
 
 def strategies(plugin: Plugins = None) -> None:
     """List the strategies, with their origins and options."""
+    from secenv.arena.roster import check_plugins
+    from secenv.arena.runner import Runner
     from secenv.arena.tables import Grid, printable
     from secenv.loading.options import named_options
     from secenv.loading.registry import Registry, find_plugins
     from secenv.report.terminal import show, warn
 
-    with prints_to_stderr():
-        registry = Registry(find_plugins(plugin or (), Path.cwd()))
-    for fault in registry.faults:
+    with prints_to_stderr(), contextlib.closing(Runner()) as runner:
+        safe, faults, _ = check_plugins(runner, find_plugins(plugin or (), Path.cwd()), None)
+        registry = Registry(safe)
+    for fault in faults:
         warn(fault)
     header, rows = ["name", "origin", "options", "rule"], []
     for name, offer in registry.offers.items():

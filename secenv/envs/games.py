@@ -18,6 +18,7 @@ VIEW = ("queue", "position", "hired", "rank")
 _REWARDS = ("weight", "deferred", "expected")
 _WEIGHT, _DEFERRED, _EXPECTED = range(3)
 _SLOT, _COUNT, _DRAWS, _GIVEN = range(4)
+_CACHED = 2**18  # ranks that stay in the processor's cache
 
 
 class Games:
@@ -177,6 +178,13 @@ def _move(
 ) -> None:
     n, depth, hires = decks.shape[1], leaders.shape[1], slots.shape[1]
     queues = len(leaders) // len(moves)
+    # At large n, the next cards are not in the cache. Fetched together, their waits overlap.
+    if len(moves) * n > _CACHED:
+        for e in range(len(moves)):
+            if moves[e] != WAIT:
+                t = 0 if moves[e] == RESTART else min(counters[e, _SLOT] + 1, n - 1)
+                other = t + int(uniform(keys[e], counters[e, _DRAWS] + 1) * (n - t))
+                rewards[e] = decks[e, t] + decks[e, other]  # overwritten below
     for e in range(len(moves)):
         if moves[e] == WAIT:
             continue

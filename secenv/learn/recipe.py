@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import torch
 from stable_baselines3 import PPO
+from stable_baselines3.common.utils import LinearSchedule
 
 from secenv.errors import whole
 from secenv.learn.callback import ExactScoreCallback
@@ -48,7 +49,7 @@ def train(
         model = PPO(
             "MlpPolicy",
             env,
-            learning_rate=lambda remaining: _LEARNING_RATE * remaining,
+            learning_rate=LinearSchedule(_LEARNING_RATE, 0.0, 1.0),
             n_steps=_ROLLOUT,
             batch_size=envs * _ROLLOUT // _BATCHES,
             n_epochs=4,

@@ -22,6 +22,7 @@ class Entry:
 
     use: Any
     base: Path  # what its paths are relative to
+    source: str = ""  # the config that it is from
     name: str = ""
     options: dict[str, Any] = dataclasses.field(default_factory=dict)
     episodes: int | None = None
@@ -65,7 +66,9 @@ def parse_entry(item: Any, base: Path, name: str = "") -> Entry:
     if not isinstance(name, str):
         raise InputError(f"a strategy's name must be text in quotes, not {name!r}")
     episodes = checked_episodes(own["episodes"]) if "episodes" in own else None
-    return Entry(use, base, name.strip(), options, episodes, checked_timeout(own.get("timeout")))
+    return Entry(
+        use, base, "", name.strip(), options, episodes, checked_timeout(own.get("timeout"))
+    )
 
 
 def parse_entries(items: Any, base: Path) -> list[Entry]:

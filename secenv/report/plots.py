@@ -9,10 +9,11 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from secenv.arena.maps import HireMap
+from secenv.arena.maps import HireMap, Panel
 from secenv.arena.results import Result, Results, Standings
 from secenv.arena.tables import printable, swept
 from secenv.report.sketch import rank_labels
@@ -97,47 +98,55 @@ def hired_ranks(standings: Standings) -> Figure:
 def hire_map(picture: HireMap, name: str) -> Figure:
     """A row a panel: what the policy does on the left, and what that costs on the right."""
     panels = picture.panels
-    height = min(2.4, 0.42 + 0.17 * len(panels[0].ranks))
-    figure = Figure(figsize=(_WIDTH, 1.4 + height * len(panels)))
-    grid = figure.subplots(len(panels), 2, squeeze=False, sharey=True)
+    # Laid out by hand, in inches: a report has many of these, and automatic layout is slow.
+    tall, between, above, below = min(2.0, 0.17 * len(panels[0].ranks)), 0.45, 0.6, 1.15
+    height = above + below + len(panels) * (tall + between) - between
+    figure = Figure(figsize=(_WIDTH, height), layout="none")
     worst = max(max(map(max, panel.loss)) for panel in panels)
-    meshes = []
-    for panel, pair in zip(panels, grid, strict=True):
-        edges, labels = np.array(panel.positions) - 0.5, rank_labels(panel)
-        rows = np.arange(len(labels) + 1) - 0.5
-        hire = _floats(panel.hire)
-        cells = [(hire, "Blues", 1.4), (panel.loss + 0 * hire, "Oranges", worst or 1)]
-        meshes = [
-            axes.pcolormesh(edges, rows, values, cmap=colours, vmin=0, vmax=top, rasterized=True)
-            for axes, (values, colours, top) in zip(pair, cells, strict=True)
-        ]
-        for axes in pair:
-            starts = np.array(panel.thresholds).repeat(2) - 0.5
-            steps = rows[:-1].repeat(2)[1:]
-            axes.plot([*starts, edges[-1]], steps, color="black", linewidth=1.5, clip_on=False)
-            axes.set(facecolor="0.8", xlim=edges[[0, -1]], ylim=rows[[-1, 0]])
-            axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
-            axes.xaxis.set_major_formatter("{x:,.0f}")
-            axes.tick_params(labelsize=8)
-        shown = sorted(
-            {*range(0, len(labels) - 1 - len(labels) // 9, 1 + len(labels) // 9), len(labels) - 1}
-        )
-        pair[0].set_yticks(shown, [labels[k] for k in shown])
-        pair[0].set_ylabel("rank", size=9)
-        pair[0].set_title(f"queue {panel.queue}, {panel.hired} hired", size=9, loc="left", pad=3)
-    for column, label in enumerate(("chance of hiring", "ratio lost")):
-        grid[-1, column].set_xlabel("position", size=9)
+    sides = [("chance of hiring", "Blues", 1.0), ("ratio lost", "Oranges", worst)]
+    for side, (label, colours, top) in enumerate(sides):
+        left, wide = 0.1 + 0.45 * side, 0.41
+        # The darkest blue would hide the black line.
+        scale = ListedColormap(matplotlib.colormaps[colours](np.linspace(0, 0.75, 256)))
+        for row, panel in enumerate(panels):
+            bottom = height - above - tall - row * (tall + between)
+            axes = figure.add_axes((left, bottom / height, wide, tall / height))
+            hire = _floats(panel.hire)
+            mesh = _cells(axes, panel, panel.loss + 0 * hire if side else hire, scale, top or 1)
+            if not side:
+                _name_panel(axes, panel)
+        axes.set_xlabel("position", size=9)
         bar = figure.colorbar(
-            meshes[column], ax=grid[:, column], location="bottom", aspect=30, pad=0.02
+            mesh,
+            figure.add_axes((left, 0.45 / height, wide, 0.1 / height)),
+            orientation="horizontal",
         )
-        bar.set_label(label, size=9)
-        bar.ax.tick_params(labelsize=8)
-        bar.ax.set_xlim(0, (worst or 1) if column else 1)
-        bar.set_ticks(
-            [0, worst] if column else [0, 0.5, 1], labels=["0", f"{worst:.1e}"] if column else None
-        )
-    figure.suptitle(f"{_short(name)} (black line: the optimal thresholds)", size=10)
+        bar.set_ticks([0, top], labels=["0", f"{top:.2g}"], size=8)
+        bar.set_label(label, size=9, labelpad=-2)
+    title = f"{_short(name)} (black line: the optimal thresholds)"
+    figure.suptitle(title, y=1 - 0.1 / height, size=10)
     return figure
+
+
+def _cells(axes: Any, panel: Panel, values: np.ndarray, scale: Any, top: float) -> Any:
+    edges, rows = np.array(panel.positions) - 0.5, np.arange(len(panel.ranks) + 1) - 0.5
+    starts = np.array(panel.thresholds).repeat(2) - 0.5
+    axes.plot([*starts, edges[-1]], rows[:-1].repeat(2)[1:], "k", linewidth=1.5, clip_on=False)
+    mesh = axes.pcolormesh(edges, rows, values, cmap=scale, vmin=0, vmax=top, rasterized=True)
+    last = panel.positions[-1] - 1
+    ticks = [int(x) for x in MaxNLocator(4, integer=True).tick_values(1, last) if 1 <= x < last]
+    axes.set_xticks(ticks or [1], [f"{x:,}" for x in ticks or [1]], size=8)
+    axes.set(facecolor="0.8", xlim=edges[[0, -1]], ylim=rows[[-1, 0]], yticks=[])
+    return mesh
+
+
+def _name_panel(axes: Any, panel: Panel) -> None:
+    labels = rank_labels(panel)
+    step = 1 + len(labels) // 12
+    shown = [*range(0, len(labels) - step, step), len(labels) - 1]
+    axes.set_yticks(shown, [labels[k] for k in shown], size=8)
+    axes.set_ylabel("rank", size=9)
+    axes.set_title(f"queue {panel.queue}, {panel.hired} hired", size=9, loc="left", y=1, pad=3)
 
 
 def curves(results: Results) -> Figure:

@@ -1,0 +1,30 @@
+PYTHON ?= python3
+
+.PHONY: run test lint bench
+
+run: .venv/installed
+	@.venv/bin/secenv tournament configs/q2j2k2.toml
+
+test: .venv-dev/installed
+	.venv-dev/bin/pytest -n 2 --dist loadfile
+
+lint: .venv-dev/installed
+	.venv-dev/bin/ruff check .
+	.venv-dev/bin/ruff format --check .
+	.venv-dev/bin/mypy
+	.venv-dev/bin/lint-imports
+
+bench: .venv-dev/installed
+	.venv-dev/bin/python benchmarks/speed.py
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	.venv/bin/pip install --quiet -e .
+	touch $@
+
+# torch goes first, so that the extras take the version that the tests are run with.
+.venv-dev/installed: pyproject.toml
+	$(PYTHON) -m venv .venv-dev
+	.venv-dev/bin/pip install --quiet torch==2.13.0
+	.venv-dev/bin/pip install --quiet -e ".[dev]"
+	touch $@

@@ -1,0 +1,48 @@
+import dataclasses
+import sys
+import textwrap
+import warnings
+
+import pytest
+from hypothesis import settings
+
+from secenv.cli import main
+
+settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+
+
+@dataclasses.dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, text):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text if isinstance(text, bytes) else textwrap.dedent(text).encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def cli(capfd, monkeypatch):
+    """Run the command in this process, which is much quicker than starting one."""
+
+    def run(*args):
+        monkeypatch.setattr(sys, "argv", ["secenv", *map(str, args)])
+        with warnings.catch_warnings(), pytest.raises(SystemExit) as ending:
+            main()
+        return Run(ending.value.code or 0, *capfd.readouterr())
+
+    return run

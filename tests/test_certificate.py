@@ -1,0 +1,68 @@
+from fractions import Fraction
+
+import numpy as np
+import oracle
+import pytest
+from hypothesis import given
+
+from secenv import InputError, Problem, certify, solve
+from secenv.theory.certificate import dual, primal
+from secenv.theory.checker import verify
+
+
+@pytest.mark.parametrize(
+    ("problem", "ratio"),
+    [
+        (Problem(8, 2, 2, 2), "319/672"),
+        (Problem(7, 3, 2, weights=(0.3, 0.2, 0.1)), "107/210"),
+        (Problem(8, 1, 3, weights=(5, 2, 1)), "7289/10080"),
+        (Problem(12, 2, 5, weights=(2, 1)), "1521023/1900800"),
+        (Problem(7, quotas=(1, 2), queue_sizes=(3, 4), weights=(3, 2, 1)), "103/180"),
+    ],
+)
+def test_exact_fractions(problem, ratio):
+    proof = certify(problem)
+    assert proof.valid
+    assert proof.primal == proof.dual == Fraction(ratio)
+
+
+@given(oracle.problems(most=20))
+def test_every_solution_is_certified(problem):
+    proof = certify(problem)
+    assert proof.valid
+    assert float(proof.dual) == pytest.approx(solve(problem).ratio, abs=1e-14)
+
+
+@pytest.mark.parametrize(("n", "tolerance"), [(200, 0), (20_000, 1e-9)])
+def test_the_tolerance_is_stated(n, tolerance):
+    proof = certify(Problem(n, 2, 2, 3, interviews=n * 3 // 4))
+    assert (proof.valid, proof.tolerance) == (True, tolerance)
+
+
+@pytest.mark.parametrize("n", [40, 1000])
+def test_a_shifted_threshold_is_rejected(n):
+    problem = Problem(n, 2, 2, 2)
+    for place in np.ndindex(2, 2, 2):
+        for shift in (-2, 2):
+            thresholds = solve(problem).thresholds
+            thresholds[place] += shift
+            assert "objectives differ" in certify(problem, thresholds).faults[0]
+
+
+@pytest.mark.parametrize("exact", [True, False])
+def test_a_lowered_y_or_a_raised_x_is_rejected(exact):
+    problem = Problem(12, 2, 2, 2)
+    x, y = primal(problem, solve(problem).thresholds, exact), dual(problem, exact)
+    nudge = Fraction(1, 10**30) if exact else 1e-7
+    assert verify(problem, x, y).valid
+    for place in np.ndindex(y.shape):
+        lowered, raised = y.copy(), x.copy()
+        lowered[place] -= nudge
+        raised[place] += 1 + nudge
+        assert "dual solution" in verify(problem, x, lowered).faults[0]
+        assert "primal solution" in verify(problem, raised, y).faults[0]
+
+
+def test_too_large_a_certificate_is_refused():
+    with pytest.raises(InputError, match="without a certificate"):
+        certify(Problem(10**8))

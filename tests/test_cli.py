@@ -1,0 +1,137 @@
+import io
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from secenv import reproduce
+
+
+def python(*args, **settings):
+    return subprocess.run([sys.executable, *args], capture_output=True, **settings)
+
+
+def test_the_main_job_as_json(cli):
+    data = json.loads(cli("tournament", "q2j2k2", "--json", "--episodes", "1e4").out)
+    (standings,) = data["problems"]
+    assert (data["format"], data["seed"], standings["problem"]["candidates"]) == (1, 0, 100)
+    assert standings["optimum"] == pytest.approx(0.378682868520, abs=1e-12)
+    assert standings["limit"] == pytest.approx(0.37195820, abs=1e-8)
+    best, *_, worst = standings["results"]
+    wanted = {"name": "aosp", "status": "ok", "episodes": 10_000, "gap": 0, "gap_stderr": 0}
+    assert best.items() >= (wanted | {"message": None}).items()
+    assert (worst["name"], worst["gap"]) == ("random", pytest.approx(0.358682868520))
+
+
+def test_solve(cli):
+    words = " ".join(cli("solve", "q2j2k2").out.split())
+    assert "Queue 2, with 1 hired: from position 25 on, hire the best so far; from 44 on" in words
+    data = json.loads(cli("solve", "-n8", "-Q2", "-J2", "-K2", "--certify", "--json").out)
+    assert (data["primal"], data["dual"]) == ("319/672", "319/672")
+    assert data["thresholds"] == [[[2, 4], [3, 5]], [[2, 4], [3, 4]]]
+    flags = ["-n", 7, "--quotas", "1,2", "--queue-sizes", "3,4", "--weights", "3,2,1"]
+    assert "103/180" in cli("solve", *flags, "--certify").out
+    assert "0.378632684833" in cli("solve", "q2j2k2", "-n", 101).out
+
+
+def test_solve_limit(cli):
+    data = json.loads(cli("solve", "-Q2", "-J2", "-K2", "--limit", "--json").out)
+    assert data["thresholds"][1] == pytest.approx([0.2398, 0.4379], abs=5e-5)
+    exclusive = json.loads(cli("solve", "exclusive", "--limit", "--json").out)
+    assert [len(pool) for pool in exclusive["thresholds"]] == [1, 2]
+    assert "never" in cli("solve", "--weights", "1,0", "--limit").out
+
+
+@pytest.mark.parametrize(
+    ("args", "words"),
+    [
+        ("solve", "give -n"),
+        ("solve -n 0", "at least 1"),
+        ("solve -n 1,000", "plain number"),
+        ("solve -n 5 --limit --certify", "not both"),
+        ("solve sweep-best", "one problem"),
+        ("tournament q2j2k", "did you mean 'q2j2k2'"),
+        ("tournament configs/q2j2k2.toml", "write q2j2k2"),
+        ("tournament classic --jobs 0", "at least 1"),
+        ("tournament classic --timeout 0", "above 0"),
+        ("tournament classic --plugin gone.py", "not found"),
+        ("explain classic asop", "did you mean 'aosp'"),
+        ("explain custom frozen-criterion", "simulate it"),
+        ("check asop", "did you mean 'aosp'"),
+        ("report nowhere", "--out DIR"),
+        ("train classic --out model.txt", "ppo.zip"),
+    ],
+)
+def test_bad_input_exits_2(cli, args, words):
+    run = cli(*args.split())
+    assert (run.code, run.out) == (2, "")
+    assert words in run.err
+
+
+def test_explain(cli, tmp_path):
+    data = json.loads(cli("explain", "q2j2k2", "two-threshold-tuned", "--json").out)
+    assert data["gap"] == pytest.approx(0.378682868520 - 0.375035893030, abs=1e-12)
+    assert data["too_eager"] + data["too_picky"] == pytest.approx(data["gap"], abs=1e-12)
+    run = cli("explain", "q2j2k2", "one-over-e", "--plot", "map.png")
+    assert "." * 18 + "+" * 6 + "#" * 26 in run.out
+    assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_reproduce_holds_and_can_fail(cli, monkeypatch):
+    run = cli("reproduce")
+    assert (run.code, run.out.count("Table 1"), "MISMATCH" in run.out) == (0, 30, False)
+    monkeypatch.setattr(reproduce, "TABLE_1", "0.3680")
+    run = cli("reproduce")
+    assert (run.code, run.out.count("MISMATCH")) == (1, 1)
+
+
+def test_play(cli, write, monkeypatch):
+    config = write("c.toml", "[problem]\nn = 5\n")
+    monkeypatch.setattr(sys, "stdin", io.StringIO("what\n\nH\n"))
+    out = cli("play", config, "--seed", 1, "--hint").out
+    order = next(line for line in out.splitlines() if line.startswith("queue 1:")).split()[2:]
+    assert "(AOSP: pass)" in out
+    assert ["you", "1", "2", order[1]] in [line.split()[:4] for line in out.splitlines()]
+    assert "Left before the end" in cli("play", config).out
+
+
+def test_help_imports_nothing_heavy():
+    trace = python("-X", "importtime", "-m", "secenv", "--help", text=True)
+    imported = {line.rpartition("|")[2].strip() for line in trace.stderr.splitlines()}
+    assert "tournament" in trace.stdout
+    assert "typer" in imported
+    assert not imported & {"numba", "scipy", "matplotlib", "torch", "distributed", "pettingzoo"}
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_output_survives_a_narrow_pipe(write, encoding):
+    text = "episodes = 0\nstrategies = [{use = 'aosp', name = 'Zoë 秘书'}]\n[problem]\nn = 9"
+    environment = os.environ | {"PYTHONIOENCODING": encoding}
+    done = python("-m", "secenv", "tournament", write("c.toml", text), env=environment)
+    assert (done.returncode, b"\\u79d8" in done.stdout) == (0, True)
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_closed_pipe_is_no_error(flags):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "secenv", "solve", "-n", "50", *flags]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_it_works_where_no_cache_can_be_written():
+    code = (
+        "import numba.core.caching as caching; caching.CacheImpl._locator_classes = []\n"
+        "import secenv; print(secenv.solve(secenv.Problem(3)).ratio)"
+    )
+    assert python("-c", code, text=True).stdout == "0.5\n"
+
+
+def test_a_missing_extra_gives_the_command_that_installs_it(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    run = cli("tournament", "classic", "--scheduler", "127.0.0.1:1")
+    assert (run.code, 'pip install ".[cluster]"' in run.err) == (2, True)

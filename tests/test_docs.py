@@ -1,0 +1,64 @@
+"""Run each page's examples, in order, in an empty folder.
+
+A block whose first line is a comment that names a file is written to that file. A `console`
+block's commands must print what it shows, if it shows anything; `pycon` blocks are doctests.
+"""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import secenv
+from secenv import limits
+from secenv.cli import app
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_and_links(page, cli, write):
+    text, names = page.read_text("utf-8"), {"__name__": "__main__"}
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if file := re.match(r"# (\S+\.(py|toml))\n", block):
+            write(file[1], block)
+        elif kind == "python":
+            exec(block, names)
+        elif kind == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
+            assert not doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed
+            names = test.globs
+        elif kind == "console":
+            for line, shown in re.findall(
+                r"^\$ secenv (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE
+            ):
+                args = shlex.split(line.replace("configs/", f"{ROOT}/configs/"), comments=True)
+                run = cli(*args, *["--steps", 5000] * (args[0] == "train"))
+                assert run.code == 0, run.err
+                assert not shown or doctest.OutputChecker().check_output(shown, run.out, FLAGS), (
+                    run.out
+                )
+
+
+def test_the_reference_pages_are_complete():
+    import typer
+
+    api, commands = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "cli.md"))
+    assert [name for name in secenv.__all__ if f"`{name}" not in api] == []
+    for name, command in typer.main.get_command(app).commands.items():
+        section = commands.partition(f"## {name}\n")[2].partition("\n## ")[0]
+        flags = [flag for p in command.params for flag in p.opts if flag.startswith("--")]
+        assert section, name
+        assert [flag for flag in flags if flag not in section] == [], name
+
+
+def test_the_stated_limits_are_the_real_ones():
+    page = (ROOT / "docs" / "scaling.md").read_text("utf-8")
+    for name in filter(str.isupper, vars(limits)):
+        assert f"| {getattr(limits, name):,} |" in page, name

@@ -1,0 +1,173 @@
+"""Interruptions, resuming and Dask, with real processes."""
+
+import contextlib
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+import secenv
+from secenv.arena.cluster import Cluster
+
+CONFIG = "episodes = 640\nstrategies = ['aosp', 'slow.py:Slow']\n[problem]\nn = 10\n"
+SLOW = """\
+    import os, time
+    import secenv
+    from slow_helper import WAIT
+
+    class Slow(secenv.Agent):
+        def reset(self, rng):
+            self.wait = WAIT + rng.random()
+            with open(os.environ.get("CALLS", os.devnull), "a") as calls:
+                calls.write(".")
+            time.sleep(float(os.environ.get("PAUSE", 0)))
+
+        def act(self, state):
+            return state.rank == 1 and state.position > self.wait * 2
+    """
+
+
+@pytest.fixture
+def run(write):
+    write("slow.py", SLOW)
+    write("slow_helper.py", "WAIT = 1\n")
+    return "tournament", str(write("c.toml", CONFIG)), "--json"
+
+
+def until(condition):
+    deadline = time.monotonic() + 120
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return value
+
+
+def alive(processes):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return [p for p in processes if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
+    return processes
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_run_resumes_to_the_same_figures(cli, run, how, monkeypatch):
+    process = subprocess.Popen(
+        [sys.executable, "-m", "secenv", *run, "--out", "out", "--jobs", "2"],
+        env=os.environ | {"PAUSE": "0.03"},
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    until(lambda: len(list(Path("out/.work/tasks").glob("*.npz"))) >= 5)
+    assert "another run" in cli(*run, "--out", "out").err
+    children = psutil.Process(process.pid).children(recursive=True)
+    assert len(children) >= 2
+    (os.killpg if how == signal.SIGINT else os.kill)(process.pid, how)
+    errors = process.communicate(timeout=60)[1].decode()
+    until(lambda: not alive(children))
+    if how == signal.SIGINT:
+        assert (process.returncode, errors) == (130, "interrupted: the same command resumes it\n")
+    next(Path("out/.work/tasks").glob("*.npz")).write_bytes(b"damaged")
+    monkeypatch.setenv("CALLS", "calls")
+    resumed = cli(*run, "--out", "out")
+    assert 0 < len(Path("calls").read_text()) < 640
+    assert resumed.out == cli(*run).out == Path("out/results.json").read_text() + "\n"
+
+
+def test_stale_work_is_not_reused_and_results_are_not_overwritten(cli, run, write):
+    first = cli(*run, "--out", "out")
+    assert cli(*run, "--out", "out").out == first.out
+    assert "--overwrite" in cli(*run, "--out", "out", "--seed", 1).err
+    write("slow_helper.py", "WAIT = 2.0\n")
+    assert cli(*run, "--out", "out").code == 2
+    assert json.loads(Path("out/results.json").read_text()) == json.loads(first.out)
+    for path in Path("out").glob("re*"):  # as if it had been interrupted
+        path.unlink()
+    assert first.out != cli(*run, "--out", "out").out == cli(*run).out
+    assert cli(*run, "--out", "out", "--seed", 1, "--overwrite").code == 0
+
+
+def test_a_folder_with_somebody_elses_report_is_left_alone(cli, write):
+    write("out/report.html", "mine")
+    assert cli("tournament", "classic", "--out", "out").code == 2
+    assert cli("tournament", "classic", "--out", "out/report.html").code == 2
+    assert Path("out/report.html").read_text() == "mine"
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """A scheduler and two workers on loopback, as `dask scheduler` and `dask worker` start them."""
+    home = tmp_path_factory.mktemp("dask")
+    dask = [sys.executable, "-m", "dask"]
+    common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    common += ["--scheduler-file", str(home / "scheduler.json")]
+    commands = [[*dask, "scheduler", "--port", "0", *common]]
+    commands += [[*dask, "worker", "--nthreads", "1", *common]] * 2
+    environment = os.environ | {"PAUSE": "0.005", "CALLS": str(home / "calls")}
+    processes = [
+        subprocess.Popen(command, cwd=home, env=environment, stderr=subprocess.DEVNULL)
+        for command in commands
+    ]
+    try:
+        from distributed import Client
+
+        with Client(scheduler_file=str(home / "scheduler.json"), timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+            address = client.scheduler.address
+        yield address, home, processes[1:]
+    finally:
+        for process in reversed(processes):
+            process.terminate()
+            process.wait(60)
+
+
+def test_dask_gives_the_same_bits_and_redoes_a_lost_workers_share(cli, run, cluster):
+    address, home, nannies = cluster
+    secenv.tabulate(secenv.Problem(10), "lp-fair").save("table.npz")
+    command = [*run, "-s", "table.npz"]
+    process = subprocess.Popen(
+        [sys.executable, "-m", "secenv", *command, "--scheduler", address],
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+    until(lambda: (home / "calls").exists() and len((home / "calls").read_text()) > 100)
+    family = psutil.Process(nannies[0].pid).children(recursive=True)
+    next(p for p in family if "spawn_main" in " ".join(p.cmdline())).kill()
+    assert process.communicate(timeout=120)[0] == cli(*command).out
+    everyone = [p for nanny in nannies for p in psutil.Process(nanny.pid).children(recursive=True)]
+    assert not [p for p in alive(everyone) if "popen_loky" in " ".join(p.cmdline())]
+
+
+def test_dask_isolates_faults_and_takes_lambdas(cluster):
+    entrants = {"first": lambda state: True, "dies": lambda state: os._exit(1)}
+    with pytest.warns(secenv.SecenvWarning, match="died"):
+        results = secenv.run_tournament(secenv.Problem(4), entrants, 100, scheduler=cluster[0])
+    assert (results["first"].exact, results["dies"].status) == (0.25, "failed")
+
+
+def test_dask_ships_files_to_workers_that_lack_them(cluster, write, tmp_path, monkeypatch):
+    write("mine/slow.py", SLOW)
+    write("mine/slow_helper.py", "WAIT = 1\n")
+    problem = secenv.Problem(10)
+    secenv.tabulate(problem, "lp-fair").save("mine/table.npz")
+    entrants = ["mine/slow.py:Slow", str(tmp_path / "mine/table.npz")]
+    local = secenv.run_tournament(problem, entrants, 50)
+    connect = Cluster.__init__
+
+    def connect_and_lose_the_files(self, *args):
+        connect(self, *args)
+        shutil.rmtree("mine")  # the workers share our disk, so this is how they come to lack them
+
+    monkeypatch.setattr(Cluster, "__init__", connect_and_lose_the_files)
+    assert secenv.run_tournament(problem, entrants, 50, scheduler=cluster[0]) == local
+
+
+def test_a_wrong_scheduler_address_is_named(cli):
+    run = cli("tournament", "classic", "--scheduler", "no port")
+    assert (run.code, "tcp://host:8786" in run.err) == (2, True)

@@ -1,0 +1,120 @@
+import csv
+import io
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import secenv
+from secenv import InputError, Problem, Results, run_tournament
+from secenv.arena.tables import differences
+
+STORED = Path(__file__).parent / "stored"
+BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
+NAMES = ["<script>alert(1)</script>", "=1+1", "$x_{$", "[bold]", "_a|b\x1b[2J"]
+
+
+class Last(secenv.Agent):
+    def act(self, state):
+        return state.position == state.queue_size
+
+
+class First(secenv.Agent):
+    def act(self, state):
+        return True
+
+
+@pytest.fixture(scope="module")
+def results():
+    entrants = dict(zip(NAMES, ["aosp", "one-over-e", "random", Last, First], strict=True))
+    with pytest.warns(secenv.SecenvWarning):
+        return run_tournament(Problem(20, 2, 2, 2), entrants | {"<b>": lambda s: "<i>"}, 2000)
+
+
+def test_results_survive_being_saved(results):
+    Path("results.json").write_text(results.to_json())
+    assert Results.load(".") == results
+
+
+def test_names_stay_text_in_every_format(cli, results):
+    rows = list(csv.DictReader(io.StringIO(results.to_csv())))
+    assert {"'=1+1", "$x_{$", "_a|b\\x1b[2J"} <= {row["name"] for row in rows}
+    assert float(rows[0]["exact"]) == results[NAMES[0]].exact
+    assert "<script>" not in results._repr_html_() + results.to_markdown()
+    assert r"\_a\|b" in results.to_markdown()
+    assert r"\$x\_\{\$" in results.to_latex()
+    Path("results.json").write_text(results.to_json())
+    out = cli("report", ".").out
+    assert "[bold]" in out
+    assert "\x1b" not in out
+
+
+def test_differences_say_what_is_too_close_to_call(results):
+    verdicts = {frozenset(row[:2]): row[-1] for _, row in differences(results.problems[0])}
+    assert verdicts[frozenset(["[bold]", "$x_{$"])] == "too close to call"
+    assert verdicts[frozenset(["[bold]", "=1+1"])] == "ahead"
+
+
+@pytest.mark.skipif(not BROWSER, reason="needs chromium on the PATH; .ci/run installs it")
+def test_the_page_in_a_browser(results):
+    page_file = secenv.write_report(results, "out").absolute()
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=BROWSER)
+        for width in (1200, 375):
+            page, events = browser.new_page(viewport={"width": width, "height": 800}), []
+            page.on("dialog", events.append)
+            page.on(
+                "request",
+                lambda r, events=events: r.url.startswith(("file:", "data:")) or events.append(r),
+            )
+            page.goto(page_file.as_uri())
+            page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+            text = page.inner_text("body")
+            assert all(name in text for name in [*NAMES[:4], "'<i>'", "too close to call"])
+            assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 5
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            assert (events, page.locator("script, i").count()) == ([], 0)
+        browser.close()
+
+
+def test_a_sweep_has_curves_and_other_results_are_kept(results):
+    sweep = run_tournament([Problem(n) for n in (1, 10**5)], ["lp", Last], episodes=1)
+    secenv.write_report(sweep, "out")
+    assert Path("out/figures/sweep.png").exists()
+    assert "skipped at candidates = 100000" in Path("out/report.html").read_text()
+    with pytest.raises(InputError, match="overwrite"):
+        secenv.write_report(results, "out")
+    secenv.write_report(results, "out", overwrite=True)
+    assert not Path("out/figures/sweep.png").exists()
+
+
+def test_a_stored_format_1_run_opens_whole(cli):
+    shutil.copy(STORED / "results-1.json", "results.json")
+    stored = json.loads(Path("results.json").read_text())
+    assert json.loads(Results.load(".").to_json()) == stored
+    run = cli("report", ".", "--format", "markdown")
+    assert (run.code, "| aosp | 0.378683 |" in run.out) == (0, True)
+    assert "frozen_criterion.py SHA-256" in Path("report.html").read_text()
+
+
+def test_stored_format_1_models_open():
+    problem = Problem(100, 2, 2, 2)
+    assert secenv.evaluate(problem, STORED / "table-1.npz").ratio == pytest.approx(0.321051132)
+    assert secenv.evaluate(problem, STORED / "ppo-1.zip").ratio == pytest.approx(0.378562908248)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("", "no whole results"),
+        ("[]", "no whole results"),
+        ('{"format": 2}', "upgrade"),
+        ('{"format": 1, "seed": 0, "problems": [{"problem": {}}]}', "damaged at problems.0"),
+    ],
+)
+def test_damaged_results_are_named(cli, write, text, words):
+    write("results.json", text)
+    run = cli("report", ".")
+    assert (run.code, words in run.err) == (2, True)
