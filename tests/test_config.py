@@ -80,6 +80,7 @@ def test_a_file_as_people_save_it_gives_the_same_figures(cli, write, saved):
         ("queues = 2", "[sweep]\nqueues = 2", "must be a list"),
         ("weights = [2, 1]", "[sweep]\nbest = [1, 101]", "at best = 101"),
         ("weights = [2, 1]", f"[sweep]\nJ = {[1] * 101}\nK = {[1] * 101}", "split the sweep"),
+        ("# Café", "```toml", "Markdown"),
         (CLEAN, "", "empty"),
         (CLEAN, "#" * 1_000_001, "1,000,000 bytes"),
         (CLEAN, "\0\1\2", "not a text file"),

@@ -58,7 +58,8 @@ print("imported")
 
 
 def plugin(name, hook="secenv_strategies", rule="True"):
-    return f"import secenv\n@secenv.hookimpl\ndef {hook}():\n    return {{{name!r}: lambda state: {rule}}}\n"
+    offers = f"{{{name!r}: lambda state: {rule}}}"
+    return f"import secenv\n@secenv.hookimpl\ndef {hook}():\n    return {offers}\n"
 
 
 def by_name(run):

@@ -33,6 +33,7 @@ _HINTS = {
     r"=\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",
     r"^\s*\w+\s*:": "write key = value; a config is TOML, not YAML",
     r'^\s*\{|""\s*:': "write key = value; a config is TOML, not JSON",
+    "^```": "that is a Markdown fence; remove it, and the one at the end",
     r"^\s*(;|//)": "a comment starts with #",
     r"=\s*\(": "a list goes in square brackets, as in [2, 1]",
     r"=\s*\[?\s*(?!true|false)[A-Za-z]": 'text goes in quotes, as in "aosp"',

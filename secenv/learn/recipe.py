@@ -54,8 +54,9 @@ def train(
             batch_size=envs * _ROLLOUT // _BATCHES,
             n_epochs=4,
             gamma=1.0,
-            # A deferred reward is not Markov in the observation, so it must not be bootstrapped.
-            gae_lambda=1.0 if reward == "deferred" else 0.8,
+            # Bootstrapping is biased where the value to come depends on what is not observed:
+            # on weight that is yet to be paid, or on the other queues' quotas.
+            gae_lambda=1.0 if reward == "deferred" or problem.quotas else 0.8,
             policy_kwargs={"net_arch": [32, 32]},
             seed=seed,
             device="cpu",
