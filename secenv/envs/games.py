@@ -137,6 +137,8 @@ def checked_actions(actions: Any, count: int) -> np.ndarray:
     array = np.asarray(actions)
     if array.shape != (count,):
         raise InputError(f"actions must have shape ({count},), not {array.shape}")
+    if array.dtype == np.int64 and array.view(np.uint64).max() <= HIRE:  # the usual case, quickly
+        return array.copy()
     if not (valid := (array == PASS) | (array == HIRE)).all():
         raise InputError(f"an action is 0 (pass) or 1 (hire), not {array[~valid].tolist()[0]!r}")
     return array.astype(np.int64)

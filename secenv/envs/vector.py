@@ -71,19 +71,23 @@ class SecretaryVectorEnv(VectorEnv):
             raise gym.error.ResetNeeded("call reset() before step()")
         if mode is AutoresetMode.DISABLED and games.over.any():
             raise gym.error.ResetNeeded('call reset(options={"reset_mask": terminations}) first')
-        games.move(np.where(games.over, RESTART, checked_actions(actions, self.num_envs)))
+        moves = checked_actions(actions, self.num_envs)
+        moves[games.over] = RESTART
+        games.move(moves)
         rewards, over = games.rewards.copy(), games.over.copy()
         info: dict[str, Any] = {}
-        if over.any():
-            info = _masked(over, ratio=games.earned * over / self.problem.perfect)
-            info |= _masked(over, global_ranks=games.global_ranks * over[:, None])
+        if len(ended := over.nonzero()[0]):
+            ratio, ranks = np.zeros(len(over)), np.zeros(games.global_ranks.shape, np.int64)
+            ratio[ended] = games.earned[ended] / self.problem.perfect
+            ranks[ended] = games.global_ranks.take(ended, axis=0)
+            info = _masked(over, ratio=ratio, global_ranks=ranks)
             if mode is AutoresetMode.SAME_STEP:
                 last = np.full(self.num_envs, None)
                 last[over] = np.fromiter(games.observe()[over], object)
                 info = _masked(over, final_obs=last, final_info=info | self._info(over))
                 games.move(np.where(over, RESTART, WAIT))
         info |= self._info()
-        return self._observe(), rewards, over, np.zeros_like(over), info
+        return self._observe(), rewards, over, np.zeros(len(over), np.bool_), info
 
     def render(self) -> Any:
         frames = [rendering.render(self._games, e, self.render_mode) for e in range(self.num_envs)]
@@ -108,7 +112,7 @@ class SecretaryVectorEnv(VectorEnv):
         return self._games.observe()
 
     def _info(self, mask: np.ndarray | None = None) -> dict[str, Any]:
-        columns = self._games.views.T.copy()
+        columns = self._games.views.copy().T
         if mask is None:
             mask = np.ones(self.num_envs, np.bool_)
         else:

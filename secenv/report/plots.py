@@ -101,7 +101,8 @@ def hire_map(picture: HireMap, name: str) -> Figure:
     # Laid out by hand, in inches: a report has many of these, and automatic layout is slow.
     tall, between, above, below = min(2.0, 0.17 * len(panels[0].ranks)), 0.45, 0.6, 1.15
     height = above + below + len(panels) * (tall + between) - between
-    figure = Figure(figsize=(_WIDTH, height), layout="none")
+    figure = Figure(figsize=(_WIDTH, height))
+    figure.set_layout_engine("none")  # placed by hand, whatever the user's settings
     worst = max(max(map(max, panel.loss)) for panel in panels)
     sides = [("chance of hiring", "Blues", 1.0), ("ratio lost", "Oranges", worst)]
     for side, (label, colours, top) in enumerate(sides):
