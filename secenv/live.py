@@ -33,16 +33,23 @@ def chance(answer: Any, function: Callable[..., Any], state: State) -> float:
 
 
 def play(
-    policy: Rule | Agent, problem: Problem, ranks: np.ndarray, rng: np.random.Generator
+    policy: Rule | Agent,
+    problem: Problem,
+    ranks: np.ndarray,
+    rng: np.random.Generator,
+    held: np.ndarray | slice = slice(None),
 ) -> Iterator[list[int]]:
-    """For each row of ranks so far, yield the interviews, counted from 0, that ended in a hire."""
+    """For each row of ranks so far, yield the columns that ended in a hire.
+
+    A row has a column for each interview that is `held`, by default all.
+    """
     if isinstance(policy, Rule):
         act = policy.fn
         ranks = ranks if policy.max_rank is None else ranks.clip(None, policy.max_rank + 1)
     else:
         act = policy.act
     lengths, pool, quota = layout(problem)
-    queue, position = problem.schedule()
+    queue, position = (array[held] for array in problem.schedule())
     columns = [array.tolist() for array in (pool[queue - 1], queue, position, lengths[queue - 1])]
     quotas, new = quota.tolist(), tuple.__new__  # twice as fast as calling State
     for row in ranks:

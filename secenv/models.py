@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from secenv.envs.observation import Observer, encode
-from secenv.errors import InputError, SecenvWarning
+from secenv.errors import InputError, NoExactScore, SecenvWarning
 from secenv.policies import Table, require_table_size
 from secenv.problem import Problem, layout, require_problem
 from secenv.theory.exact import score
 
 _BATCH = 2**14
+_PROBES = 2**12  # states asked again
 _VISIBLE = 5e-7  # a smaller loss does not show in six decimals
 
 
@@ -42,10 +43,17 @@ def from_model(
     asked = (ranks <= position[:, None, None]) & (ranks <= shape[2] - bool(skip))
     asked = asked & (np.arange(shape[1])[:, None] < quota[pool[queue - 1], None, None])
     table, cells = np.zeros(shape), np.flatnonzero(asked)
-    for start in range(0, len(cells), _BATCH):
-        t, hired, k = np.unravel_index(cells[start : start + _BATCH], shape)
+
+    def ask(batch: np.ndarray) -> np.ndarray:
+        t, hired, k = np.unravel_index(batch, shape)
         views = np.stack([queue[t], position[t], hired, k + 1], axis=1)
-        table[t, hired, k] = _chances(predict(encode(observer, views)), len(views))
+        return _chances(predict(encode(observer, views)), len(views))
+
+    for start in range(0, len(cells), _BATCH):
+        batch = cells[start : start + _BATCH]
+        table.flat[batch] = ask(batch)
+    sample = np.random.default_rng(0).choice(cells, min(_PROBES, 16 * len(cells)))
+    _require_one_answer(table.flat[sample], ask(sample), ask(sample))
     policy = Table(table, problem)
     if table[:, :, -1].any():
         table[:, :, -1] = 0
@@ -58,6 +66,15 @@ def from_model(
                 stacklevel=2,
             )
     return policy
+
+
+def _require_one_answer(before: np.ndarray, again: np.ndarray, repeat: np.ndarray) -> None:
+    # In another batch, rounding may tip a near tie; in the same batch, nothing should change.
+    if np.abs(again - repeat).max() > 1e-4 or np.mean(np.abs(again - before) > 0.02) > 0.01:
+        raise NoExactScore(
+            "the model answers one observation in two ways, so it has no exact score; return its "
+            "probabilities or its greedy action (deterministic=True, model.eval()), not a sample"
+        )
 
 
 def _chances(output: Any, count: int) -> np.ndarray:

@@ -5,6 +5,7 @@ import dataclasses
 import io
 import json
 import os
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -16,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from secenv import limits
 from secenv._files import write_atomic
-from secenv.errors import InputError, Misfit, whole
+from secenv.errors import InputError, Misfit, SecenvWarning, whole
 from secenv.problem import Problem, State
 
 TABLE_FORMAT = 1
@@ -64,6 +65,14 @@ class Thresholds:
         array = _array("thresholds", positions, "queue, hired, rank")
         if np.isnan(array).any():
             raise InputError("thresholds must not be NaN; write infinity for never")
+        finite = array[np.isfinite(array)]
+        if (finite <= 1).all() and (finite % 1).any():
+            warnings.warn(
+                "no threshold is above 1, so it hires from the first position on; if they are "
+                "fractions, multiply them by the number of candidates that they are fractions of",
+                SecenvWarning,
+                stacklevel=2,
+            )
         array = np.ceil(array.clip(1, limits.CANDIDATES + 1)).astype(np.int64)
         object.__setattr__(self, "positions", array)
 

@@ -108,6 +108,7 @@ class Problem:
             quotas=shares if queues > 1 else None,
             queue_sizes=sizes or even_split(n, queues),
             interviews=None if interviews == n else interviews,
+            _sizes_given=sizes is not None,
         )
         size = queues * self.max_quota * best
         whole("queues x hires x best", size, 1, limits.THRESHOLDS, "lower one of them")
@@ -178,6 +179,12 @@ def layout(problem: Problem) -> Layout:
         np.array([p for p, pool in enumerate(pools) for _ in pool.queues], np.int64),
         np.array([pool.quota for pool in pools], np.int64),
     )
+
+
+def queue_shares(problem: Problem) -> list[float]:
+    """Each queue's fraction of n as n grows: as given, or else equal, whatever n leaves over."""
+    given = vars(problem)["_sizes_given"]
+    return [s / problem.candidates if given else 1 / problem.queues for s in problem.queue_sizes]
 
 
 def even_split(total: int, parts: int) -> tuple[int, ...]:

@@ -7,11 +7,12 @@ import numpy as np
 from secenv import limits
 from secenv.blame import defined_at
 from secenv.errors import NoExactScore
-from secenv.live import chance, play, random_ranks
+from secenv.live import chance, play
 from secenv.policies import Rule, Table
 from secenv.problem import Problem, State, layout
 
 _PROBES = 50_000  # states asked again, at random and then in episodes
+_ABRIDGED = 100  # rounds in an abridged episode
 
 
 class Inconsistent(NoExactScore):
@@ -81,9 +82,14 @@ def _require_no_memory(rule: Rule, problem: Problem, table: np.ndarray) -> None:
 
     # In real episodes first, which is where memory shows; then the same states out of order.
     rng = np.random.default_rng(0)
-    ranks = random_ranks(problem, min(500, 1 + _PROBES // len(position)), rng)
-    for _ in play(Rule(again, rule.max_rank), problem, ranks, rng):
-        pass
+    # Few long episodes can be afforded, so play many that skip most rounds as well.
+    for count in sorted({min(_ABRIDGED, longest := max(problem.lengths)), longest}):
+        rounds = np.linspace(1, longest, count).round()
+        held = np.flatnonzero(np.isin(position, rounds))
+        seen = np.searchsorted(rounds, position[held]) + 1
+        ranks = rng.integers(1, seen + 1, (min(500, 1 + _PROBES // len(held)), len(held)))
+        for _ in play(Rule(again, rule.max_rank), problem, ranks, rng, held):
+            pass
     for index in rng.permutation(len(asked))[: _PROBES // 5]:
         again(asked[index])
     # Episodes seldom reach late states, so walk a sample of all states too.

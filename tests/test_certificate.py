@@ -39,6 +39,10 @@ def test_the_tolerance_is_stated(n, tolerance):
     assert (proof.valid, proof.tolerance) == (True, tolerance)
 
 
+def test_gains_that_floats_round_away_do_not_spoil_a_proof():
+    assert certify(Problem(80, 2, 2, 50)).valid
+
+
 @pytest.mark.parametrize("n", [40, 1000])
 def test_a_shifted_threshold_is_rejected(n):
     problem = Problem(n, 2, 2, 2)

@@ -93,6 +93,44 @@ def test_stale_work_is_not_reused_and_results_are_not_overwritten(cli, run, writ
     assert cli(*run, "--out", "out", "--seed", 1, "--overwrite").code == 0
 
 
+def test_a_policy_is_never_stale_when_a_file_that_it_reads_changes(cli, write):
+    source = """\
+        import time
+        from pathlib import Path
+
+        def reads(problem):
+            time.sleep(0.2)
+            wait = int(Path(__file__).with_name("wait.txt").read_text())
+            return lambda state: state.rank == 1 and state.position > wait
+        """
+    write("reads.py", source)
+    command = "tournament", "classic", "-s", "reads.py:reads", "--out", "out", "--episodes", 0
+    write("wait.txt", "40")
+    assert cli(*command).code == 0
+    write("wait.txt", "80")
+    second = cli(*command)
+    assert (second.code, "--overwrite" in second.err, "0.179517" in second.out) == (2, True, True)
+    for wait in (40, 80):
+        wanted = wait / 100 * sum(1 / i for i in range(wait, 100))
+        assert secenv.Results.load("out")["reads"].exact == pytest.approx(wanted)
+        assert cli(*command, "--overwrite").code == 0
+
+
+def test_overwrite_drops_saved_work_unless_it_is_resuming(cli, run, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    assert cli(*run, "--out", "out").code == 0
+    with monkeypatch.context() as patch:
+        patch.setattr("secenv.arena.tournament.standings", interrupt)
+        saved = next(Path("out/.work/tasks").glob("*.npz")).rename("out/.work/tasks/old.npz")
+        assert cli(*run, "--out", "out", "--overwrite").code == 130
+    assert not saved.exists()
+    saved.touch()
+    assert cli(*run, "--out", "out", "--overwrite").code == 0
+    assert saved.exists()
+
+
 def test_a_folder_with_somebody_elses_report_is_left_alone(cli, write):
     write("out/report.html", "mine")
     assert cli("tournament", "classic", "--out", "out").code == 2

@@ -42,6 +42,20 @@ def test_explain_tells_eager_from_picky():
     assert explain(problem, "aosp").mistakes == ()
 
 
+def test_explain_says_when_a_mistake_is_rare_or_scattered():
+    def rule(state):
+        return state.rank == 1 and (state.position in (5, 30) or 0.99 * (state.position > 37))
+
+    eager, picky = explain(Problem(100), rule).mistakes
+    assert "hires rank 1 at 2 of the positions 5 to 30, where" in str(eager)
+    assert "passes rank 1 at positions 38 to 100 with mean chance 0.01, where" in str(picky)
+
+
+def test_fractions_given_as_thresholds_are_pointed_out():
+    with pytest.warns(secenv.SecenvWarning, match="multiply"):
+        Thresholds(secenv.solve_limit(Problem(100, hires=2)).thresholds)
+
+
 def test_losses_add_up_at_large_n_too():
     report = explain(Problem(200_000, 2, 2, 2), "two-threshold")
     assert report.loss.sum() == pytest.approx(report.gap, abs=1e-12)
@@ -88,6 +102,22 @@ def test_a_rule_with_two_answers_has_no_exact_score(make):
         evaluate(MAIN, make())
 
 
+@pytest.mark.parametrize("n", [1000, 20_000, 100_000])
+@pytest.mark.parametrize("late", [0.5, 0.7, 0.9])
+def test_memory_is_noticed_at_large_n_too(n, late):
+    records = [0]
+
+    def second_late_record(state):
+        if state.position <= late * n:
+            records[0] *= state.position > 1
+            return False
+        records[0] += state.rank == 1
+        return state.rank == 1 and records[0] >= 2
+
+    with pytest.raises(InputError, match="Agent"):
+        evaluate(Problem(n), Rule(second_late_record, max_rank=1))
+
+
 @pytest.mark.parametrize("answer", [None, float("nan"), "yes", 1.5, -1, [1], np.ones(2), 1j])
 def test_a_bad_answer_is_named_with_its_line(answer):
     with pytest.raises(InputError, match=r"it returned .*test_scoring.py:\d+.*probability"):
@@ -120,6 +150,18 @@ def test_from_model_sees_the_environments_observations():
     assert evaluate(MAIN, secenv.from_model(predict, MAIN)).ratio == pytest.approx(0.334009393094)
     with pytest.raises(InputError, match="not probabilities"):
         secenv.from_model(lambda batch: batch[:, :2] * 3, MAIN)
+
+
+@pytest.mark.parametrize(
+    "predict",
+    [
+        lambda batch: np.random.default_rng().random(len(batch)) < batch[:, 0],
+        lambda batch: np.arange(len(batch)) % 2,
+    ],
+)
+def test_a_model_with_two_answers_has_no_exact_score(predict):
+    with pytest.raises(InputError, match="deterministic=True"):
+        secenv.from_model(predict, MAIN)
 
 
 def test_a_model_that_hires_ranks_past_k_is_pointed_to_skip():

@@ -195,3 +195,20 @@ def test_entries_get_names_that_tell_them_apart():
     results = run_tournament(MAIN, [*entrants, lambda s: 0, lambda s: 1], episodes=0)
     names = [entrant.name for entrant in results.strategies]
     assert names == ["aosp", "one-over-e", "one-over-e(fraction=0.5)", "rule", "rule #2"]
+
+
+@pytest.mark.parametrize("own", [True, False])
+def test_an_agent_with_a_generator_of_its_own_is_not_trusted(own, recwarn):
+    class Waits(secenv.Agent):
+        mine = None
+
+        def reset(self, rng):
+            self.wait = 50 * (self.mine or rng).random()
+
+        def act(self, state):
+            return state.rank == 1 and state.position > self.wait
+
+    agent = Waits()
+    agent.mine = np.random.default_rng(0) if own else None
+    result = run_tournament(MAIN, {"waits": agent}, episodes=200)["waits"]
+    assert result.warning == bool(recwarn) == ("cannot be trusted" in result.message) == own

@@ -79,14 +79,16 @@ class Contest:
                 continue
             foreign = record.origin != BUILT_IN and (parallel or isinstance(entry.use, str))
             isolated = self._wide or foreign or entry.timeout is not None
+            # Others' policies are always built again, since they may read files that we cannot see.
+            key = self._key("policy", _identity(tally)) if record.origin == BUILT_IN else None
             yield Task(
                 tasks.prepare,
                 (entry, self.problem, self._seed, tally.episodes, isolated),
                 isolated,
                 functools.partial(self._prepared, tally, isolated, sweep),
                 tally.budget,
-                self._key("policy", _identity(tally)),
-                worth=0.1,  # quicker ones are built again, which also sees files that we cannot
+                key,
+                worth=0.1,
             )
 
     def simulating(self) -> Iterator[Task]:

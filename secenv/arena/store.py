@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from secenv._files import write_atomic
+from secenv.arena.results import Results
 from secenv.arena.tasks import Outcome
 from secenv.errors import InputError
 
@@ -29,6 +30,7 @@ class Store:
     def __init__(self, folder: Path, overwrite: bool = False) -> None:
         self._folder, self._overwrite = folder, overwrite
         self._work = folder / ".work"
+        self._unfinished = self._work / "unfinished"  # holds the fingerprint of a run under way
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
@@ -49,16 +51,27 @@ class Store:
     def claim(self, run: str) -> None:
         """Refuse a folder that holds the results of anything but this `run`."""
         taken = [name for name in _OUTPUTS if (self._folder / name).exists()]
-        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-            if json.loads((self._folder / "results.json").read_bytes())["fingerprint"] == run:
-                return
-        if taken and not self._overwrite:
+        if self._overwrite:
+            if not (self._unfinished.exists() and self._unfinished.read_bytes() == run.encode()):
+                shutil.rmtree(self._work / "tasks", ignore_errors=True)
+        elif taken and not ((saved := self._saved()) and saved.fingerprint == run):
             raise InputError(
                 f"{self._folder} holds the {taken[0]} of a different run (another config, seed, "
                 "plugin, model or version); choose another --out, or add --overwrite"
             )
-        if taken:
-            shutil.rmtree(self._work / "tasks", ignore_errors=True)
+        write_atomic(self._unfinished, run)
+
+    def finish(self, results: Results) -> None:
+        """Refuse to replace figures that this run should have repeated, and has not."""
+        if not self._overwrite and (saved := self._saved()):
+            before = _figures(saved)
+            for (k, name), figures in _figures(results).items():
+                if before.get((k, name), figures) != figures:
+                    raise InputError(
+                        f"{self._folder} holds other figures for {name}, so something that it "
+                        "reads has changed; they are kept, unless you add --overwrite"
+                    )
+        self._unfinished.unlink(missing_ok=True)
 
     def get(self, key: str) -> Outcome | None:
         try:
@@ -74,3 +87,18 @@ class Store:
         np.savez_compressed(buffer, **{"warnings": [], **outcome.value, "seconds": outcome.seconds})
         (self._work / "tasks").mkdir(parents=True, exist_ok=True)
         write_atomic(self._work / "tasks" / f"{key}.npz", buffer.getvalue())
+
+    def _saved(self) -> Results | None:
+        try:
+            return Results.load(self._folder)
+        except InputError:
+            return None
+
+
+def _figures(results: Results) -> dict[tuple[int, str], Any]:
+    return {
+        (k, result.name): (result.exact, result.mean)
+        for k, standings in enumerate(results.problems)
+        for result in standings.results
+        if result.status == "ok"
+    }

@@ -85,9 +85,15 @@ def prepare(entry: Entry, problem: Problem, seed: int, episodes: int, portable: 
     folders = [(entry.there(folder), names) for folder, names in lent()]
     frozen = Frozen(_pickled(policy) if portable else policy, folders)
     # How it plays a few episodes tells apart two versions that differ in a file we cannot see.
-    trial = min(episodes, 16, max(1, 2**12 // problem.candidates))
-    played = play_code(entry, problem, seed, frozen, 0, trial)
-    manner = hashlib.sha256(played["ratios"].tobytes() + played["counts"].tobytes()).hexdigest()
+    trial = min(-(-episodes // 8), 16, max(2, 2**18 // problem.candidates))
+    player = _thawed(entry, problem, seed, frozen)
+    manner, again = (_manner(_play(problem, player, seed, 0, trial)) for _ in range(2))
+    if again != manner:
+        # Every piece of work starts from the same copy, so pieces would not be independent.
+        heard.append(
+            "it plays the same episodes in two ways, so its mean and interval cannot be trusted; "
+            "keep no generator or other state between episodes, and draw from the rng of reset"
+        )
     return {"frozen": frozen, "reason": reason, "manner": manner, "warnings": heard}
 
 
@@ -103,20 +109,7 @@ def play_code(
     entry: Entry, problem: Problem, seed: int, frozen: Frozen, start: int, stop: int
 ) -> Value:
     """Play a fresh copy, so that no figure depends on what this process played before."""
-    policy = frozen.policy
-    if isinstance(policy, bytes):
-        for folder, names in frozen.folders:
-            lend_folder(entry.here(folder), names)
-        policy = cloudpickle.loads(policy)
-    elif policy is None:
-        with seeded(seed, BUILDING):
-            policy = build(entry, problem)
-    else:
-        with contextlib.suppress(Exception):
-            policy = copy.deepcopy(policy)
-    with seeded(seed, PLAYING, start) as rng, _heard() as heard:
-        ratios, counts = play_live(problem, policy, rng, seed, start, stop)
-    return {"ratios": ratios, "counts": counts, "warnings": heard}
+    return _play(problem, _thawed(entry, problem, seed, frozen), seed, start, stop)
 
 
 def play_compiled(
@@ -133,6 +126,30 @@ def play_compiled(
             rows, batches = np.hstack(batches), []
             totals = [total.merged(moments(row)) for total, row in zip(totals, rows, strict=True)]
     return {"moments": np.array(totals), "counts": counts}
+
+
+def _thawed(entry: Entry, problem: Problem, seed: int, frozen: Frozen) -> Any:
+    if isinstance(frozen.policy, bytes):
+        for folder, names in frozen.folders:
+            lend_folder(entry.here(folder), names)
+        return cloudpickle.loads(frozen.policy)
+    if frozen.policy is None:
+        with seeded(seed, BUILDING):
+            return build(entry, problem)
+    try:
+        return copy.deepcopy(frozen.policy)
+    except Exception:
+        return frozen.policy
+
+
+def _play(problem: Problem, policy: Any, seed: int, start: int, stop: int) -> Value:
+    with seeded(seed, PLAYING, start) as rng, _heard() as heard:
+        ratios, counts = play_live(problem, policy, rng, seed, start, stop)
+    return {"ratios": ratios, "counts": counts, "warnings": heard}
+
+
+def _manner(played: Value) -> str:
+    return hashlib.sha256(played["ratios"].tobytes() + played["counts"].tobytes()).hexdigest()
 
 
 def _pickled(policy: Any) -> bytes | None:

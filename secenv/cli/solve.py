@@ -5,7 +5,7 @@ import typer
 
 from secenv.cli._shared import Json, number, numeric, print_json
 from secenv.errors import InputError
-from secenv.problem import Problem
+from secenv.problem import Problem, queue_shares
 
 _LARGE = 10**9  # stands in for n where only the limit is wanted
 
@@ -57,6 +57,7 @@ def _finite(problem: Problem, certify: bool, as_json: bool) -> None:
 
     proof = certificate.certify(problem) if certify else None
     solution = solver.solve(problem)
+    thresholds = certificate.optimal_thresholds(problem) if certify else solution.thresholds
     data = {
         "problem": dataclasses.asdict(problem),
         "ratio": solution.ratio,
@@ -77,10 +78,10 @@ def _finite(problem: Problem, certify: bool, as_json: bool) -> None:
             else f"NOT certified: {'; '.join(proof.faults)}."
         )
     if as_json:
-        print_json(data | {"thresholds": solution.thresholds.tolist()})
+        print_json(data | {"thresholds": thresholds.tolist()})
     else:
         title = f"optimal ratio {solution.ratio:.12f} (expected weight {solution.value:.6g})"
-        _show(problem, solution.thresholds, [str(problem), title])
+        _show(problem, thresholds, [str(problem), title])
         if closing:
             typer.echo("\n".join(["", *closing]))
     if proof and not proof.valid:
@@ -99,11 +100,10 @@ def _limit(problem: Problem, as_json: bool) -> None:
         print_json({"ratio": limit.ratio, "thresholds": pools if problem.quotas else pools[0]})
     else:
         shape = str(problem).replace(f", n = {_LARGE:,}", "")
-        _show(
-            problem,
-            limit.thresholds,
-            [shape, f"optimal ratio {limit.ratio:.8f} as n goes to infinity"],
-        )
+        title = [shape, f"optimal ratio {limit.ratio:.8f} as n goes to infinity"]
+        if len(set(queue_shares(problem))) > 1:
+            title.append("The queues keep their unequal shares of n.")
+        _show(problem, limit.thresholds, title)
 
 
 def _show(problem: Problem, thresholds: Any, title: list[str]) -> None:

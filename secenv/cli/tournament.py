@@ -83,7 +83,8 @@ def tournament(
                 terminal.warn(line)
             print_results(results, style)
         finally:
-            if out:
+            if out and store:
+                store.finish(results)
                 terminal.warn(write_report(results, out, overwrite=True), "report")
     if any(r.status == "failed" for standings in results.problems for r in standings.results):
         raise typer.Exit(1)

@@ -19,7 +19,7 @@ from scipy.optimize import brentq
 from secenv import limits
 from secenv._jit import kernel
 from secenv.errors import whole
-from secenv.problem import Problem, even_split, require_problem, water_level
+from secenv.problem import Problem, queue_shares, require_problem, water_level
 from secenv.theory.gain import urn_row
 from secenv.theory.solver import SATURATED
 
@@ -58,9 +58,7 @@ def solve_limit(problem: Problem) -> Limit:
 
 def _shares(problem: Problem) -> list[float]:
     """The fraction of n that each queue interviews."""
-    n, sizes = problem.candidates, problem.queue_sizes
-    even = sizes == even_split(n, problem.queues)
-    shares = [1 / problem.queues if even else size / n for size in sizes]
+    n, shares = problem.candidates, queue_shares(problem)
     level = water_level(shares, problem.interviews / n) if problem.interviews else 1.0
     return [min(share, level) for share in shares]
 

@@ -21,7 +21,10 @@ _NOISE = 1e-14  # what rounding can make of a tie
 
 @dataclasses.dataclass(frozen=True)
 class Mistake:
-    """One wrong choice, made at positions from `first` to `last`, and the ratio that it costs."""
+    """One wrong choice, and the ratio that it costs.
+
+    It is made at `count` positions from `first` to `last`, with a mean `chance`.
+    """
 
     kind: str  # "too_eager" or "too_picky"
     queue: int
@@ -30,6 +33,8 @@ class Mistake:
     first: int
     last: int
     cost: float
+    count: int
+    chance: float
 
     def __str__(self) -> str:
         does, should = ("hires", "pass") if self.kind == "too_eager" else ("passes", "hire")
@@ -37,6 +42,10 @@ class Mistake:
         where = f"positions {self.first:,} to {self.last:,}"
         if self.first == self.last:
             where = f"position {self.first:,}"
+        elif self.count <= self.last - self.first:
+            where = f"{self.count:,} of the {where}"
+        if self.chance < 1:
+            where += f" with mean chance {min(self.chance, 0.999):.3g}"
         return (
             f"In queue {self.queue} with {self.hired} hired, "
             f"it {does} {who} at {where}, where it should {should}."
@@ -71,11 +80,12 @@ def split_gap(problem: Problem, policy: ArrayPolicy) -> Explanation:
     benefit = gain_table(problem, row)[position - 1, None] - price_table(problem, row)[..., None]
     benefit[np.abs(benefit) < _NOISE] = 0
     eager = benefit < 0
-    loss = np.abs(benefit) * np.where(eager, hire, 1 - hire)
+    errs = np.where(eager, hire, 1 - hire)
+    loss = np.abs(benefit) * errs
     loss *= arrives
     loss *= reach(problem, (hire * arrives).sum(axis=2))[..., None]
     parts = {"too_eager": loss * eager, "too_picky": loss * ~eager}
-    mistakes = [m for kind, part in parts.items() for m in _costliest(problem, kind, part)]
+    mistakes = [m for kind, part in parts.items() for m in _costliest(problem, kind, part, errs)]
     exact = score(problem, policy)
     return Explanation(
         ratio=exact.ratio,
@@ -88,13 +98,17 @@ def split_gap(problem: Problem, policy: ArrayPolicy) -> Explanation:
     )
 
 
-def _costliest(problem: Problem, kind: str, loss: np.ndarray) -> Iterator[Mistake]:
+def _costliest(
+    problem: Problem, kind: str, loss: np.ndarray, errs: np.ndarray
+) -> Iterator[Mistake]:
     queue, position = problem.schedule()
     rows = loss.reshape(len(loss), -1).T
     costs = np.stack([np.bincount(queue - 1, row, problem.queues) for row in rows], axis=1)
     for flat in np.argsort(-costs, axis=None, kind="stable")[:20]:
         q, j, k = map(int, np.unravel_index(flat, (problem.queues, *loss.shape[1:])))
         if (cost := float(costs.flat[flat])) > 0:
-            wrong = position[(queue == q + 1) & (loss[:, j, k] > 0)]
+            wrong = np.flatnonzero((queue == q + 1) & (loss[:, j, k] > 0))
+            first, last = position[wrong[[0, -1]]].tolist()
             rank = k + 1 if k < problem.best else None
-            yield Mistake(kind, q + 1, j, rank, int(wrong[0]), int(wrong[-1]), cost)
+            chance = float(errs[wrong, j, k].mean())
+            yield Mistake(kind, q + 1, j, rank, first, last, cost, len(wrong), chance)

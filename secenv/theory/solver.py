@@ -79,7 +79,8 @@ def backward(
     thresholds[:] = lengths[:, None, None] + 1
     if trace is None:
         trace = np.empty((0, 0), row.dtype)
-    runnable(_backward, row.dtype)(row.copy(), lengths, pool, quota, prices, thresholds, trace)
+    run, tie = runnable(_backward, row.dtype), 0 if row.dtype.hasobject else _TIE
+    run(row.copy(), lengths, pool, quota, prices, thresholds, trace, tie)
     return prices[allowed], thresholds
 
 
@@ -92,6 +93,7 @@ def _backward(
     prices: np.ndarray,
     thresholds: np.ndarray,
     trace: np.ndarray,
+    tie: float,
 ) -> None:
     t = len(trace)
     for i in range(lengths.max(), 0, -1):
@@ -112,7 +114,7 @@ def _backward(
                     if row[k] <= price:
                         break
                     rise += min(row[k], ceiling) - price
-                    if row[k] - price > _TIE * abs(price):
+                    if row[k] - price > tie * abs(price):
                         thresholds[q, j, k] = i
                 prices[p, j] = price + rise / i
         step_back(row, i)
