@@ -112,7 +112,7 @@ def test_a_policy_is_never_stale_when_a_file_that_it_reads_changes(cli, write):
     assert (second.code, "--overwrite" in second.err, "0.179519" in second.out) == (2, True, True)
     for wait in (40, 80):
         wanted = wait / 100 * sum(1 / i for i in range(wait, 100))
-        assert secenv.Results.load("out")["reads"].exact == pytest.approx(wanted)
+        assert secenv.Results.load("out")["reads.py:reads"].exact == pytest.approx(wanted)
         assert cli(*command, "--overwrite").code == 0
 
 

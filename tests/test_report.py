@@ -118,3 +118,14 @@ def test_damaged_results_are_named(cli, write, text, words):
     write("results.json", text)
     run = cli("report", ".")
     assert (run.code, words in run.err) == (2, True)
+
+
+def test_a_small_gap_does_not_read_as_zero(cli, write):
+    write(
+        "near.toml", 'episodes = 0\nstrategies = ["two-threshold"]\n[problem]\ncandidates = 10000'
+    )
+    assert cli("tournament", "near.toml", "--out", "out").code == 0
+    page = Path("out/report.html").read_text()
+    for text in (page, cli("explain", "near.toml", "two-threshold").out):
+        assert "gap 3.3" in text
+        assert "gap 0.000000" not in text

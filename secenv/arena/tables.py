@@ -43,9 +43,9 @@ def main_grid(results: "Results") -> Grid:
 
 def leaderboard(standings: "Standings", seed: int) -> Grid:
     counts = {result.episodes for result in standings.results if result.status == "ok"}
-    title = f"optimum {standings.optimum:.6f}"
+    title = f"optimum {_figure(standings.optimum, 6)}"
     if standings.limit is not None:
-        title += f" ({standings.limit:.6f} as n grows)"
+        title += f" ({_figure(standings.limit, 6)} as n grows)"
     header, simulated = ["#", "strategy", "exact"], any(counts)
     if simulated:
         title += f"; {max(counts):,} episode{'s' * (max(counts) > 1)}, seed {seed}"
@@ -79,7 +79,7 @@ def sweep(results: "Results") -> Grid:
     rows = []
     for standings in results.problems:
         row = [swept(standings.point[key]) for key in keys] or [str(standings.problem)]
-        rows.append([*row, f"{standings.optimum:.6f}", *(_cell(standings[n]) for n in names)])
+        rows.append([*row, _figure(standings.optimum, 6), *(_cell(standings[n]) for n in names)])
     title = [f"ratios on {len(rows):,} problems; the first is {results.problems[0].problem}"]
     notes = remarks(results.problems)
     if any("+-" in cell for row in rows for cell in row):
@@ -99,8 +99,12 @@ def share(result: "Result", optimum: float) -> str:
 
 
 def score_line(score: "Score") -> str:
-    reached = f"{percent(score.share)} of the optimum {score.optimum:.6f}"
-    return f"exact ratio {score.ratio:.6f}: {reached}"
+    reached = f"{percent(score.share)} of the optimum {_figure(score.optimum, 6)}"
+    return f"exact ratio {_figure(score.ratio, 6)}: {reached}"
+
+
+def gap_line(gap: float, eager: float, picky: float) -> str:
+    return f"gap {_figure(gap, 6)}: too eager {_figure(eager, 6)}, too picky {_figure(picky, 6)}"
 
 
 def percent(fraction: float) -> str:
@@ -167,10 +171,11 @@ def _cell(result: "Result") -> str:
         return result.status
     half = margin(result.stderr, result.episodes)
     simulated = f"{_figure(result.mean, 4)} +-{'?' if half is None else f'{half:.4f}'}"
-    return (simulated if result.exact is None else f"{result.exact:.6f}") + " !" * result.warning
+    return (simulated if result.exact is None else _figure(result.exact, 6)) + " !" * result.warning
 
 
 def _figure(value: float | None, digits: int) -> str:
+    """A small figure gets an exponent, so that only zero reads as zero."""
     if value is None:
         return "-"
     return f"{value:.{digits - 3}e}" if 0 < value < 10 ** (1 - digits) else f"{value:.{digits}f}"

@@ -29,7 +29,7 @@ def explain(
     from secenv._files import write_atomic
     from secenv.arena.config import load_config
     from secenv.arena.maps import hire_map
-    from secenv.arena.tables import printable, score_line
+    from secenv.arena.tables import gap_line, printable, score_line
     from secenv.blame import blamed
     from secenv.errors import Misfit, NoExactScore, Unsupported
     from secenv.live import BUILDING, seeded
@@ -65,7 +65,7 @@ def explain(
     say(
         f"{printable(entry.name)} on {problem}",
         score_line(report),
-        f"gap {report.gap:.6f}: too eager {report.too_eager:.6f}, too picky {report.too_picky:.6f}",
+        gap_line(report.gap, report.too_eager, report.too_picky),
         "",
     )
     if report.gap:

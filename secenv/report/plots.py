@@ -27,6 +27,7 @@ _STYLE: Any = {
     "text.parse_math": False,  # a name such as $x_{$ is text
     "svg.hashsalt": "secenv",  # the same figure gives the same file
     "font.size": 10,
+    "axes.formatter.useoffset": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "figure.constrained_layout.use": True,
@@ -69,6 +70,8 @@ def leaderboard(standings: Standings) -> Figure:
             label="simulated, 95% interval",
         )
     axes.set_yticks(rows, [_short(result.name) for result in results])
+    low, high = axes.get_xlim()
+    axes.set_xlim(min(low, 0.99 * high), max(high, 1.001 * standings.optimum))  # near ties look so
     axes.set(xlabel="ratio", ylim=(len(results) - 0.4, -0.6))
     axes.grid(color="0.92")
     figure.legend(loc="outside upper center", ncols=3, frameon=False)
@@ -123,6 +126,7 @@ def hire_map(picture: HireMap, name: str) -> Figure:
             orientation="horizontal",
         )
         bar.set_ticks([0, top], labels=["0", f"{top:.2g}"], size=8)
+        bar.ax.get_xticklabels()[-1].set_horizontalalignment("right")
         bar.set_label(label, size=9, labelpad=-2)
     title = f"{_short(name)} (black line: the optimal thresholds)"
     figure.suptitle(title, y=1 - 0.1 / height, size=10)

@@ -62,8 +62,11 @@ def show(grid: Grid, keys: int = 0) -> None:
                 overflow="fold",
                 no_wrap=not words and widths[c] < 24,  # names give way, never figures
             )
+        over = sum(widths[c] + 2 for c in part) - 2 - out.width
         for row in rows[1:]:
-            table.add_row(*(Text(row[c]) for c in part))
+            # A name that must wrap does so before its options, not inside a number.
+            long = [c for c in grid.left if cell_len(row[c]) > widths[c] - over]
+            table.add_row(*(Text(row[c].replace("(", "\n(", int(c in long))) for c in part))
         out.print()
         out.print(table)
     if grid.notes:
