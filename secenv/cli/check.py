@@ -12,7 +12,7 @@ def check(
         str | None, typer.Option(help="Also check on this config's problem, with its plugins.")
     ] = None,
 ) -> None:
-    """Test a strategy: valid answers on edge problems, replay, and no hidden memory."""
+    """Test a strategy. It must give valid answers, replay alike, and have no hidden memory."""
     from secenv.arena.config import load_config
     from secenv.arena.tables import printable
     from secenv.conformance import PROBLEMS, findings, verdict

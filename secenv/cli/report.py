@@ -10,7 +10,7 @@ def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="What --out wrote.")],
     style: Format = Style.table,
 ) -> None:
-    """Rebuild a run's report, tables and figures from its results.json."""
+    """Rebuild a run's report. Its results.json is all that is needed."""
     from secenv.arena.results import Results
     from secenv.report.files import write_views
     from secenv.report.terminal import warn

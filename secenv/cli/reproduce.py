@@ -6,7 +6,7 @@ from secenv.cli._shared import Json, print_json
 
 
 def reproduce(as_json: Json = False) -> None:
-    """Recompute the paper's claims, and set each beside the published value."""
+    """Recompute the paper's claims. Each is set beside the published value."""
     from secenv.arena.tables import Grid
     from secenv.report.terminal import show
     from secenv.reproduce import claims

@@ -16,7 +16,7 @@ def train(
     steps: Annotated[float, numeric(help="The most environment steps to take.")] = 2_500_000,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
 ) -> None:
-    """Train the reference PPO agent, and save it with its exact learning curve."""
+    """Train the reference PPO agent. Save it with its exact learning curve."""
     from secenv._files import write_atomic
     from secenv.arena.config import load_config
     from secenv.arena.tables import printable, score_line

@@ -91,7 +91,7 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
         if live:
             bar.start()
             bar.update(task, completed=fraction, refresh=True)
-        else:
+        elif fraction < 1:
             warn(f"{fraction:.0%} done", label)
 
     try:
