@@ -15,6 +15,7 @@ import loky
 
 import secenv
 from secenv.arena.config import load_config
+from secenv.arena.tables import percent
 
 ROOT = Path(__file__).parents[1]
 STEPS = 2_500_000
@@ -83,13 +84,17 @@ def main():
     with loky.ProcessPoolExecutor(parser.parse_args().jobs) as pool:
         runs = itertools.product(CONFIGS, AGENTS, ENVIRONMENTS, SEEDS)
         futures = {run: pool.submit(share, *run) for run in runs}
+    write_table({run: future.result() for run, future in futures.items()})
+
+
+def write_table(reached):
     lines = [f"| problem | agent | {' | '.join(ENVIRONMENTS)} |", "|---|---|---|---|"]
     for config, agent in itertools.product(CONFIGS, AGENTS):
         cells = []
         for environment in ENVIRONMENTS:
-            shares = [100 * futures[config, agent, environment, seed].result() for seed in SEEDS]
-            each = ", ".join(f"{value:.2f}" for value in shares)
-            cells.append(f"**{statistics.mean(shares):.2f}%** ({each})")
+            shares = [reached[config, agent, environment, seed] for seed in SEEDS]
+            each = ", ".join(percent(value).rstrip("%") for value in shares)
+            cells.append(f"**{percent(statistics.mean(shares))}** ({each})")
         lines.append(f"| `{config}` | {agent} | {' | '.join(cells)} |")
     page = ROOT / "docs" / "baselines.md"
     table = "\n".join(lines) + "\n"
