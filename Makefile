@@ -1,5 +1,8 @@
 PYTHON ?= python3
 
+# The tests' many packages are compiled as they are imported, so the result must be kept.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test lint bench
 
 run: .venv/installed
@@ -25,6 +28,6 @@ bench: .venv-dev/installed
 # torch goes first, so that the extras take the version that the tests are run with.
 .venv-dev/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-dev
-	.venv-dev/bin/pip install --quiet torch==2.13.0
-	.venv-dev/bin/pip install --quiet -e ".[dev]"
+	.venv-dev/bin/pip install --quiet --no-compile torch==2.13.0
+	.venv-dev/bin/pip install --quiet --no-compile -e ".[dev]"
 	touch $@

@@ -1,4 +1,5 @@
 import dataclasses
+import os
 import sys
 import textwrap
 import warnings
@@ -7,6 +8,9 @@ import pytest
 from hypothesis import settings
 
 from secenv.cli import main
+
+# Tests run side by side, and torch's threads would spin while they wait for a core.
+os.environ["OMP_NUM_THREADS"] = "1"
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")

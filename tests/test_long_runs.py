@@ -34,6 +34,12 @@ SLOW = """\
     """
 
 
+@pytest.fixture(autouse=True)
+def _without_figures(monkeypatch):
+    """Drawing them would take most of these tests' time, and test_report.py covers it."""
+    monkeypatch.setattr("secenv.report.files.write_views", lambda results, folder: folder)
+
+
 @pytest.fixture
 def run(write):
     write("slow.py", SLOW)
@@ -104,7 +110,8 @@ def test_a_policy_is_never_stale_when_a_file_that_it_reads_changes(cli, write):
             return lambda state: state.rank == 1 and state.position > wait
         """
     write("reads.py", source)
-    command = "tournament", "classic", "-s", "reads.py:reads", "--out", "out", "--episodes", 0
+    write("c.toml", "episodes = 0\nstrategies = ['reads.py:reads']\n[problem]\nn = 100")
+    command = "tournament", "c.toml", "--out", "out"
     write("wait.txt", "40")
     assert cli(*command).code == 0
     write("wait.txt", "80")

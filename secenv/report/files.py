@@ -43,7 +43,7 @@ def write_views(results: Results, folder: Path) -> Path:
 
     def save(name: str, figure: Any) -> str:
         write_atomic(folder / "figures" / f"{name}.png", plots.encoded(figure, "png"))
-        figure.set_layout_engine("none")  # it is laid out, and that is most of the cost
+        figure.set_layout_engine(None)  # it is laid out; any engine, even "none", draws it twice
         figures[name] = plots.encoded(figure, "svg")
         write_atomic(folder / "figures" / f"{name}.svg", figures[name])
         return name

@@ -30,7 +30,6 @@ _STYLE: Any = {
     "axes.formatter.useoffset": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "figure.constrained_layout.use": True,
 }
 
 
@@ -51,7 +50,7 @@ def encoded(figure: Figure, kind: str) -> bytes:
 
 def leaderboard(standings: Standings) -> Figure:
     results = [result for result in standings.results if result.status == "ok"]
-    figure = Figure(figsize=(_WIDTH, 1.3 + 0.3 * len(results)))
+    figure = _figure(1.3 + 0.3 * len(results))
     axes = figure.subplots()
     axes.axvline(standings.optimum, color="black", linestyle="--", linewidth=1, label="optimum")
     rows = np.arange(len(results))
@@ -81,7 +80,7 @@ def leaderboard(standings: Standings) -> Figure:
 def hired_ranks(standings: Standings) -> Figure:
     results = [result for result in standings.results if result.hired_ranks]
     counts = np.array([result.hired_ranks for result in results])
-    figure = Figure(figsize=(_WIDTH, 1.2 + 0.3 * len(results)))
+    figure = _figure(1.2 + 0.3 * len(results))
     axes = figure.subplots()
     bins, top = counts.shape[1], max(counts[:, :-1].max(), 1e-9)
     image = axes.imshow(counts, cmap="Blues", vmin=0, vmax=top, aspect="auto")
@@ -105,7 +104,6 @@ def hire_map(picture: HireMap, name: str) -> Figure:
     tall, between, above, below = min(2.0, 0.17 * len(panels[0].ranks)), 0.45, 0.6, 1.15
     height = above + below + len(panels) * (tall + between) - between
     figure = Figure(figsize=(_WIDTH, height))
-    figure.set_layout_engine("none")  # placed by hand, whatever the user's settings
     worst = max(max(map(max, panel.loss)) for panel in panels)
     sides = [("chance of hiring", "Blues", 1.0), ("ratio lost", "Oranges", worst)]
     for side, (label, colours, top) in enumerate(sides):
@@ -164,7 +162,7 @@ def curves(results: Results) -> Figure:
         facets.setdefault(rest, []).append((point[key], standings))
     names = [entrant.name for entrant in results.strategies]
     shown = list(facets.items())[:_FACETS]
-    figure = Figure(figsize=(_WIDTH, 0.5 + 2.6 * len(shown) + 0.22 * (len(names) // 2)))
+    figure = _figure(0.5 + 2.6 * len(shown) + 0.22 * (len(names) // 2))
     grid = figure.subplots(len(shown), 2, squeeze=False, sharey="col")
     for (title, line), (left, right) in zip(shown, grid, strict=True):
         numeric = all(isinstance(x, int) for x, _ in line)
@@ -201,6 +199,10 @@ def curves(results: Results) -> Figure:
     labels = [f" {_short(name)}" for name in ("optimum", *names)]
     figure.legend(handles, labels, loc="outside lower center", ncols=2, frameon=False)
     return figure
+
+
+def _figure(height: float) -> Figure:
+    return Figure(figsize=(_WIDTH, height), layout="constrained")
 
 
 def _floats(values: Any) -> np.ndarray:
