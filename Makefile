@@ -18,6 +18,7 @@ lint: .venv-dev/installed
 	.venv-dev/bin/lint-imports
 
 bench: .venv-dev/installed
+	.venv-dev/bin/pip install --quiet -e ".[bench]"
 	.venv-dev/bin/python benchmarks/speed.py
 
 .venv/installed: pyproject.toml

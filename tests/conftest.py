@@ -1,4 +1,5 @@
 import dataclasses
+import gc
 import os
 import sys
 import textwrap
@@ -11,6 +12,7 @@ from secenv.cli import main
 
 # Tests run side by side, and torch's threads would spin while they wait for a core.
 os.environ["OMP_NUM_THREADS"] = "1"
+gc.set_threshold(50_000)  # with torch and numba loaded, every collection has much to walk
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")

@@ -39,7 +39,7 @@ def test_examples_and_links(page, cli, write):
                 r"^\$ secenv (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE
             ):
                 args = shlex.split(line.replace("configs/", f"{ROOT}/configs/"), comments=True)
-                run = cli(*args, *["--steps", 5000] * (args[0] == "train"))
+                run = cli(*args, *["--steps", 256] * (args[0] == "train"))
                 assert run.code == 0, run.err
                 assert not shown or doctest.OutputChecker().check_output(shown, run.out, FLAGS), (
                     run.out

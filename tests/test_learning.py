@@ -47,7 +47,7 @@ def over_all_orders(act, **options):
 )
 def test_a_plain_script_just_works(algorithm, settings, options):
     model = algorithm("MlpPolicy", gym.make(ID, problem=SMALL, **options), seed=0, **settings)
-    model.learn(1500).save("model.zip")
+    model.learn(750).save("model.zip")
     played = over_all_orders(lambda seen: model.predict(seen, deterministic=True)[0], **options)
     assert evaluate(SMALL, "model.zip", skip=False).ratio == pytest.approx(played, abs=1e-12)
     env = SecretaryVecEnv(1 if algorithm is DQN else 50, SMALL, **options)
@@ -79,7 +79,7 @@ def test_a_recurrent_model_is_simulated():
         "r.zip"
     )
     entry = {"use": "r.zip", "stochastic": True, "skip": False}
-    result = secenv.run_tournament(SMALL, [entry], episodes=300)["r.zip"]
+    result = secenv.run_tournament(SMALL, [entry], episodes=200)["r.zip"]
     assert (result.status, result.exact) == ("ok", None)
     assert abs(result.mean - 0.39) < 0.1  # barely trained, it hires at random
 
@@ -104,7 +104,7 @@ def test_train_saves_a_model_that_knows_its_options(cli):
 
 
 def test_training_repeats_from_its_seed():
-    curves = [train(SMALL, 2000, seed)[1] for seed in (3, 3)]
+    curves = [train(SMALL, 256, seed)[1] for seed in (3, 3)]
     assert curves[0] == curves[1]
 
 

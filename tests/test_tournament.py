@@ -123,9 +123,9 @@ def test_the_callers_random_state_is_left_alone():
 
 def test_one_process_and_two_agree_to_the_bit():
     entrants = ["aosp", Dicey(), lambda state: (state.rank == 1) / 3]
-    for problem, episodes in ((MAIN, 3000), (Problem(10, 2, 2, 2), 70)):
-        one, two = (run_tournament(problem, entrants, episodes, jobs=jobs) for jobs in (1, 2))
-        assert one.to_json() == two.to_json()
+    problems = [MAIN, Problem(10, 2, 2, 2)]
+    one, two = (run_tournament(problems, entrants, 2100, jobs=jobs) for jobs in (1, 2))
+    assert one.to_json() == two.to_json()
     long = [run_tournament(MAIN, ["aosp", "lp-fair"], 2_100_000, jobs=jobs) for jobs in (1, 2)]
     assert long[0].to_json() == long[1].to_json()
 

@@ -7,6 +7,7 @@ import concurrent.futures
 import contextlib
 import ctypes
 import dataclasses
+import functools
 import multiprocessing
 import os
 import re
@@ -78,6 +79,7 @@ class Workers:
                 executor = loky.ProcessPoolExecutor(
                     1, initializer=_start, initargs=(os.getpid(),), env=_ENVIRONMENT
                 )
+            if limit is not None:
                 wait(executor.submit(_warm_up), None)
             outcome = wait(executor.submit(_call, payload, copies), limit)
             self._idle.append(executor)
@@ -120,6 +122,7 @@ def _watch(parent: int) -> None:
     os._exit(1)
 
 
+@functools.cache
 def _warm_up() -> None:
     """Load what every task needs, so that it does not count against a timeout."""
     problem = Problem(2)
