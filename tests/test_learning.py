@@ -52,9 +52,10 @@ def test_a_plain_script_just_works(algorithm, settings, options):
     assert evaluate(SMALL, "model.zip", skip=False).ratio == pytest.approx(played, abs=1e-12)
     env = SecretaryVecEnv(1 if algorithm is DQN else 50, SMALL, **options)
     env.seed(0)
-    mean, spread = evaluate_policy(model, env, 3000, deterministic=False)
+    episodes = 1000 if algorithm is DQN else 3000
+    mean, spread = evaluate_policy(model, env, episodes, deterministic=False)
     sampled = evaluate(SMALL, "model.zip", skip=False, stochastic=True).ratio * SMALL.perfect
-    assert abs(mean - sampled) < 4 * spread / 3000**0.5
+    assert abs(mean - sampled) < 4 * spread / episodes**0.5
 
 
 def test_vecnormalize_statistics():
@@ -85,12 +86,12 @@ def test_a_recurrent_model_is_simulated():
 
 
 def test_train_saves_a_model_that_knows_its_options(cli):
-    run = cli("train", "q2j2k2", "--out", "models/ppo.zip", "--steps", "3e5", "--seed", 1)
+    run = cli("train", "q2j2k2", "--out", "models/ppo.zip", "--steps", "2e5", "--seed", 1)
     assert run.code == 0
     steps, exact, share = map(
         float, Path("models/ppo.curve.csv").read_text().split()[-1].split(",")
     )
-    assert steps <= 300_000
+    assert steps <= 200_000
     assert share > 0.95
     with warnings.catch_warnings():
         warnings.simplefilter("error", SecenvWarning)

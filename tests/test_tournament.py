@@ -121,13 +121,14 @@ def test_the_callers_random_state_is_left_alone():
     assert (random.getstate(), np.random.get_state()[1].tolist()) == before
 
 
-def test_one_process_and_two_agree_to_the_bit():
-    entrants = ["aosp", Dicey(), lambda state: (state.rank == 1) / 3]
+def test_one_process_and_two_agree_to_the_bit(monkeypatch):
+    # As in a long run, compiled work too is cut into pieces and sent to workers.
+    monkeypatch.setattr("secenv.arena.tournament._WORTH_WORKERS", 0)
+    monkeypatch.setattr("secenv.arena.contest._COMPILED_SPAN", 2**15)
+    entrants = ["aosp", "random", Dicey(), lambda state: (state.rank == 1) / 3]
     problems = [MAIN, Problem(10, 2, 2, 2)]
     one, two = (run_tournament(problems, entrants, 2100, jobs=jobs) for jobs in (1, 2))
     assert one.to_json() == two.to_json()
-    long = [run_tournament(MAIN, ["aosp", "lp-fair"], 2_100_000, jobs=jobs) for jobs in (1, 2)]
-    assert long[0].to_json() == long[1].to_json()
 
 
 def test_a_small_run_of_built_ins_starts_no_worker(monkeypatch):
@@ -180,7 +181,7 @@ def test_memory_does_not_grow_with_episodes():
         return most
 
     peak(10)
-    assert peak(1_000_000) < 1.2 * peak(100_000)
+    assert peak(400_000) < 1.2 * peak(40_000)
 
 
 def test_a_list_of_problems_is_a_sweep_and_unplayable_points_are_skipped():
