@@ -53,7 +53,7 @@ def row(work, ours, yardstick, theirs, target, faster=False):
 
 def span(seconds):
     scale, unit = next((s, u) for s, u in ((1, "s"), (1e-3, "ms"), (0, "us")) if seconds >= s)
-    return f"{seconds / (scale or 1e-6):.3g} {unit}"
+    return f"{float(f'{seconds / (scale or 1e-6):.3g}'):,g} {unit}"
 
 
 def solver():
