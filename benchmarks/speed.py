@@ -18,7 +18,7 @@ import yardsticks
 
 import secenv
 from secenv import Problem
-from secenv.arena.tasks import play_compiled
+from secenv.tournament.tasks import play_compiled
 
 ROOT = Path(__file__).parents[1]
 MAIN = Problem(100, 2, 2, 2)

@@ -11,37 +11,37 @@ from secenv.policies import Agent, Rule, Table, Thresholds
 from secenv.problem import Problem, State
 
 if TYPE_CHECKING:
-    from secenv.arena.results import Results
-    from secenv.arena.tournament import run_tournament
-    from secenv.conformance import check
     from secenv.envs import aec_env
     from secenv.envs.observation import Observer
-    from secenv.hookspecs import hookimpl
-    from secenv.models import from_model
-    from secenv.report.files import write_report
-    from secenv.scoring import evaluate, explain, tabulate
+    from secenv.loading.hookspecs import hookimpl
+    from secenv.loading.models.tabulate import from_model
+    from secenv.report.folder import write_report
+    from secenv.scoring.conformance import check
+    from secenv.scoring.exact import evaluate, explain, tabulate
     from secenv.theory.certificate import certify
     from secenv.theory.gain import gains
     from secenv.theory.limit import solve_limit
     from secenv.theory.solver import solve
+    from secenv.tournament.results import Results
+    from secenv.tournament.run import run_tournament
 
 # Imported on first use: most of these need numba, which would slow every start.
 _LAZY = {
     "Observer": "envs.observation",
-    "Results": "arena.results",
+    "Results": "tournament.results",
     "aec_env": "envs",
     "certify": "theory.certificate",
-    "check": "conformance",
-    "evaluate": "scoring",
-    "explain": "scoring",
-    "from_model": "models",
+    "check": "scoring.conformance",
+    "evaluate": "scoring.exact",
+    "explain": "scoring.exact",
+    "from_model": "loading.models.tabulate",
     "gains": "theory.gain",
-    "hookimpl": "hookspecs",
-    "run_tournament": "arena.tournament",
+    "hookimpl": "loading.hookspecs",
+    "run_tournament": "tournament.run",
     "solve": "theory.solver",
     "solve_limit": "theory.limit",
-    "tabulate": "scoring",
-    "write_report": "report.files",
+    "tabulate": "scoring.exact",
+    "write_report": "report.folder",
 }
 
 __all__ = [

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from secenv import limits
-from secenv._files import write_atomic
+from secenv._support.files import write_atomic
 from secenv.errors import InputError, Misfit, SecenvWarning, whole
 from secenv.problem import Problem, State
 

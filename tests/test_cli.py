@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from secenv import reproduce
+from secenv.scoring import claims
 
 
 def python(*args, **settings):
@@ -82,7 +82,7 @@ def test_explain(cli, tmp_path):
 def test_reproduce_holds_and_can_fail(cli, monkeypatch):
     run = cli("reproduce")
     assert (run.code, run.out.count("Table 1"), "MISMATCH" in run.out) == (0, 30, False)
-    monkeypatch.setattr(reproduce, "TABLE_1", "0.3680")
+    monkeypatch.setattr(claims, "TABLE_1", "0.3680")
     run = cli("reproduce")
     assert (run.code, run.out.count("MISMATCH")) == (1, 1)
 

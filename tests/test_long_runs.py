@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 import secenv
-from secenv.arena.cluster import Cluster
+from secenv.execution.cluster import Cluster
 
 CONFIG = "episodes = 640\nstrategies = ['aosp', 'slow.py:Slow']\n[problem]\nn = 10\n"
 SLOW = """\
@@ -37,7 +37,7 @@ SLOW = """\
 @pytest.fixture(autouse=True)
 def _without_figures(monkeypatch):
     """Drawing them would take most of these tests' time, and test_report.py covers it."""
-    monkeypatch.setattr("secenv.report.files.write_views", lambda results, folder: folder)
+    monkeypatch.setattr("secenv.report.folder.write_views", lambda results, folder: folder)
 
 
 @pytest.fixture
@@ -129,7 +129,7 @@ def test_overwrite_drops_saved_work_unless_it_is_resuming(cli, run, monkeypatch)
 
     assert cli(*run, "--out", "out").code == 0
     with monkeypatch.context() as patch:
-        patch.setattr("secenv.arena.tournament.standings", interrupt)
+        patch.setattr("secenv.tournament.run.standings", interrupt)
         saved = next(Path("out/.work/tasks").glob("*.npz")).rename("out/.work/tasks/old.npz")
         assert cli(*run, "--out", "out", "--overwrite").code == 130
     assert not saved.exists()

@@ -9,7 +9,7 @@ from playwright.sync_api import sync_playwright
 
 import secenv
 from secenv import InputError, Problem, Results, run_tournament
-from secenv.arena.tables import differences
+from secenv.tournament.tables import differences
 
 STORED = Path(__file__).parent / "stored"
 BROWSER = shutil.which("chromium") or shutil.which("google-chrome")

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import secenv
 from secenv import Problem, SecenvWarning, Table, run_tournament
-from secenv.arena import standings
-from secenv.arena.moments import Moments, margin, moments
-from secenv.arena.simulate import play_arrays
-from secenv.episodes import all_ranks, draw
+from secenv.simulation.batches import play_arrays
+from secenv.simulation.moments import Moments, margin, moments
+from secenv.simulation.orders import all_ranks, draw
+from secenv.tournament import standings
 
 MAIN = Problem(100, 2, 2, 2)
 
@@ -123,8 +123,8 @@ def test_the_callers_random_state_is_left_alone():
 
 def test_one_process_and_two_agree_to_the_bit(monkeypatch):
     # As in a long run, compiled work too is cut into pieces and sent to workers.
-    monkeypatch.setattr("secenv.arena.tournament._WORTH_WORKERS", 0)
-    monkeypatch.setattr("secenv.arena.contest._COMPILED_SPAN", 2**15)
+    monkeypatch.setattr("secenv.tournament.run._WORTH_WORKERS", 0)
+    monkeypatch.setattr("secenv.tournament.contest._COMPILED_SPAN", 2**15)
     entrants = ["aosp", "random", Dicey(), lambda state: (state.rank == 1) / 3]
     problems = [MAIN, Problem(10, 2, 2, 2)]
     one, two = (run_tournament(problems, entrants, 2100, jobs=jobs) for jobs in (1, 2))

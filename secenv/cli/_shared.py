@@ -14,8 +14,8 @@ import typer
 from secenv.errors import InputError
 
 if TYPE_CHECKING:
-    from secenv.arena.config import Plan
-    from secenv.loading.entries import Entry
+    from secenv.loading.entrant import Entry
+    from secenv.tournament.config import Plan
 
 
 def number(text: str) -> float:
@@ -61,7 +61,7 @@ def one_entry(text: str, plan: "Plan | None", plugins: list[str] | None) -> "Ent
     """The strategy that `text` names. An entry of the config comes first, with its options."""
     import dataclasses
 
-    from secenv.loading.entries import named, parse_entry
+    from secenv.loading.entrant import named, parse_entry
     from secenv.loading.registry import find_plugins
 
     listed = named(plan.entries) if plan and plan.entries else []

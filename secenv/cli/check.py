@@ -13,9 +13,9 @@ def check(
     ] = None,
 ) -> None:
     """Test a strategy. It must give valid answers, replay alike, and have no hidden memory."""
-    from secenv.arena.config import load_config
-    from secenv.arena.tables import printable
-    from secenv.conformance import PROBLEMS, findings, verdict
+    from secenv.scoring.conformance import PROBLEMS, findings, verdict
+    from secenv.tournament.config import load_config
+    from secenv.tournament.tables import printable
 
     plan = load_config(config) if config else None
     entry = one_entry(strategy, plan, plugin)

@@ -26,19 +26,19 @@ def explain(
     ] = None,
 ) -> None:
     """Show where a policy loses against the optimum."""
-    from secenv._files import write_atomic
-    from secenv.arena.config import load_config
-    from secenv.arena.maps import hire_map
-    from secenv.arena.tables import gap_line, printable, score_line
-    from secenv.blame import blamed
+    from secenv._support.blame import blamed
+    from secenv._support.files import write_atomic
     from secenv.errors import Misfit, NoExactScore, Unsupported
-    from secenv.live import BUILDING, seeded
     from secenv.loading.resolve import find, made
     from secenv.report.sketch import sketch
     from secenv.report.terminal import say
-    from secenv.scoring import as_arrays
+    from secenv.scoring.exact import as_arrays
+    from secenv.simulation.stepwise import BUILDING, seeded
     from secenv.theory.regret import split_gap
     from secenv.theory.solver import require_solvable
+    from secenv.tournament.config import load_config
+    from secenv.tournament.maps import hire_map
+    from secenv.tournament.tables import gap_line, printable, score_line
 
     if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"--plot needs a file that ends in .png, .svg or .pdf, not {plot}")

@@ -11,7 +11,7 @@ def new(
     ] = False,
 ) -> None:
     """Write a working plugin to start from."""
-    from secenv.scaffold import scaffold
+    from secenv.loading.scaffold import scaffold
 
     name, files = scaffold(name, Path(), package)
     typer.echo("\n".join(f"wrote {path}" for path in files))

@@ -11,9 +11,9 @@ def report(
     style: Format = Style.table,
 ) -> None:
     """Rebuild a run's report. Its results.json is all that is needed."""
-    from secenv.arena.results import Results
-    from secenv.report.files import write_views
+    from secenv.report.folder import write_views
     from secenv.report.terminal import warn
+    from secenv.tournament.results import Results
 
     results = Results.load(folder)
     try:

@@ -7,9 +7,9 @@ from secenv.cli._shared import Json, print_json
 
 def reproduce(as_json: Json = False) -> None:
     """Recompute the paper's claims. Each is set beside the published value."""
-    from secenv.arena.tables import Grid
     from secenv.report.terminal import show
-    from secenv.reproduce import claims
+    from secenv.scoring.claims import claims
+    from secenv.tournament.tables import Grid
 
     found = list(claims())
     held = sum(claim.holds for claim in found)

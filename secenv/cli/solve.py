@@ -27,7 +27,7 @@ def solve(
     as_json: Json = False,
 ) -> None:
     """Print the optimal thresholds and their ratio."""
-    from secenv.arena.config import load_config, make_problem
+    from secenv.tournament.config import load_config, make_problem
 
     if limit and certify:
         raise InputError("a certificate is for a finite n; give --limit or --certify, not both")

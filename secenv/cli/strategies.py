@@ -8,12 +8,12 @@ from secenv.cli._shared import Plugins, prints_to_stderr
 
 def strategies(plugin: Plugins = None) -> None:
     """List the strategies, with their origins and options."""
-    from secenv.arena.roster import check_plugins
-    from secenv.arena.runner import Runner
-    from secenv.arena.tables import Grid, printable
+    from secenv.execution.runner import Runner
     from secenv.loading.options import named_options
     from secenv.loading.registry import Registry, find_plugins
     from secenv.report.terminal import show, warn
+    from secenv.tournament.roster import check_plugins
+    from secenv.tournament.tables import Grid, printable
 
     with prints_to_stderr(), contextlib.closing(Runner()) as runner:
         safe, faults, _ = check_plugins(runner, find_plugins(plugin or (), Path.cwd()), None)

@@ -17,7 +17,7 @@ from secenv.cli._shared import (
 from secenv.errors import InputError
 
 if TYPE_CHECKING:
-    from secenv.arena.results import Results
+    from secenv.tournament.results import Results
 
 
 class Style(enum.StrEnum):
@@ -54,7 +54,7 @@ def tournament(
     ] = False,
 ) -> None:
     """Rank strategies against the optimum."""
-    from secenv.arena.config import load_config
+    from secenv.tournament.config import load_config
 
     if as_json and style not in (Style.table, Style.json):
         raise InputError(f"--json and --format {style} conflict; give one")
@@ -62,10 +62,10 @@ def tournament(
     added = [strategy_item(text) for text in strategy or ()]
     plan = load_config(config).updated(Path.cwd(), added, plugin or (), episodes, seed, timeout)
 
-    from secenv.arena.store import Store
-    from secenv.arena.tournament import run_plan, troubles
+    from secenv.execution.store import Store
     from secenv.report import terminal
-    from secenv.report.files import write_report
+    from secenv.report.folder import write_report
+    from secenv.tournament.run import run_plan, troubles
 
     store = out and Store(out, overwrite)
     with store.locked() if store else contextlib.nullcontext():
@@ -91,8 +91,8 @@ def tournament(
 
 
 def print_results(results: "Results", style: Style) -> None:
-    from secenv.arena.tables import main_grid
     from secenv.report.terminal import show
+    from secenv.tournament.tables import main_grid
 
     if style is Style.table:
         keys = max(1, len(results.problems[0].point)) if len(results.problems) > 1 else 0

@@ -17,10 +17,10 @@ def train(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
 ) -> None:
     """Train the reference PPO agent. Save it with its exact learning curve."""
-    from secenv._files import write_atomic
-    from secenv.arena.config import load_config
-    from secenv.arena.tables import printable, score_line
+    from secenv._support.files import write_atomic
     from secenv.report.terminal import progress
+    from secenv.tournament.config import load_config
+    from secenv.tournament.tables import printable, score_line
 
     plan = load_config(config)
     problem = plan.problem

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from secenv import limits
-from secenv._jit import kernel
+from secenv._support.jit import kernel
 from secenv.envs.observation import Observer, encode
-from secenv.episodes import admit, require_playable, uniform
 from secenv.errors import InputError, choice, unknown, whole
 from secenv.problem import Problem, layout, require_problem
+from secenv.simulation.orders import admit, require_playable, uniform
 from secenv.theory.gain import gains
 
 PASS, HIRE, RESTART, WAIT = range(4)

@@ -4,7 +4,7 @@ import numpy as np
 from gymnasium import spaces
 
 from secenv import limits
-from secenv._jit import kernel
+from secenv._support.jit import kernel
 from secenv.errors import choice, whole
 from secenv.problem import Problem, State, layout
 

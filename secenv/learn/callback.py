@@ -7,7 +7,7 @@ import numpy as np
 from stable_baselines3.common.callbacks import BaseCallback
 
 from secenv.errors import InputError, SecenvWarning, whole
-from secenv.models import from_model
+from secenv.loading.models.tabulate import from_model
 from secenv.problem import Problem
 from secenv.theory.exact import Score, score
 

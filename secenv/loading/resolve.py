@@ -9,9 +9,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from secenv.blame import blamed
+from secenv._support.blame import blamed
 from secenv.errors import Fault, InputError, unknown
-from secenv.loading.entries import Entry
+from secenv.loading.entrant import Entry
 from secenv.loading.options import checked_options, parameters
 from secenv.loading.registry import BUILT_IN, Plugin, Registry, find_path, no_such_file
 from secenv.loading.sources import files_of, lend_folder, module_files, run_file

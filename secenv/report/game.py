@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from secenv import limits
-from secenv.arena.tables import Grid
 from secenv.envs.single import SecretaryEnv
 from secenv.problem import Problem
 from secenv.report.terminal import say, show
 from secenv.theory.solver import solve
+from secenv.tournament.tables import Grid
 
 _ANSWERS = dict.fromkeys(["h", "hire", "y", "yes", "1"], True)
 _ANSWERS |= dict.fromkeys(["", "p", "pass", "n", "no", "0"], False)

@@ -8,9 +8,9 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from secenv.arena import tables
-from secenv.arena.formats import html_grid
-from secenv.arena.results import Results, Standings
+from secenv.tournament import tables
+from secenv.tournament.formats import html_grid
+from secenv.tournament.results import Results, Standings
 
 _PAIRS = 28  # with more, only neighbours in the ranking are shown at first
 

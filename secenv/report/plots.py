@@ -13,10 +13,10 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from secenv.arena.maps import HireMap, Panel
-from secenv.arena.results import Result, Results, Standings
-from secenv.arena.tables import printable, swept
 from secenv.report.sketch import rank_labels
+from secenv.tournament.maps import HireMap, Panel
+from secenv.tournament.results import Result, Results, Standings
+from secenv.tournament.tables import printable, swept
 
 _BLUE, _ORANGE, _RED = "#0072B2", "#E69F00", "#D55E00"
 _COLOURS = (_BLUE, _ORANGE, "#009E73", _RED, "#CC79A7", "#56B4E9", "#666666")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from secenv.arena.maps import HireMap, Panel
+from secenv.tournament.maps import HireMap, Panel
 
 _WIDTH = 60
 LEGEND = (

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from secenv.arena.tables import Grid, printable
+from secenv.tournament.tables import Grid, printable
 
 _QUIET = 1.5  # seconds before a run counts as long
 _LOG_EVERY = 15  # seconds between progress lines where there is no terminal

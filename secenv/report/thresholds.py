@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from secenv.arena.tables import Grid
 from secenv.problem import Problem
+from secenv.tournament.tables import Grid
 
 _ROWS, _SENTENCES, _RANKS_IN_WORDS = 60, 12, 6
 

@@ -11,7 +11,7 @@ import functools
 
 import numpy as np
 
-from secenv._jit import kernel
+from secenv._support.jit import kernel
 from secenv.policies import ArrayPolicy, kernel_arrays
 from secenv.problem import Problem, layout
 from secenv.theory.gain import last_row, step_back

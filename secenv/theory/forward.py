@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from secenv._jit import kernel, runnable
+from secenv._support.jit import kernel, runnable
 from secenv.policies import ArrayPolicy, as_table, require_table_size
 from secenv.problem import Problem, layout
 

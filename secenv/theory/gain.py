@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from secenv._jit import helper, kernel, runnable
+from secenv._support.jit import helper, kernel, runnable
 from secenv.policies import require_table_size
 from secenv.problem import Problem
 

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from secenv import limits
-from secenv.arena.toml_file import read_toml
 from secenv.errors import InputError, choice, unknown, whole, within
-from secenv.loading.entries import Entry, checked_episodes, checked_timeout, parse_entries
+from secenv.loading.entrant import Entry, checked_episodes, checked_timeout, parse_entries
 from secenv.loading.registry import Plugin, find_plugins, no_such_file
 from secenv.problem import Problem, even_split
+from secenv.tournament.toml_file import read_toml
 
 EPISODES = 100_000
 _TOP = ("episodes", "seed", "timeout", "plugins", "strategies", "problem", "sweep")

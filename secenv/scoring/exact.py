@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from secenv.errors import NoExactScore
-from secenv.loading.entries import Entry, parse_entry
+from secenv.loading.entrant import Entry, parse_entry
 from secenv.loading.registry import find_plugins
 from secenv.loading.resolve import build
+from secenv.loading.rules import rule_table
 from secenv.policies import ArrayPolicy, Policy, Rule, Table, as_table
 from secenv.problem import Problem
-from secenv.rules import rule_table
 from secenv.theory.exact import Score, score
 from secenv.theory.regret import Explanation, split_gap
 from secenv.theory.solver import require_solvable

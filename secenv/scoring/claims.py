@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from secenv.problem import Problem
-from secenv.scoring import evaluate
+from secenv.scoring.exact import evaluate
 from secenv.theory.certificate import certify
 from secenv.theory.limit import solve_limit
 from secenv.theory.solver import solve

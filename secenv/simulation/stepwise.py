@@ -10,7 +10,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from secenv.blame import defined_at
+from secenv._support.blame import defined_at
 from secenv.errors import Fault
 from secenv.policies import Agent, Rule
 from secenv.problem import Problem, State, layout

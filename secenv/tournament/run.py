@@ -13,21 +13,21 @@ from typing import Any
 
 from secenv import limits
 from secenv._version import __version__
-from secenv.arena.cluster import Cluster
-from secenv.arena.config import Plan, load_config
-from secenv.arena.contest import Contest
-from secenv.arena.maps import detailed
-from secenv.arena.results import Results, Standings
-from secenv.arena.roster import Player, check_plugins, enrol
-from secenv.arena.runner import Runner
-from secenv.arena.standings import standings
-from secenv.arena.store import Store, fingerprint
-from secenv.arena.tables import remarks
-from secenv.episodes import require_playable
 from secenv.errors import InputError, SecenvWarning, whole, within
-from secenv.loading.entries import named
+from secenv.execution.cluster import Cluster
+from secenv.execution.runner import Runner
+from secenv.execution.store import Store, fingerprint
+from secenv.loading.entrant import named
 from secenv.problem import Problem
+from secenv.simulation.orders import require_playable
 from secenv.theory.solver import require_solvable
+from secenv.tournament.config import Plan, load_config
+from secenv.tournament.contest import Contest
+from secenv.tournament.maps import detailed
+from secenv.tournament.results import Results, Standings
+from secenv.tournament.roster import Player, check_plugins, enrol
+from secenv.tournament.standings import standings
+from secenv.tournament.tables import remarks
 
 _WORTH_WORKERS = 2 * 10**8  # candidates to simulate: about what starting workers costs
 _SETUP = 3_000  # episodes that building a problem's policies is worth

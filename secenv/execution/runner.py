@@ -8,12 +8,12 @@ from typing import Any
 
 import cloudpickle
 
-from secenv.arena.cluster import Cluster
-from secenv.arena.store import Store
-from secenv.arena.tasks import Outcome, Value, attempt
-from secenv.arena.workers import Workers
-from secenv.blame import describe
+from secenv._support.blame import describe
 from secenv.errors import InputError
+from secenv.execution.cluster import Cluster
+from secenv.execution.store import Store
+from secenv.execution.workers import Workers
+from secenv.tournament.tasks import Outcome, Value, attempt
 
 _AHEAD = 16  # outcomes held for each worker while an earlier task is still running
 

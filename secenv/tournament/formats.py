@@ -6,10 +6,10 @@ import io
 import re
 from typing import TYPE_CHECKING, Any
 
-from secenv.arena.tables import Grid, main_grid, printable
+from secenv.tournament.tables import Grid, main_grid, printable
 
 if TYPE_CHECKING:
-    from secenv.arena.results import Results
+    from secenv.tournament.results import Results
 
 _PROBLEM = (
     "candidates",

@@ -36,7 +36,9 @@ def scaffold(name: str, folder: Path, package: bool) -> tuple[str, list[Path]]:
             root / "tests" / f"test_{module}.py": "test.py",
         }
     for path, template in files.items():
-        text = resources.files("secenv").joinpath("templates", f"{template}.in").read_text("utf-8")
+        text = (
+            resources.files(__package__).joinpath("templates", f"{template}.in").read_text("utf-8")
+        )
         path.parent.mkdir(parents=True, exist_ok=True)
         filled = Template(text).substitute(name=name, module=module, project=module.strip("_"))
         path.write_text(filled, "utf-8")

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from secenv import limits
-from secenv._jit import helper, kernel
+from secenv._support.jit import helper, kernel
 from secenv.errors import whole
 from secenv.problem import Problem, layout
 

@@ -13,18 +13,18 @@ from typing import Any, NamedTuple
 import cloudpickle
 import numpy as np
 
-from secenv.arena.moments import Moments, moments
-from secenv.arena.simulate import play_arrays, play_live, rank_bins
-from secenv.blame import describe
+from secenv._support.blame import describe
 from secenv.errors import Fault, InputError, Misfit, NoExactScore, SecenvWarning, Unsupported
-from secenv.live import BUILDING, PLAYING, seeded
-from secenv.loading.entries import Entry
+from secenv.loading.entrant import Entry
 from secenv.loading.registry import Plugin, Registry
 from secenv.loading.resolve import UnknownStrategy, build, find
+from secenv.loading.rules import Inconsistent, rule_table
 from secenv.loading.sources import lend_folder, lent
 from secenv.policies import ArrayPolicy, Rule, Thresholds
 from secenv.problem import Problem
-from secenv.rules import Inconsistent, rule_table
+from secenv.simulation.batches import play_arrays, play_live, rank_bins
+from secenv.simulation.moments import Moments, moments
+from secenv.simulation.stepwise import BUILDING, PLAYING, seeded
 
 Value = dict[str, Any]
 _KINDS = {

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from secenv._jit import kernel
-from secenv.episodes import admit, all_ranks, draw, uniform
-from secenv.live import play
+from secenv._support.jit import kernel
 from secenv.policies import Agent, ArrayPolicy, Rule, kernel_arrays
 from secenv.problem import Problem, layout
+from secenv.simulation.orders import admit, all_ranks, draw, uniform
+from secenv.simulation.stepwise import play
 
 _BUSY = 20  # the positions of a queue at which its leaders change all the time
 _FEW_HIRES = 200  # up to here, counting the better scores is faster than sorting

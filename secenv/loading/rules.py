@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from secenv import limits
-from secenv.blame import defined_at
+from secenv._support.blame import defined_at
 from secenv.errors import NoExactScore
-from secenv.live import chance, play
 from secenv.policies import Rule, Table
 from secenv.problem import Problem, State, layout
+from secenv.simulation.stepwise import chance, play
 
 _PROBES = 50_000  # states asked again, at random and then in episodes
 _ABRIDGED = 100  # rounds in an abridged episode

@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from secenv._version import __version__
-from secenv.arena.tasks import Outcome
-from secenv.arena.workers import Workers
 from secenv.errors import InputError, SecenvWarning, need
+from secenv.execution.workers import Workers
+from secenv.tournament.tasks import Outcome
 
 _PATIENCE = 5  # seconds to wait for a scheduler
 _IDLE = 20  # seconds after which a Dask worker takes a silent tournament for dead

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from secenv.blame import describe
+from secenv._support.blame import describe
 from secenv.errors import Fault, Misfit, NoExactScore, SecenvWarning, Unsupported
-from secenv.live import play, random_ranks, seeded
-from secenv.loading.entries import Entry
+from secenv.loading.entrant import Entry
 from secenv.loading.resolve import build, find
+from secenv.loading.rules import Inconsistent, rule_table
 from secenv.policies import Agent, ArrayPolicy, Rule, as_table
 from secenv.problem import Problem
-from secenv.rules import Inconsistent, rule_table
-from secenv.scoring import Plugins, entry_for
+from secenv.scoring.exact import Plugins, entry_for
+from secenv.simulation.stepwise import play, random_ranks, seeded
 
 PROBLEMS = (
     Problem(1),

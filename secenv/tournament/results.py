@@ -9,10 +9,10 @@ from typing import Annotated, Any, Literal
 
 import pydantic
 
-from secenv.arena.maps import HireMap
-from secenv.arena.moments import margin
 from secenv.errors import InputError, unknown
 from secenv.problem import Problem
+from secenv.simulation.moments import margin
+from secenv.tournament.maps import HireMap
 
 FORMAT = 1
 
@@ -164,6 +164,6 @@ class Results:
 
 
 def _tables() -> Any:
-    from secenv.arena import formats
+    from secenv.tournament import formats
 
     return formats

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from secenv.arena import tasks
-from secenv.arena.results import Entrant
-from secenv.arena.runner import Budget, Runner, Task
-from secenv.arena.tasks import Outcome
 from secenv.errors import InputError
-from secenv.loading.entries import Entry
+from secenv.execution.runner import Budget, Runner, Task
+from secenv.loading.entrant import Entry
 from secenv.loading.registry import BUILT_IN, Plugin, Registry, shown
 from secenv.loading.sources import digest
 from secenv.problem import Problem
+from secenv.tournament import tasks
+from secenv.tournament.results import Entrant
+from secenv.tournament.tasks import Outcome
 
 
 @dataclasses.dataclass(frozen=True)

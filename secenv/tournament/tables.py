@@ -7,11 +7,11 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from secenv.arena.moments import margin
+from secenv.simulation.moments import margin
 
 if TYPE_CHECKING:
-    from secenv.arena.results import Result, Results, Standings
     from secenv.theory.exact import Score
+    from secenv.tournament.results import Result, Results, Standings
 
 _EQUAL = 1e-10  # exact ratios nearer than this differ by rounding, or by an LP's tolerance
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\ud800-\udfff\ufffe\uffff]")

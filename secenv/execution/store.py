@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from secenv._files import write_atomic
-from secenv.arena.results import Results
-from secenv.arena.tasks import Outcome
+from secenv._support.files import write_atomic
 from secenv.errors import InputError
+from secenv.tournament.results import Results
+from secenv.tournament.tasks import Outcome
 
 _OUTPUTS = ("results.json", "results.csv", "results.md", "results.tex", "report.html")
 

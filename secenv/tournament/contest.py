@@ -10,17 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from secenv.arena import tasks
-from secenv.arena.moments import Moments, moments
-from secenv.arena.roster import Player
-from secenv.arena.runner import Budget, Task
-from secenv.arena.simulate import play_arrays
-from secenv.arena.store import fingerprint
-from secenv.arena.tasks import Outcome
+from secenv.execution.runner import Budget, Task
+from secenv.execution.store import fingerprint
 from secenv.loading.registry import BUILT_IN
 from secenv.policies import ArrayPolicy, Table, Thresholds
 from secenv.problem import Problem
+from secenv.simulation.batches import play_arrays
+from secenv.simulation.moments import Moments, moments
 from secenv.theory.solver import solve
+from secenv.tournament import tasks
+from secenv.tournament.roster import Player
+from secenv.tournament.tasks import Outcome
 
 # Candidates in a piece of work. Figures depend on these, so they never depend on the workers.
 _COMPILED_SPAN = 2**24

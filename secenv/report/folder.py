@@ -5,10 +5,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-from secenv._files import write_atomic
-from secenv.arena.maps import detailed
-from secenv.arena.results import Results, Standings
+from secenv._support.files import write_atomic
 from secenv.errors import InputError
+from secenv.tournament.maps import detailed
+from secenv.tournament.results import Results, Standings
 
 _OUR_FIGURES = re.compile(r"(\d+-)?(leaderboard|ranks|sweep|map-\d+-[\w-]*)\.(svg|png)")
 

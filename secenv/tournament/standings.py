@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from secenv.arena.contest import OPTIMUM, Contest, Tally
-from secenv.arena.maps import hire_map
-from secenv.arena.moments import Moments
-from secenv.arena.results import Pair, Result, Standings
 from secenv.problem import Problem
+from secenv.simulation.moments import Moments
 from secenv.theory.exact import score
 from secenv.theory.regret import split_gap
+from secenv.tournament.contest import OPTIMUM, Contest, Tally
+from secenv.tournament.maps import hire_map
+from secenv.tournament.results import Pair, Result, Standings
 
 _MAP_CELLS = 10**7
 _CHEAP_LIMIT = 16  # hires x best x distinct queue sizes

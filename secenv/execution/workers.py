@@ -21,11 +21,11 @@ from typing import Any
 
 import cloudpickle
 
-from secenv.arena import tasks
-from secenv.arena.tasks import Outcome
-from secenv.loading.entries import Entry
+from secenv.loading.entrant import Entry
 from secenv.policies import Rule
 from secenv.problem import Problem
+from secenv.tournament import tasks
+from secenv.tournament.tasks import Outcome
 
 # One thread and one hash seed, or figures could depend on the machine and the process.
 _ENVIRONMENT = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")

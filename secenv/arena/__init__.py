@@ -1,1 +1,0 @@
-"""Tournaments: configs, simulation, running and results."""

@@ -1,0 +1,1 @@
+"""Runs pieces of work here, in processes or on Dask. It knows nothing of the game."""

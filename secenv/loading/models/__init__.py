@@ -1,0 +1,1 @@
+"""From a learned model, live or in a file, to a policy."""
