@@ -16,8 +16,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from secenv import limits
+from secenv._checks import whole
 from secenv._support.files import write_atomic
-from secenv.errors import InputError, Misfit, SecenvWarning, whole
+from secenv.errors import InputError, Misfit, SecenvWarning
 from secenv.problem import Problem, State
 
 TABLE_FORMAT = 1

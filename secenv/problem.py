@@ -15,7 +15,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from secenv import limits
-from secenv.errors import InputError, is_number, whole
+from secenv._checks import is_number, whole
+from secenv.errors import InputError
 
 Amount = TypeVar("Amount", int, float)
 

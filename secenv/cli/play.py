@@ -2,8 +2,8 @@ from typing import Annotated
 
 import typer
 
+from secenv._checks import whole
 from secenv.cli._shared import numeric
-from secenv.errors import whole
 from secenv.problem import Problem
 
 

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 import gymnasium as gym
 import numpy as np
 
+from secenv._checks import need
 from secenv.envs import rendering
 from secenv.envs.games import VIEW
 from secenv.envs.observation import encode
 from secenv.envs.single import SecretaryEnv
-from secenv.errors import need
 from secenv.problem import Problem, layout
 
 if not TYPE_CHECKING:

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from secenv import limits
+from secenv._checks import choice, unknown, whole
 from secenv._support.jit import kernel
 from secenv.envs.observation import Observer, encode
-from secenv.errors import InputError, choice, unknown, whole
+from secenv.errors import InputError
 from secenv.problem import Problem, layout, require_problem
 from secenv.simulation.orders import admit, require_playable, uniform
 from secenv.theory.gain import gains

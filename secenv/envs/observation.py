@@ -4,8 +4,8 @@ import numpy as np
 from gymnasium import spaces
 
 from secenv import limits
+from secenv._checks import choice, whole
 from secenv._support.jit import kernel
-from secenv.errors import choice, whole
 from secenv.problem import Problem, State, layout
 
 

@@ -4,8 +4,8 @@ import sys
 
 import numpy as np
 
+from secenv._checks import choice
 from secenv.envs.games import Games
-from secenv.errors import choice
 
 METADATA = {"render_modes": ["ansi", "rgb_array", "human"], "render_fps": 10}
 _COLUMNS, _ROWS, _CELL = 60, 24, 8

@@ -7,9 +7,10 @@ import numpy as np
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
+from secenv._checks import choice
 from secenv.envs import rendering
 from secenv.envs.games import RESTART, VIEW, WAIT, Games, checked_actions, checked_orders
-from secenv.errors import InputError, choice
+from secenv.errors import InputError
 from secenv.problem import Problem
 
 

@@ -13,8 +13,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from secenv._checks import need
 from secenv._version import __version__
-from secenv.errors import InputError, SecenvWarning, need
+from secenv.errors import InputError, SecenvWarning
 from secenv.execution.workers import Workers
 from secenv.tournament.tasks import Outcome
 

@@ -1,6 +1,6 @@
 """Tools for Stable-Baselines3. They need the `[rl]` extra."""
 
-from secenv.errors import need
+from secenv._checks import need
 
 need("stable_baselines3", "rl")
 

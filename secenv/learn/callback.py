@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from stable_baselines3.common.callbacks import BaseCallback
 
-from secenv.errors import InputError, SecenvWarning, whole
+from secenv._checks import whole
+from secenv.errors import InputError, SecenvWarning
 from secenv.loading.models.tabulate import from_model
 from secenv.problem import Problem
 from secenv.theory.exact import Score, score

@@ -7,7 +7,7 @@ import torch
 from stable_baselines3 import PPO
 from stable_baselines3.common.utils import LinearSchedule
 
-from secenv.errors import whole
+from secenv._checks import whole
 from secenv.learn.callback import ExactScoreCallback
 from secenv.learn.vec_env import SecretaryVecEnv
 from secenv.problem import Problem, require_problem

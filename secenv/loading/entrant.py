@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from secenv import limits
-from secenv.errors import InputError, is_number, unknown, whole
+from secenv._checks import is_number, unknown, whole
+from secenv.errors import InputError
 from secenv.loading.registry import Plugin
 
 _KEYS = ("use", "name", "episodes", "timeout")

@@ -12,8 +12,9 @@ from typing import Any
 
 import pluggy
 
+from secenv._checks import unknown
 from secenv._support.blame import defined_at, describe
-from secenv.errors import Fault, InputError, unknown
+from secenv.errors import Fault, InputError
 from secenv.loading import hookspecs
 from secenv.loading.sources import files_of, run_file
 from secenv.problem import Problem

@@ -9,8 +9,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from secenv._checks import unknown
 from secenv._support.blame import blamed
-from secenv.errors import Fault, InputError, unknown
+from secenv.errors import Fault, InputError
 from secenv.loading.entrant import Entry
 from secenv.loading.options import checked_options, parameters
 from secenv.loading.registry import BUILT_IN, Plugin, Registry, find_path, no_such_file

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from secenv import limits
+from secenv._checks import whole
 from secenv._support.jit import helper, kernel
-from secenv.errors import whole
 from secenv.problem import Problem, layout
 
 _BATCH = 2**15  # scores held at once: they stay in the processor's cache

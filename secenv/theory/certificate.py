@@ -5,7 +5,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from secenv.errors import InputError, whole
+from secenv._checks import whole
+from secenv.errors import InputError
 from secenv.policies import Thresholds, require_fit
 from secenv.problem import Problem, require_problem
 from secenv.theory.checker import Certificate, verify

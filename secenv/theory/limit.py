@@ -17,8 +17,8 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from secenv import limits
+from secenv._checks import whole
 from secenv._support.jit import kernel
-from secenv.errors import whole
 from secenv.problem import Problem, queue_shares, require_problem, water_level
 from secenv.theory.gain import urn_row
 from secenv.theory.solver import SATURATED

@@ -15,8 +15,8 @@ import math
 import numpy as np
 
 from secenv import limits
+from secenv._checks import whole
 from secenv._support.jit import kernel, runnable
-from secenv.errors import whole
 from secenv.problem import Problem, layout, require_problem
 from secenv.theory.gain import last_row, step_back
 

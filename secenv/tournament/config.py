@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from secenv import limits
-from secenv.errors import InputError, choice, unknown, whole, within
+from secenv._checks import choice, unknown, whole, within
+from secenv.errors import InputError
 from secenv.loading.entrant import Entry, checked_episodes, checked_timeout, parse_entries
 from secenv.loading.registry import Plugin, find_plugins, no_such_file
 from secenv.problem import Problem, even_split

@@ -9,7 +9,8 @@ from typing import Annotated, Any, Literal
 
 import pydantic
 
-from secenv.errors import InputError, unknown
+from secenv._checks import unknown
+from secenv.errors import InputError
 from secenv.problem import Problem
 from secenv.simulation.moments import margin
 from secenv.tournament.maps import HireMap

@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from secenv import limits
+from secenv._checks import whole, within
 from secenv._version import __version__
-from secenv.errors import InputError, SecenvWarning, whole, within
+from secenv.errors import InputError, SecenvWarning
 from secenv.execution.cluster import Cluster
 from secenv.execution.runner import Runner
 from secenv.execution.store import Store, fingerprint
