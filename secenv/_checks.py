@@ -13,7 +13,7 @@ from secenv.errors import InputError, MissingExtra
 
 
 @contextlib.contextmanager
-def within(where: str) -> Iterator[None]:
+def errors_prefixed(where: str) -> Iterator[None]:
     """Say `where` the body's bad input is, unless that is empty."""
     try:
         yield
@@ -23,7 +23,7 @@ def within(where: str) -> Iterator[None]:
         raise InputError(f"{where}: {error}") from None
 
 
-def unknown(what: str, name: object, valid: Iterable[str]) -> str:
+def unknown_name_message(what: str, name: object, valid: Iterable[str]) -> str:
     """A message for a name that is not among `valid`, with the nearest that is."""
     names = {option.lower(): option for option in valid}
     if close := difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.55):
@@ -34,9 +34,9 @@ def unknown(what: str, name: object, valid: Iterable[str]) -> str:
     return f"unknown {what} {name!r}; choose from {shown}"
 
 
-def choice(what: str, value: Any, valid: Collection[str]) -> str:
+def require_choice(what: str, value: Any, valid: Collection[str]) -> str:
     if not isinstance(value, str) or value not in valid:
-        raise InputError(unknown(what, value, valid))
+        raise InputError(unknown_name_message(what, value, valid))
     return value
 
 
@@ -44,7 +44,7 @@ def is_number(value: object) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
 
-def whole(name: str, value: Any, low: int, high: float = math.inf, mend: str = "") -> int:
+def require_int(name: str, value: Any, low: int, high: float = math.inf, hint: str = "") -> int:
     """`value` as an int. People write 1e6 and 100.0 for whole numbers, so those pass."""
     if not is_number(value) or value in (math.inf, -math.inf) or value % 1 != 0:
         quotes = " without quotes" if isinstance(value, str) else ""
@@ -53,11 +53,11 @@ def whole(name: str, value: Any, low: int, high: float = math.inf, mend: str = "
         raise InputError(f"{name} must be at least {low}, not {value!r}")
     if value > high:
         shown = f"{int(value):,}" if value < 1e21 else "that many"
-        raise InputError(f"{name} must be at most {high:,}, not {shown}; {mend or 'lower it'}")
+        raise InputError(f"{name} must be at most {high:,}, not {shown}; {hint or 'lower it'}")
     return int(value)
 
 
-def need(module: str, extra: str) -> ModuleType:
+def import_extra(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:
         return importlib.import_module(module)

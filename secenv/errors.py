@@ -17,7 +17,7 @@ class Misfit(InputError):
     """The policy was made for another problem."""
 
 
-class Fault(InputError):
+class PluginError(InputError):
     """Somebody's plugin or strategy went wrong. The message says where."""
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from secenv import limits
-from secenv._checks import whole
+from secenv._checks import require_int
 from secenv._support.files import write_atomic
 from secenv.errors import InputError, Misfit, SecenvWarning
 from secenv.problem import Problem, State
@@ -38,7 +38,7 @@ class Rule:
         if not callable(self.fn):
             raise InputError(f"Rule needs a function of the state, not {self.fn!r}")
         if self.max_rank is not None:
-            object.__setattr__(self, "max_rank", whole("max_rank", self.max_rank, 0))
+            object.__setattr__(self, "max_rank", require_int("max_rank", self.max_rank, 0))
 
 
 class Agent(abc.ABC):
@@ -149,8 +149,8 @@ def as_policy(thing: Any) -> Policy:
 
 
 def require_table_size(cells: int) -> None:
-    mend = "use fewer candidates or ranks, or Thresholds"
-    whole("the number of cells in a table", max(cells, 0), 0, limits.TABLE_CELLS, mend)
+    hint = "use fewer candidates or ranks, or Thresholds"
+    require_int("the number of cells in a table", max(cells, 0), 0, limits.TABLE_CELLS, hint)
 
 
 def require_fit(policy: ArrayPolicy, problem: Problem) -> None:

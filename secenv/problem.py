@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from secenv import limits
-from secenv._checks import is_number, whole
+from secenv._checks import is_number, require_int
 from secenv.errors import InputError
 
 Amount = TypeVar("Amount", int, float)
@@ -83,7 +83,9 @@ class Problem:
         queue_sizes: Iterable[int] | None = None,
         interviews: int | None = None,
     ) -> None:
-        n = whole("candidates", candidates, 1, limits.CANDIDATES, "try `secenv solve --limit`")
+        n = require_int(
+            "candidates", candidates, 1, limits.CANDIDATES, "try `secenv solve --limit`"
+        )
         earned = None if weights is None else _weights(weights)
         shares = None if quotas is None else _counts("quotas", quotas, 0)
         sizes = None if queue_sizes is None else _counts("queue_sizes", queue_sizes, 1)
@@ -99,7 +101,7 @@ class Problem:
         if sizes and sum(sizes) != n:
             raise InputError(f"queue_sizes add up to {sum(sizes)}; they must add up to {n}")
         if interviews is not None:
-            interviews = whole("interviews", interviews, 1, n, "there are no more candidates")
+            interviews = require_int("interviews", interviews, 1, n, "there are no more candidates")
         vars(self).update(
             candidates=n,
             queues=queues,
@@ -112,7 +114,7 @@ class Problem:
             _sizes_given=sizes is not None,
         )
         size = queues * self.max_quota * best
-        whole("queues x hires x best", size, 1, limits.THRESHOLDS, "lower one of them")
+        require_int("queues x hires x best", size, 1, limits.THRESHOLDS, "lower one of them")
         if shares and not any(q and m for q, m in zip(shares, self.lengths, strict=True)):
             raise InputError("no queue with a quota gets an interview; raise interviews")
 
@@ -209,8 +211,8 @@ def require_problem(problem: object) -> None:
 
 @functools.lru_cache(maxsize=2)
 def _schedule(lengths: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
-    mend = "only thresholds can be scored at that size"
-    whole("the number of interviews", sum(lengths), 1, limits.TABLE_CELLS, mend)
+    hint = "only thresholds can be scored at that size"
+    require_int("the number of interviews", sum(lengths), 1, limits.TABLE_CELLS, hint)
     queue = np.repeat(np.arange(1, len(lengths) + 1), lengths)
     position = np.concatenate([np.arange(1, length + 1) for length in lengths])
     order = np.argsort(position, kind="stable")
@@ -227,7 +229,7 @@ def _items(name: str, values: Any) -> tuple[Any, ...]:
 
 
 def _counts(name: str, values: Any, low: int) -> tuple[int, ...]:
-    return tuple(whole(f"each of {name}", value, low) for value in _items(name, values))
+    return tuple(require_int(f"each of {name}", value, low) for value in _items(name, values))
 
 
 def _weights(values: Any) -> tuple[float, ...]:
@@ -244,13 +246,13 @@ def _weights(values: Any) -> tuple[float, ...]:
 
 def _agreed(name: str, given: Any, implied: dict[str, Any], n: int, high: int) -> int:
     """A count that may be given, or implied by lists, or both."""
-    claims = {name: None if given is None else whole(name, given, 1), **implied}
+    claims = {name: None if given is None else require_int(name, given, 1), **implied}
     known = {source: value for source, value in claims.items() if value is not None} or {name: 1}
     if len(set(known.values())) > 1:
         said = " but ".join(f"{source} is {value}" for source, value in known.items())
         raise InputError(f"{said}; make them agree, or leave one out")
     source, value = next(iter(known.items()))
-    return whole(source, value, 1, min(n, high), "there are no more candidates" * (n <= high))
+    return require_int(source, value, 1, min(n, high), "there are no more candidates" * (n <= high))
 
 
 def _listed(values: Sequence[float]) -> str:

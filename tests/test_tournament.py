@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import secenv
 from secenv import Problem, SecenvWarning, Table, run_tournament
 from secenv.simulation.batches import play_arrays
-from secenv.simulation.moments import Moments, margin, moments
-from secenv.simulation.orders import all_ranks, draw
+from secenv.simulation.moments import Moments, interval_half_width, moments
+from secenv.simulation.orders import draw_orders, ranks_so_far
 from secenv.tournament import standings
 
 MAIN = Problem(100, 2, 2, 2)
@@ -42,9 +42,11 @@ def test_each_simulated_episode_is_what_the_rules_give(problem, seed):
     rng = np.random.default_rng(seed)
     table = rng.integers(0, 2, (sum(problem.lengths), problem.max_quota, rng.integers(1, 5)))
     thresholds = rng.integers(1, 8, (problem.queues, problem.max_quota, rng.integers(1, 5)))
-    ((_, scores),) = draw(problem.candidates, seed, 3, 13)
+    ((_, scores),) = draw_orders(problem.candidates, seed, 3, 13)
     orders = scores.argsort().argsort() + 1
-    assert all_ranks(problem, scores).tolist() == [oracle.ranks_so_far(problem, o) for o in orders]
+    assert ranks_so_far(problem, scores).tolist() == [
+        oracle.ranks_so_far(problem, o) for o in orders
+    ]
     for policy, rule in [
         (Table(table), oracle.table_rule(problem, table.astype(float))),
         (secenv.Thresholds(thresholds), oracle.threshold_rule(thresholds)),
@@ -76,7 +78,7 @@ def test_intervals_cover_the_exact_ratio_19_times_in_20():
     for seed in range(1000):
         ((ratios, _),) = play_arrays(problem, [policy], seed, 0, 200)
         sample = moments(ratios[0])
-        covered += abs(sample.mean - exact) < margin(sample.stderr, 200)
+        covered += abs(sample.mean - exact) < interval_half_width(sample.stderr, 200)
     assert 930 < covered < 970
 
 

@@ -9,13 +9,13 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
-from secenv.errors import Fault, InputError
+from secenv.errors import InputError, PluginError
 
 _OURS = {"secenv", "secenv_strategies", "pluggy", "contextlib"}
 _LONGEST = 600
 
 
-def describe(error: BaseException) -> str:
+def describe_error(error: BaseException) -> str:
     """One line: what was raised, and where in the user's code."""
     text = error.msg if isinstance(error, SyntaxError) else _text(error)
     if isinstance(error, SystemExit):
@@ -24,7 +24,7 @@ def describe(error: BaseException) -> str:
         text = f"{type(error).__name__}: {text}" if text else type(error).__name__
     if isinstance(error, SyntaxError) and error.filename:
         return f"{text} ({Path(error.filename).name}:{error.lineno})"
-    return text if isinstance(error, Fault) else text + _raised_at(error)
+    return text if isinstance(error, PluginError) else text + _raised_at(error)
 
 
 def defined_at(function: Any) -> str:
@@ -39,14 +39,14 @@ def defined_at(function: Any) -> str:
 
 
 @contextlib.contextmanager
-def blamed(who: str, refusals: tuple[type[Exception], ...] = ()) -> Iterator[None]:
-    """Turn what the body raises into a `Fault` that names `who`; `refusals` are bad input."""
+def blaming(who: str, refusals: tuple[type[Exception], ...] = ()) -> Iterator[None]:
+    """Turn what the body raises into a `PluginError` that names `who`; `refusals` are bad input."""
     try:
         yield
     except refusals as error:
         raise InputError(f"{who}: {error}") from error
     except (Exception, SystemExit) as error:
-        raise Fault(f"{who} failed: {describe(error)}") from error
+        raise PluginError(f"{who} failed: {describe_error(error)}") from error
 
 
 def _file(code: CodeType, namespace: dict[str, Any]) -> str:

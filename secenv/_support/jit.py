@@ -22,6 +22,6 @@ def helper(function: Function) -> Function:
     return register_jitable(inline="always")(function)
 
 
-def runnable(compiled: Function, dtype: Any) -> Function:
+def kernel_for(compiled: Function, dtype: Any) -> Function:
     """A kernel for arrays of `dtype`: its Python source for exact fractions, else itself."""
     return getattr(compiled, "py_func", compiled) if dtype.hasobject else compiled

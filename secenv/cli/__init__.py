@@ -20,7 +20,7 @@ from secenv.cli import (
     tournament,
     train,
 )
-from secenv.errors import Fault, InputError, SecenvWarning
+from secenv.errors import InputError, PluginError, SecenvWarning
 
 app = typer.Typer(
     help="The benchmark for online selection in which the optimum is known.",
@@ -85,7 +85,7 @@ def main() -> None:
             warn(f"{error.filename}: {error.strerror}; check the path and its rights", "error")
         else:
             warn(str(error) or "out of memory; lower the size of the problem", "error")
-        sys.exit(1 if isinstance(error, Fault) else 2)
+        sys.exit(1 if isinstance(error, PluginError) else 2)
 
 
 def _show_warning(message: Any, category: type[Warning], *where: Any, **more: Any) -> None:

@@ -61,12 +61,12 @@ def one_entry(text: str, plan: "Plan | None", plugins: list[str] | None) -> "Ent
     """The strategy that `text` names. An entry of the config comes first, with its options."""
     import dataclasses
 
-    from secenv.loading.entrant import named, parse_entry
+    from secenv.loading.entrant import parse_entry, with_unique_names
     from secenv.loading.registry import find_plugins
 
-    listed = named(plan.entries) if plan and plan.entries else []
+    listed = with_unique_names(plan.entries) if plan and plan.entries else []
     entry = next((entry for entry in listed if entry.name == text), None)
-    entry = entry or named([parse_entry(strategy_item(text), Path.cwd())])[0]
+    entry = entry or with_unique_names([parse_entry(strategy_item(text), Path.cwd())])[0]
     found = (plan.plugins if plan else ()) + find_plugins(plugins or (), Path.cwd())
     return dataclasses.replace(entry, plugins=found)
 

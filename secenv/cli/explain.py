@@ -26,12 +26,12 @@ def explain(
     ] = None,
 ) -> None:
     """Show where a policy loses against the optimum."""
-    from secenv._support.blame import blamed
+    from secenv._support.blame import blaming
     from secenv._support.files import write_atomic
     from secenv.errors import Misfit, NoExactScore, Unsupported
     from secenv.loading.resolve import find, made
     from secenv.report.sketch import sketch
-    from secenv.report.terminal import say
+    from secenv.report.terminal import print_text
     from secenv.scoring.exact import as_arrays
     from secenv.simulation.stepwise import BUILDING, seeded
     from secenv.theory.regret import split_gap
@@ -47,7 +47,7 @@ def explain(
     entry = one_entry(strategy, plan, plugin)
     with prints_to_stderr(), seeded(plan.seed, BUILDING):
         found = find(entry, problem)
-        with blamed(f"strategy {entry.name!r}", (Misfit, NoExactScore, Unsupported)):
+        with blaming(f"strategy {entry.name!r}", (Misfit, NoExactScore, Unsupported)):
             policy = as_arrays(made(found, problem), problem)
     report = split_gap(problem, policy)
     picture = hire_map(problem, report)
@@ -62,15 +62,15 @@ def explain(
         mistakes = [dataclasses.asdict(m) | {"text": str(m)} for m in report.mistakes]
         print_json({key: getattr(report, key) for key in keys} | {"mistakes": mistakes})
         return
-    say(
+    print_text(
         f"{printable(entry.name)} on {problem}",
         score_line(report),
         gap_line(report.gap, report.too_eager, report.too_picky),
         "",
     )
     if report.gap:
-        say("The costliest mistakes:")
+        print_text("The costliest mistakes:")
         for k, (words, cost) in enumerate(picture.mistakes, 1):
-            say(f"{k}. {words} That costs {cost:.3g}, {cost / report.gap:.0%} of the gap.")
-        say("")
+            print_text(f"{k}. {words} That costs {cost:.3g}, {cost / report.gap:.0%} of the gap.")
+        print_text("")
     typer.echo("\n".join(sketch(picture)))

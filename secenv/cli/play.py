@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from secenv._checks import whole
+from secenv._checks import require_int
 from secenv.cli._shared import numeric
 from secenv.problem import Problem
 
@@ -23,5 +23,8 @@ def play(
 
     problem = load_config(config).problem if config else Problem(20, 2, 2, 2)
     play_by_hand(
-        problem, secrets.randbelow(10**6) if seed is None else whole("seed", seed, 0), hint, skip
+        problem,
+        secrets.randbelow(10**6) if seed is None else require_int("seed", seed, 0),
+        hint,
+        skip,
     )

@@ -7,7 +7,7 @@ from secenv.cli._shared import Json, print_json
 
 def reproduce(as_json: Json = False) -> None:
     """Recompute the paper's claims. Each is set beside the published value."""
-    from secenv.report.terminal import show
+    from secenv.report.terminal import print_grid
     from secenv.scoring.claims import claims
     from secenv.tournament.tables import Grid
 
@@ -21,6 +21,6 @@ def reproduce(as_json: Json = False) -> None:
             [c.what, c.published, c.computed, "holds" if c.holds else "MISMATCH"] for c in found
         ]
         header = ["claim", "published", "computed", "verdict"]
-        show(Grid(title, header, rows, range(1), [f"{held} of {len(found)} claims hold."]))
+        print_grid(Grid(title, header, rows, range(1), [f"{held} of {len(found)} claims hold."]))
     if held < len(found):
         raise typer.Exit(1)

@@ -107,8 +107,8 @@ def _limit(problem: Problem, as_json: bool) -> None:
 
 
 def _show(problem: Problem, thresholds: Any, title: list[str]) -> None:
-    from secenv.report.terminal import say, show
+    from secenv.report.terminal import print_grid, print_text
     from secenv.report.thresholds import in_words, threshold_grid
 
-    show(threshold_grid(problem, thresholds, title), keys=2)
-    say("", *in_words(problem, thresholds))
+    print_grid(threshold_grid(problem, thresholds, title), keys=2)
+    print_text("", *in_words(problem, thresholds))

@@ -11,7 +11,7 @@ def strategies(plugin: Plugins = None) -> None:
     from secenv.execution.runner import Runner
     from secenv.loading.options import named_options
     from secenv.loading.registry import Registry, find_plugins
-    from secenv.report.terminal import show, warn
+    from secenv.report.terminal import print_grid, warn
     from secenv.tournament.roster import check_plugins
     from secenv.tournament.tables import Grid, printable
 
@@ -27,7 +27,7 @@ def strategies(plugin: Plugins = None) -> None:
         rows.append(
             [printable(name), printable(offer.origin), "\n".join(options), printable(summary)]
         )
-    show(Grid([], header, rows, range(4), []))
+    print_grid(Grid([], header, rows, range(4), []))
 
 
 def _option(option: inspect.Parameter) -> str:

@@ -74,8 +74,8 @@ def tournament(
                 maps = bool(out) or style is Style.json
                 results = run_plan(plan, jobs, scheduler, store, maps, progress)  # type: ignore[arg-type]
         except KeyboardInterrupt:
-            mend = "the same command resumes it" if out else "with --out DIR a run can be resumed"
-            terminal.warn(mend, "interrupted")
+            hint = "the same command resumes it" if out else "with --out DIR a run can be resumed"
+            terminal.warn(hint, "interrupted")
             raise typer.Exit(130) from None
         # Whichever of the two goes wrong, the other still keeps the figures.
         try:
@@ -91,11 +91,11 @@ def tournament(
 
 
 def print_results(results: "Results", style: Style) -> None:
-    from secenv.report.terminal import show
+    from secenv.report.terminal import print_grid
     from secenv.tournament.tables import main_grid
 
     if style is Style.table:
         keys = max(1, len(results.problems[0].point)) if len(results.problems) > 1 else 0
-        show(main_grid(results), keys)
+        print_grid(main_grid(results), keys)
     else:
         typer.echo(getattr(results, f"to_{style}")().rstrip("\n"))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import gymnasium as gym
 import numpy as np
 
-from secenv._checks import need
+from secenv._checks import import_extra
 from secenv.envs import rendering
 from secenv.envs.games import VIEW
 from secenv.envs.observation import encode
@@ -13,7 +13,7 @@ from secenv.envs.single import SecretaryEnv
 from secenv.problem import Problem, layout
 
 if not TYPE_CHECKING:
-    need("pettingzoo", "multiagent")
+    import_extra("pettingzoo", "multiagent")
 
 from pettingzoo import AECEnv
 from pettingzoo.utils import OrderEnforcingWrapper

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from secenv import limits
-from secenv._checks import choice, unknown, whole
+from secenv._checks import require_choice, require_int, unknown_name_message
 from secenv._support.jit import kernel
 from secenv.envs.observation import Observer, encode
 from secenv.errors import InputError
 from secenv.problem import Problem, layout, require_problem
-from secenv.simulation.orders import admit, require_playable, uniform
+from secenv.simulation.orders import insert_leader, require_playable, uniform
 from secenv.theory.gain import gains
 
 PASS, HIRE, RESTART, WAIT = range(4)
@@ -52,14 +52,14 @@ class Games:
         self.observer = Observer(problem, observation, max_rank)
         if not isinstance(skip, bool | np.bool_):
             raise InputError(f"skip must be True or False, not {skip!r}")
-        mode = _REWARDS.index(choice("reward", reward, _REWARDS))
+        mode = _REWARDS.index(require_choice("reward", reward, _REWARDS))
         max_rank = self.observer.max_rank
         self.options: dict[str, Any] = {"observation": observation, "skip": bool(skip)}
         if max_rank != problem.best:
             self.options["max_rank"] = max_rank
         depth = min(max(max_rank, problem.best), max(problem.lengths))
-        cells = whole("num_envs", count, 1) * max(problem.candidates, problem.queues * depth)
-        whole("num_envs x candidates", cells, 1, limits.ENV_CELLS, "use fewer environments")
+        cells = require_int("num_envs", count, 1) * max(problem.candidates, problem.queues * depth)
+        require_int("num_envs x candidates", cells, 1, limits.ENV_CELLS, "use fewer environments")
 
         _, pool, quota = layout(problem)
         queue, position = problem.schedule()
@@ -149,7 +149,7 @@ def _problem(problem: Problem | None, arguments: dict[str, Any]) -> Problem:
     fields = [field.name for field in dataclasses.fields(Problem)]
     for key in arguments.keys() - fields:
         options = ["problem", "observation", "max_rank", "reward", "skip", "render_mode"]
-        raise InputError(unknown("argument", key, fields + options))
+        raise InputError(unknown_name_message("argument", key, fields + options))
     if problem is None:
         return Problem(**{"candidates": 100, **arguments}) if arguments else Problem(100, 2, 2, 2)
     if arguments:
@@ -232,7 +232,7 @@ def _move(
                 continue
             row, rank = e * queues + schedule[t, 0] - 1, max_rank + 1
             if decks[e, t] < leaders[row, depth - 1]:
-                rank = min(rank, admit(leaders, row, decks[e, t]))
+                rank = min(rank, insert_leader(leaders, row, decks[e, t]))
             if rank <= max_rank or not skip:
                 views[e, 0], views[e, 1] = schedule[t, 0], schedule[t, 1]
                 views[e, 2], views[e, 3] = so_far, rank

@@ -4,7 +4,7 @@ import numpy as np
 from gymnasium import spaces
 
 from secenv import limits
-from secenv._checks import choice, whole
+from secenv._checks import require_choice, require_int
 from secenv._support.jit import kernel
 from secenv.problem import Problem, State, layout
 
@@ -20,8 +20,10 @@ class Observer:
     def __init__(
         self, problem: Problem, observation: str = "features", max_rank: int | None = None
     ) -> None:
-        self._features = choice("observation", observation, ("features", "indices")) == "features"
-        self.max_rank = whole(
+        self._features = (
+            require_choice("observation", observation, ("features", "indices")) == "features"
+        )
+        self.max_rank = require_int(
             "max_rank", problem.best if max_rank is None else max_rank, 1, limits.BEST
         )
         self._lengths, pool, quota = layout(problem)

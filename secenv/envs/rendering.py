@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from secenv._checks import choice
+from secenv._checks import require_choice
 from secenv.envs.games import Games
 
 METADATA = {"render_modes": ["ansi", "rgb_array", "human"], "render_fps": 10}
@@ -14,7 +14,7 @@ _COLOURS |= {"?": (230, 159, 0), "H": (0, 114, 178)}
 
 
 def checked_mode(mode: str | None) -> str | None:
-    return mode and choice("render_mode", mode, METADATA["render_modes"])  # type: ignore[arg-type]
+    return mode and require_choice("render_mode", mode, METADATA["render_modes"])  # type: ignore[arg-type]
 
 
 def render(games: Games, game: int, mode: str | None) -> str | np.ndarray | None:

@@ -7,7 +7,7 @@ import numpy as np
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from secenv._checks import choice
+from secenv._checks import require_choice
 from secenv.envs import rendering
 from secenv.envs.games import RESTART, VIEW, WAIT, Games, checked_actions, checked_orders
 from secenv.errors import InputError
@@ -33,7 +33,7 @@ class SecretaryVectorEnv(VectorEnv):
         **options: Any,
     ) -> None:
         if not isinstance(autoreset_mode, AutoresetMode):
-            choice("autoreset_mode", autoreset_mode, [mode.value for mode in AutoresetMode])
+            require_choice("autoreset_mode", autoreset_mode, [mode.value for mode in AutoresetMode])
         self.autoreset_mode = AutoresetMode(autoreset_mode)
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
         self._games = Games(num_envs, problem, **options)

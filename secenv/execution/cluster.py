@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from secenv._checks import need
+from secenv._checks import import_extra
 from secenv._version import __version__
 from secenv.errors import InputError, SecenvWarning
 from secenv.execution.workers import Workers
@@ -27,7 +27,7 @@ class Cluster:
     """The client's side. `files` go to every worker that lacks them."""
 
     def __init__(self, address: str, files: Iterable[Path]) -> None:
-        distributed = need("distributed", "cluster")
+        distributed = import_extra("distributed", "cluster")
         if not re.fullmatch(r"(\w+://)?(\[[\w:]+\]|[\w.-]+):\d+", address):
             raise InputError(f"a scheduler's address is like tcp://host:8786, not {address!r}")
         try:

@@ -8,7 +8,7 @@ from typing import Any
 
 import cloudpickle
 
-from secenv._support.blame import describe
+from secenv._support.blame import describe_error
 from secenv.errors import InputError
 from secenv.execution.cluster import Cluster
 from secenv.execution.store import Store
@@ -30,8 +30,8 @@ class Budget:
         self.spent += outcome.seconds
         late = self.seconds is not None and self.spent > self.seconds
         if outcome.kind == "late" or (late and outcome.kind == "ok"):
-            mend = "raise the timeout, or lower its episodes"
-            outcome = Outcome("late", {}, f"it ran past the timeout of {self.seconds:g} s; {mend}")
+            hint = "raise the timeout, or lower its episodes"
+            outcome = Outcome("late", {}, f"it ran past the timeout of {self.seconds:g} s; {hint}")
         self.stopped |= outcome.kind != "ok"
         return outcome
 
@@ -100,8 +100,8 @@ class Runner:
         try:
             payload = cloudpickle.dumps((task.function, task.args))
         except Exception as error:
-            mend = "give a factory that builds it, or run with one job and no timeout"
-            message = f"it cannot be sent to a worker ({describe(error)}); {mend}"
+            hint = "give a factory that builds it, or run with one job and no timeout"
+            message = f"it cannot be sent to a worker ({describe_error(error)}); {hint}"
             self._finish(task, Outcome("failed", {}, message))
             return None
         limit = task.budget.seconds and task.budget.seconds - task.budget.spent
@@ -118,7 +118,7 @@ class Runner:
             if type(error).__name__ == "KilledWorker":
                 return Outcome("crashed", {}, "every Dask worker that ran it died")
             raise InputError(
-                f"the Dask cluster failed ({describe(error)}); check that the scheduler is up "
+                f"the Dask cluster failed ({describe_error(error)}); check that the scheduler is up "
                 "and that every worker has secenv, then run again"
             ) from error
 

@@ -1,8 +1,8 @@
 """Tools for Stable-Baselines3. They need the `[rl]` extra."""
 
-from secenv._checks import need
+from secenv._checks import import_extra
 
-need("stable_baselines3", "rl")
+import_extra("stable_baselines3", "rl")
 
 from secenv.learn.callback import ExactScoreCallback  # noqa: E402
 from secenv.learn.recipe import train  # noqa: E402

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from stable_baselines3.common.callbacks import BaseCallback
 
-from secenv._checks import whole
+from secenv._checks import require_int
 from secenv.errors import InputError, SecenvWarning
 from secenv.loading.models.tabulate import from_model
 from secenv.problem import Problem
@@ -29,7 +29,7 @@ class ExactScoreCallback(BaseCallback):
     def __init__(self, problem: Problem | None = None, every: int = 10_000) -> None:
         super().__init__()
         self.curve: list[tuple[int, Score]] = []
-        self._problem, self._every = problem, whole("every", every, 1)
+        self._problem, self._every = problem, require_int("every", every, 1)
 
     def _on_training_start(self) -> None:
         if hasattr(self.model.policy, "lstm_actor"):

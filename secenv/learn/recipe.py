@@ -7,7 +7,7 @@ import torch
 from stable_baselines3 import PPO
 from stable_baselines3.common.utils import LinearSchedule
 
-from secenv._checks import whole
+from secenv._checks import require_int
 from secenv.learn.callback import ExactScoreCallback
 from secenv.learn.vec_env import SecretaryVecEnv
 from secenv.problem import Problem, require_problem
@@ -28,7 +28,7 @@ def train(
 ) -> tuple[PPO, list[tuple[int, Score]]]:
     """Train PPO for at most `steps` steps; return the final model and its exact learning curve."""
     require_problem(problem)
-    steps, seed = whole("steps", steps, _ROLLOUT), whole("seed", seed, 0, 2**32 - 1)
+    steps, seed = require_int("steps", steps, _ROLLOUT), require_int("seed", seed, 0, 2**32 - 1)
     envs = min(_ENVS, max(1, steps // (_ROLLOUT * 32)))  # a short run still gets many updates
     total = steps - steps % (envs * _ROLLOUT)
     # Ratios do not depend on the unit of the weights, but PPO's value loss would.

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from secenv import limits
-from secenv._checks import is_number, unknown, whole
+from secenv._checks import is_number, require_int, unknown_name_message
 from secenv.errors import InputError
 from secenv.loading.registry import Plugin
 
@@ -53,7 +53,11 @@ def parse_entry(item: Any, base: Path, name: str = "") -> Entry:
             own[key.lower()] = item[key]
     options = {str(key): value for key, value in item.items() if str(key).lower() not in _KEYS}
     if "use" not in own:
-        typos = [text for key in options if "did you" in (text := unknown("key", key, ["use"]))]
+        typos = [
+            text
+            for key in options
+            if "did you" in (text := unknown_name_message("key", key, ["use"]))
+        ]
         raise InputError(typos[0] if typos else 'each strategy needs a key such as use = "aosp"')
     use, name = own["use"], own.get("name", name)
     if isinstance(use, str | os.PathLike):
@@ -80,11 +84,13 @@ def parse_entries(items: Any, base: Path) -> list[Entry]:
     return [parse_entry(item, base) for item in ([items] if single else items)]
 
 
-def named(entries: list[Entry]) -> list[Entry]:
+def with_unique_names(entries: list[Entry]) -> list[Entry]:
     """The entries, each once, under names that tell them apart."""
     if not entries:
         raise InputError('there is no strategy to play; add strategies = ["aosp"], or --strategy')
-    whole("the number of strategies", len(entries), 1, limits.STRATEGIES, "split the tournament")
+    require_int(
+        "the number of strategies", len(entries), 1, limits.STRATEGIES, "split the tournament"
+    )
     entries = list({_identity(entry): entry for entry in entries}.values())
     for name, count in collections.Counter(entry.name for entry in entries).items():
         if name and count > 1:
@@ -104,7 +110,9 @@ def named(entries: list[Entry]) -> list[Entry]:
 
 
 def checked_episodes(value: Any) -> int:
-    return whole("episodes", value, 0, limits.EPISODES, "exact scores need no episodes at all")
+    return require_int(
+        "episodes", value, 0, limits.EPISODES, "exact scores need no episodes at all"
+    )
 
 
 def checked_timeout(value: Any) -> float | None:

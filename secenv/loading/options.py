@@ -6,7 +6,7 @@ import typing
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from secenv._checks import unknown
+from secenv._checks import unknown_name_message
 from secenv.errors import InputError
 
 _NAMED = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
@@ -39,7 +39,7 @@ def checked_options(
         elif any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters(function)):
             checked[name] = value
         else:
-            raise InputError(unknown("option", key, named))
+            raise InputError(unknown_name_message("option", key, named))
     for name, parameter in named.items():
         if parameter.default is parameter.empty and name not in checked:
             raise InputError(f"it needs the option {name}; write {{ use = ..., {name} = ... }}")

@@ -12,9 +12,9 @@ from typing import Any
 
 import pluggy
 
-from secenv._checks import unknown
-from secenv._support.blame import defined_at, describe
-from secenv.errors import Fault, InputError
+from secenv._checks import unknown_name_message
+from secenv._support.blame import defined_at, describe_error
+from secenv.errors import InputError, PluginError
 from secenv.loading import hookspecs
 from secenv.loading.sources import files_of, run_file
 from secenv.problem import Problem
@@ -70,7 +70,7 @@ class Registry:
                 for name, factory in self._register(origin, module).items():
                     self._offer(name, Offer(factory, origin, module, plugin))
         except (Exception, SystemExit) as error:
-            self.faults.append(f"plugin {origin} failed: {describe(error)}")
+            self.faults.append(f"plugin {origin} failed: {describe_error(error)}")
             self.broken = True
 
     def _register(self, origin: str, module: Any) -> Mapping[str, Any]:
@@ -79,10 +79,10 @@ class Registry:
             manager.register(module, name=f"{origin} #{len(self._seen)}")
         except pluggy.PluginValidationError as error:
             manager.unregister(module)
-            raise Fault(describe(error).partition(": ")[2]) from None
+            raise PluginError(describe_error(error).partition(": ")[2]) from None
         hooks = {hook.name for hook in manager.get_hookcallers(module) or ()}
         wrong = [
-            f"{unknown('hook', name, _HOOKS)}{defined_at(getattr(module, name, None))}"
+            f"{unknown_name_message('hook', name, _HOOKS)}{defined_at(getattr(module, name, None))}"
             for name in sorted(hooks.difference(_HOOKS))
         ] + [
             f"{name}{defined_at(getattr(module, name))} needs @secenv.hookimpl above it"
@@ -97,7 +97,7 @@ class Registry:
             self.loaders.append(module)
         offered = (manager.subset_hook_caller("secenv_strategies", others)() or [{}])[0]
         if not isinstance(offered, Mapping) or not all(isinstance(key, str) for key in offered):
-            raise Fault('secenv_strategies must return a dict such as {"name": factory}')
+            raise PluginError('secenv_strategies must return a dict such as {"name": factory}')
         return offered
 
     def _offer(self, name: str, offer: Offer) -> None:
@@ -140,7 +140,7 @@ def no_such_file(what: str, path: Path) -> str:
     if os.path.isdir(path):
         return f"{what} {path} is a folder; name a file"
     near = os.listdir(path.parent) if os.path.isdir(path.parent) else []
-    hint = unknown(what, path.name, near).partition("; ")[2]
+    hint = unknown_name_message(what, path.name, near).partition("; ")[2]
     return f"{what} {path} not found; {hint if hint.startswith('did') else 'check the path'}"
 
 

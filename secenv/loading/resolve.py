@@ -9,13 +9,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from secenv._checks import unknown
-from secenv._support.blame import blamed
-from secenv.errors import Fault, InputError
+from secenv._checks import unknown_name_message
+from secenv._support.blame import blaming
+from secenv.errors import InputError, PluginError
 from secenv.loading.entrant import Entry
 from secenv.loading.options import checked_options, parameters
 from secenv.loading.registry import BUILT_IN, Plugin, Registry, find_path, no_such_file
-from secenv.loading.sources import files_of, lend_folder, module_files, run_file
+from secenv.loading.sources import allow_imports_from, files_of, module_files, run_file
 from secenv.policies import ArrayPolicy, Policy, as_policy, require_fit
 from secenv.problem import Problem
 
@@ -46,20 +46,20 @@ def made(found: Found, problem: Problem) -> Policy:
 
 
 def find(entry: Entry, problem: Problem) -> Found:
-    """Raises `Fault` if somebody's code is broken, and `InputError` if the entry is wrong."""
+    """Raises `PluginError` if somebody's code is broken, and `InputError` if the entry is wrong."""
     use = entry.use
     if not isinstance(use, str):
         return _bound(entry, use, "Python object", set())
     registry = Registry(entry.here(p) if isinstance(p, Path) else p for p in entry.plugins)
     use = next((name for name in (use, use.lower()) if name in registry.offers), use)
     if use in registry.clashes:
-        raise Fault(registry.clashes[use])
+        raise PluginError(registry.clashes[use])
     if use in registry.offers:
         return _offered(entry, registry, use)
     source, _, attribute = use.rpartition(":")
     if source.lower().endswith(".py"):
         path = _file(entry, source)
-        with blamed(f"importing {path.name}"):
+        with blaming(f"importing {path.name}"):
             module = run_file(path)
         return _bound(entry, _attribute(module, attribute, path.name), path.name, files_of(path))
     if use.lower().endswith(".py"):
@@ -70,7 +70,7 @@ def find(entry: Entry, problem: Problem) -> Found:
         return _from_model(entry, registry, _file(entry, use), problem)
     files = [use + end for end in (".py", ".zip") if (entry.base / (use + end)).is_file()]
     broken = "".join(f" ({fault})" for fault in registry.faults)
-    raise UnknownStrategy(unknown("strategy", use, files or registry.offers) + broken)
+    raise UnknownStrategy(unknown_name_message("strategy", use, files or registry.offers) + broken)
 
 
 def _offered(entry: Entry, registry: Registry, name: str) -> Found:
@@ -81,7 +81,7 @@ def _offered(entry: Entry, registry: Registry, name: str) -> Found:
 
 
 def _only_offer(entry: Entry, path: Path) -> Found:
-    with blamed(f"importing {path.name}"):
+    with blaming(f"importing {path.name}"):
         module = run_file(path)
         offered = dict(getattr(module, "secenv_strategies", dict)())
     if len(offered) != 1:
@@ -96,11 +96,11 @@ def _from_module(entry: Entry, name: str, attribute: str, problem: Problem) -> F
     base, top = entry.here(entry.base), name.partition(".")[0]
     if (base / f"{name}.py").is_file():
         return find(dataclasses.replace(entry, use=f"{name}.py:{attribute}"), problem)
-    lend_folder(base, {top} if module_files(base, top) else set())
+    allow_imports_from(base, {top} if module_files(base, top) else set())
     try:
-        with blamed(f"importing {name}"):
+        with blaming(f"importing {name}"):
             module = importlib.import_module(name)
-    except Fault as fault:
+    except PluginError as fault:
         missing = getattr(fault.__cause__, "name", None)
         if isinstance(fault.__cause__, ModuleNotFoundError) and f"{name}.".startswith(
             f"{missing}."
@@ -119,7 +119,7 @@ def _from_model(entry: Entry, registry: Registry, path: Path, problem: Problem) 
         return Found(functools.partial(_raise, error), path.name, frozenset(files), entry.plugins)
     if loaded is None:
         broken = "".join(f"; {fault}" for fault in registry.faults)
-        raise (Fault if broken else InputError)(
+        raise (PluginError if broken else InputError)(
             f"no plugin can load {path.name}; secenv reads .zip, .onnx and .npz{broken}"
         )
     if _first_parameter(loaded) == "problem":
@@ -175,7 +175,7 @@ def _attribute(module: Any, name: str, where: str) -> Any:
         return functools.reduce(getattr, name.split("."), module)
     except AttributeError:
         public = [key for key in vars(module) if not key.startswith("_")]
-        raise InputError(f"in {where}, {unknown('object', name, public)}") from None
+        raise InputError(f"in {where}, {unknown_name_message('object', name, public)}") from None
 
 
 def _file(entry: Entry, text: str) -> Path:

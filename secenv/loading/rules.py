@@ -15,7 +15,7 @@ _PROBES = 50_000  # states asked again, at random and then in episodes
 _ABRIDGED = 100  # rounds in an abridged episode
 
 
-class Inconsistent(NoExactScore):
+class InconsistentRule(NoExactScore):
     """The rule answered one state in two ways."""
 
 
@@ -73,7 +73,7 @@ def _require_no_memory(rule: Rule, problem: Problem, table: np.ndarray) -> None:
         t = by_queue[starts[state.queue - 1] + state.position - 1]
         before = table.item(t, state.hired, state.rank - 1)
         if abs((now := chance(rule.fn(state), rule.fn, state)) - before) > 1e-12:
-            raise Inconsistent(
+            raise InconsistentRule(
                 f"the rule{defined_at(rule.fn)} answered {before:g} and then {now:g} to {state}; "
                 "for memory write an Agent, and for chance return a probability"
             )

@@ -11,12 +11,14 @@ from pathlib import Path
 import cloudpickle
 
 _PACKAGE_FILES = 500  # a larger package is a library, known by its version
-_lent: dict[str, set[str]] = {}  # the folder that we put on sys.path, and the names that it gives
+_allowed: dict[
+    str, set[str]
+] = {}  # the folder that we put on sys.path, and the names that it gives
 
 
 def run_file(path: Path) -> types.ModuleType:
     """A fresh module each time, so that no state passes from one entrant to another."""
-    lend_folder(path.parent, _local_imports(path))
+    allow_imports_from(path.parent, _local_imports(path))
     tag = hashlib.sha256(bytes(path)).hexdigest()[:8]
     module = types.ModuleType(f"_secenv_file_{tag}")
     module.__file__ = str(path)
@@ -26,27 +28,27 @@ def run_file(path: Path) -> types.ModuleType:
     return module
 
 
-def lend_folder(folder: Path, names: set[str]) -> None:
+def allow_imports_from(folder: Path, names: set[str]) -> None:
     """Let `names` be imported from `folder`. One folder at a time: two may both have `utils`."""
     if not names:
         return
-    if str(folder) not in _lent:
-        for old, old_names in _lent.items():
+    if str(folder) not in _allowed:
+        for old, old_names in _allowed.items():
             if old in sys.path:
                 sys.path.remove(old)
             for name in [name for name in sys.modules if name.partition(".")[0] in old_names]:
                 if str(getattr(sys.modules[name], "__file__", None) or old).startswith(old):
                     del sys.modules[name]
-        _lent.clear()
+        _allowed.clear()
         if str(folder) in sys.path:
             return
         sys.path.append(str(folder))
-    _lent.setdefault(str(folder), set()).update(names)
+    _allowed.setdefault(str(folder), set()).update(names)
 
 
-def lent() -> list[tuple[Path, set[str]]]:
-    """The arguments of `lend_folder` that are in force."""
-    return [(Path(folder), set(names)) for folder, names in _lent.items()]
+def allowed_imports() -> list[tuple[Path, set[str]]]:
+    """The arguments of `allow_imports_from` that are in force."""
+    return [(Path(folder), set(names)) for folder, names in _allowed.items()]
 
 
 def files_of(path: Path) -> set[Path]:
@@ -62,7 +64,7 @@ def module_files(folder: Path, name: str) -> list[Path]:
     return files if len(files) <= _PACKAGE_FILES else []
 
 
-def digest(path: Path) -> str:
+def sha256_of_file(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

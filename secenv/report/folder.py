@@ -7,7 +7,7 @@ from typing import Any
 
 from secenv._support.files import write_atomic
 from secenv.errors import InputError
-from secenv.tournament.maps import detailed
+from secenv.tournament.maps import detailed_problems
 from secenv.tournament.results import Results, Standings
 
 _OUR_FIGURES = re.compile(r"(\d+-)?(leaderboard|ranks|sweep|map-\d+-[\w-]*)\.(svg|png)")
@@ -69,7 +69,7 @@ def write_views(results: Results, folder: Path) -> Path:
             save("sweep", plots.curves(results))
         sections = [
             section(f"{k + 1}-" * sweep, results.problems[k])
-            for k in detailed(len(results.problems))
+            for k in detailed_problems(len(results.problems))
         ]
     for old in (folder / "figures").iterdir():
         if _OUR_FIGURES.fullmatch(old.name) and old.stem not in figures:

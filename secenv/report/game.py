@@ -9,7 +9,7 @@ import numpy as np
 from secenv import limits
 from secenv.envs.single import SecretaryEnv
 from secenv.problem import Problem
-from secenv.report.terminal import say, show
+from secenv.report.terminal import print_grid, print_text
 from secenv.theory.solver import solve
 from secenv.tournament.tables import Grid
 
@@ -39,13 +39,13 @@ def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
         while (answer := input(f"{prompt} > ").strip().lower()) not in _ANSWERS:
             if answer in ("q", "quit", "exit"):
                 raise EOFError
-            say("Type h to hire, Enter to pass, or q to quit.")
+            print_text("Type h to hire, Enter to pass, or q to quit.")
         if not sys.stdin.isatty():
-            say(answer)
+            print_text(answer)
         return _ANSWERS[answer]
 
     aim = "the best" if problem.best == 1 else f"those among the {problem.best} best"
-    say(
+    print_text(
         f"{problem}; seed {seed}",
         f"Hire up to {problem.hires}; only {aim} of all {problem.candidates:,} will earn anything. "
         "You see each candidate's rank among those so far in the same queue, where 1 is best.",
@@ -55,12 +55,12 @@ def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
     try:
         yours = _episode(env, order, ask)
     except EOFError:
-        say("", "Left before the end.")
+        print_text("", "Left before the end.")
         return
     theirs = _episode(env, order, advice)
-    say("")
+    print_text("")
     _reveal(problem, order, {"you": yours, "AOSP": theirs})
-    say(
+    print_text(
         "",
         f"Your ratio is {yours[-1]['ratio']:.3f}, and AOSP's on the same order "
         f"{theirs[-1]['ratio']:.3f}. Over all orders it averages {solution.ratio:.3f}.",
@@ -81,15 +81,17 @@ def _episode(env: SecretaryEnv, order: np.ndarray, choose: Callable[[Info], bool
 def _reveal(problem: Problem, order: np.ndarray, episodes: dict[str, list[Info]]) -> None:
     queue, _ = problem.schedule()
     if problem.candidates <= _LISTED:
-        say("The true ranks, in order of arrival:")
+        print_text("The true ranks, in order of arrival:")
         for q in np.unique(queue):
-            say(f"queue {q}: {' '.join(map(str, order[: len(queue)][queue == q]))}")
+            print_text(f"queue {q}: {' '.join(map(str, order[: len(queue)][queue == q]))}")
         if problem.interviews:
-            say(f"never seen: {' '.join(map(str, order[len(queue) :]))}")
+            print_text(f"never seen: {' '.join(map(str, order[len(queue) :]))}")
     rows = []
     for who, (*hires, last) in episodes.items():
         for hire, rank in zip(hires, last["global_ranks"], strict=True):
             weight = problem.weights[rank - 1] if rank <= problem.best else 0
             rows.append([who, *map(str, (hire["queue"], hire["position"], rank)), f"{weight:g}"])
         rows += [[who, "-", "-", "nobody", "0"]] * (not hires)
-    show(Grid([], ["hired by", "queue", "position", "true rank", "earns"], rows, range(1), []))
+    print_grid(
+        Grid([], ["hired by", "queue", "position", "true rank", "earns"], rows, range(1), [])
+    )

@@ -24,7 +24,7 @@ def console(stderr: bool = False) -> Console:
     return Console(file=file, width=width, markup=False, emoji=False, highlight=False)
 
 
-def say(*lines: str) -> None:
+def print_text(*lines: str) -> None:
     """Print paragraphs, wrapped at words."""
     out = console()
     for line in lines:
@@ -37,7 +37,7 @@ def warn(message: object, label: str = "warning") -> None:
     console(True).print(Text.assemble((f"{label}: ", style), printable(message)), soft_wrap=True)
 
 
-def show(grid: Grid, keys: int = 0) -> None:
+def print_grid(grid: Grid, keys: int = 0) -> None:
     """Print a table. With `keys`, one too wide is split, and that many columns are repeated."""
     out = console()
     rows = [[_encodable(cell) for cell in row] for row in (grid.header, *grid.rows)]
@@ -51,7 +51,7 @@ def show(grid: Grid, keys: int = 0) -> None:
         ):
             parts.append(list(range(keys)))
         parts[-1].append(c)
-    say(*grid.title)
+    print_text(*grid.title)
     for part in parts:
         table = Table(box=_RULE, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         for c in part:
@@ -70,7 +70,7 @@ def show(grid: Grid, keys: int = 0) -> None:
         out.print()
         out.print(table)
     if grid.notes:
-        say("", *grid.notes)
+        print_text("", *grid.notes)
 
 
 @contextlib.contextmanager

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from secenv._support.blame import describe
-from secenv.errors import Fault, Misfit, NoExactScore, SecenvWarning, Unsupported
+from secenv._support.blame import describe_error
+from secenv.errors import Misfit, NoExactScore, PluginError, SecenvWarning, Unsupported
 from secenv.loading.entrant import Entry
 from secenv.loading.resolve import build, find
-from secenv.loading.rules import Inconsistent, rule_table
+from secenv.loading.rules import InconsistentRule, rule_table
 from secenv.policies import Agent, ArrayPolicy, Rule, as_table
 from secenv.problem import Problem
 from secenv.scoring.exact import Plugins, entry_for
@@ -71,7 +71,7 @@ def verdict(found: list[Finding]) -> str | None:
 
 def findings(entry: Entry, problems: Iterable[Problem]) -> Iterator[Finding]:
     for problem in problems:
-        with contextlib.suppress(Fault):  # a wrong name or option is the caller's to hear of
+        with contextlib.suppress(PluginError):  # a wrong name or option is the caller's to hear of
             find(entry, problem)
         try:
             with warnings.catch_warnings():
@@ -80,7 +80,7 @@ def findings(entry: Entry, problems: Iterable[Problem]) -> Iterator[Finding]:
         except (Unsupported, Misfit) as error:
             yield Finding(problem, "skipped", str(error))
         except (Exception, SystemExit) as error:
-            yield Finding(problem, "failed", describe(error))
+            yield Finding(problem, "failed", describe_error(error))
         else:
             yield Finding(problem, "ok")
 
@@ -92,7 +92,7 @@ def _check(entry: Entry, problem: Problem) -> None:
         if isinstance(policy, Rule):
             try:
                 return rule_table(policy, problem)
-            except Inconsistent:
+            except InconsistentRule:
                 raise
             except NoExactScore:
                 pass
@@ -102,18 +102,18 @@ def _check(entry: Entry, problem: Problem) -> None:
     if isinstance(first, ArrayPolicy):
         tables = [as_table(policy, problem).probabilities for policy in (first, second)]
         if not np.array_equal(tables[0], tables[1]):
-            raise Fault("built twice, it gave two policies; seed whatever its factory draws")
+            raise PluginError("built twice, it gave two policies; seed whatever its factory draws")
         return
     count = min(_EPISODES, max(2, _STEPS // problem.candidates))
     ranks = random_ranks(problem, count, np.random.default_rng(0))
     forwards = _replay(first, problem, ranks, range(count))
     if _replay(second, problem, ranks, range(count)) != forwards:
-        raise Fault(
+        raise PluginError(
             "from the same seed it played differently; take all randomness from the rng that "
             "reset is given, and carry no state between episodes"
         )
     if _replay(built(), problem, ranks, range(count - 1, -1, -1)) != forwards:
-        raise Fault(
+        raise PluginError(
             "an episode went differently after other episodes; "
             "it carries state between them, so clear that in reset"
         )

@@ -7,7 +7,7 @@ import numpy as np
 from secenv._support.jit import kernel
 from secenv.policies import Agent, ArrayPolicy, Rule, kernel_arrays
 from secenv.problem import Problem, layout
-from secenv.simulation.orders import admit, all_ranks, draw, uniform
+from secenv.simulation.orders import draw_orders, insert_leader, ranks_so_far, uniform
 from secenv.simulation.stepwise import play
 
 _BUSY = 20  # the positions of a queue at which its leaders change all the time
@@ -36,7 +36,7 @@ def play_arrays(
     key = np.random.SeedSequence(seed, spawn_key=(0,)).generate_state(1, np.uint64)[0]
     weights, bins = np.array(problem.weights), rank_bins(problem)
     events = np.empty((0, 2), np.int32)
-    for first, scores in draw(n, seed, start, stop):
+    for first, scores in draw_orders(n, seed, start, stop):
         if not len(events):
             events = np.empty((len(scores) * len(queue), 2), np.int32)
         ends = _find_events(scores, queue, quiet, busy, leaders, events)
@@ -59,9 +59,9 @@ def play_live(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Ratios (episodes,), and hires by true rank (bins + 1,), on the orders of `play_arrays`."""
     earned, counts = np.zeros(stop - start), np.zeros(rank_bins(problem) + 1, np.int64)
-    for first, scores in draw(problem.candidates, seed, start, stop):
+    for first, scores in draw_orders(problem.candidates, seed, start, stop):
         hires = np.full((len(scores), problem.hires), -1)
-        episodes = play(policy, problem, all_ranks(problem, scores), rng)
+        episodes = play(policy, problem, ranks_so_far(problem, scores), rng)
         for row, slots in zip(hires, episodes, strict=True):
             row[: len(slots)] = slots
         _pay(scores, hires, np.array(problem.weights), earned[first - start :], counts)
@@ -106,7 +106,10 @@ def _find_events(
         for late in range(busy, len(queue)):
             at = np.uint64(late)
             if scores[e, at] < leaders[np.uint64(queue[at]), np.uint64(depth - 1)]:
-                events[count, 0], events[count, 1] = late, admit(leaders, queue[at], scores[e, at])
+                events[count, 0], events[count, 1] = (
+                    late,
+                    insert_leader(leaders, queue[at], scores[e, at]),
+                )
                 count += late >= quiet
         ends[e + 1] = count
     return ends

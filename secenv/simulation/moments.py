@@ -33,7 +33,7 @@ def moments(values: np.ndarray) -> Moments:
     return Moments(len(values), float(values[0] + shift), float((shifted * shifted).sum()))
 
 
-def margin(stderr: float | None, episodes: int) -> float | None:
+def interval_half_width(stderr: float | None, episodes: int) -> float | None:
     """Half the width of a 95% interval, by Student's t."""
     if stderr is None:
         return None

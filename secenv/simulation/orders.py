@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from secenv import limits
-from secenv._checks import whole
+from secenv._checks import require_int
 from secenv._support.jit import helper, kernel
 from secenv.problem import Problem, layout
 
@@ -17,11 +17,13 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 def require_playable(problem: Problem) -> None:
-    mend = "at that size use exact scores alone (episodes = 0)"
-    whole("candidates, to play episodes,", problem.candidates, 1, limits.SIMULATED_CANDIDATES, mend)
+    hint = "at that size use exact scores alone (episodes = 0)"
+    require_int(
+        "candidates, to play episodes,", problem.candidates, 1, limits.SIMULATED_CANDIDATES, hint
+    )
 
 
-def draw(n: int, seed: int, start: int, stop: int) -> Iterator[tuple[int, np.ndarray]]:
+def draw_orders(n: int, seed: int, start: int, stop: int) -> Iterator[tuple[int, np.ndarray]]:
     """Yield (first episode, scores of shape (episodes, n)), reusing one buffer.
 
     Episode e is numbers e n to (e + 1) n of one stream, so it is the same however work is split.
@@ -42,7 +44,7 @@ def uniform(key: np.uint64, counter: int) -> float:
 
 
 @helper
-def admit(leaders: np.ndarray, row: int, score: float) -> int:
+def insert_leader(leaders: np.ndarray, row: int, score: float) -> int:
     """Insert `score`, which beats the last of the sorted `leaders[row]`, and return its rank."""
     k = leaders.shape[1] - 1
     while k > 0 and leaders[row, k - 1] > score:
@@ -52,13 +54,13 @@ def admit(leaders: np.ndarray, row: int, score: float) -> int:
     return k + 1
 
 
-def all_ranks(problem: Problem, scores: np.ndarray) -> np.ndarray:
+def ranks_so_far(problem: Problem, scores: np.ndarray) -> np.ndarray:
     """Every rank so far, shape (episodes, interviews), in O(n log n) an episode."""
-    return _all_ranks(np.argsort(scores), *problem.schedule(), layout(problem).lengths)
+    return _ranks_so_far(np.argsort(scores), *problem.schedule(), layout(problem).lengths)
 
 
 @kernel
-def _all_ranks(
+def _ranks_so_far(
     best_first: np.ndarray, queue: np.ndarray, position: np.ndarray, lengths: np.ndarray
 ) -> np.ndarray:
     episodes, n = best_first.shape

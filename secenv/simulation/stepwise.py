@@ -11,7 +11,7 @@ from typing import Any, cast
 import numpy as np
 
 from secenv._support.blame import defined_at
-from secenv.errors import Fault
+from secenv.errors import PluginError
 from secenv.policies import Agent, Rule
 from secenv.problem import Problem, State, layout
 
@@ -26,7 +26,7 @@ def chance(answer: Any, function: Callable[..., Any], state: State) -> float:
             value = answer.item()
     if isinstance(value, int | float | numbers.Real) and 0 <= cast(float, value) <= 1:
         return float(value)
-    raise Fault(
+    raise PluginError(
         f"it returned {reprlib.repr(value)}{defined_at(function)} for {state}; "
         "return True, False or a probability from 0 to 1"
     )

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from secenv._checks import whole
+from secenv._checks import require_int
 from secenv.errors import InputError
 from secenv.policies import Thresholds, require_fit
 from secenv.problem import Problem, require_problem
@@ -28,10 +28,10 @@ def certify(problem: Problem, thresholds: ArrayLike | None = None) -> Certificat
     """
     require_problem(problem)
     cells, steps = _cells(problem), max(problem.lengths) * problem.best**2
-    mend = "certify a smaller problem, or solve this one without a certificate"
-    whole("interviews x hires x best, for a certificate,", cells, 0, _CELLS, mend)
-    whole("queue size x best x best, for a certificate,", steps, 0, _CHECKER_STEPS, mend)
-    whole("best, for a certificate,", problem.best, 0, _BEST, mend)
+    hint = "certify a smaller problem, or solve this one without a certificate"
+    require_int("interviews x hires x best, for a certificate,", cells, 0, _CELLS, hint)
+    require_int("queue size x best x best, for a certificate,", steps, 0, _CHECKER_STEPS, hint)
+    require_int("best, for a certificate,", problem.best, 0, _BEST, hint)
     policy = Thresholds(optimal_thresholds(problem) if thresholds is None else thresholds)
     require_fit(policy, problem)
     if policy.positions.shape[2] != problem.best:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from secenv._support.jit import kernel, runnable
+from secenv._support.jit import kernel, kernel_for
 from secenv.policies import ArrayPolicy, as_table, require_table_size
 from secenv.problem import Problem, layout
 
@@ -35,7 +35,7 @@ def reach(problem: Problem, hiring: np.ndarray) -> np.ndarray:
     reached = np.zeros_like(hiring)
     now = np.zeros((len(quota), problem.max_quota + 1), hiring.dtype)
     now[:, 0] = 1
-    runnable(_reach, hiring.dtype)(hiring, pool[problem.schedule()[0] - 1], quota, now, reached)
+    kernel_for(_reach, hiring.dtype)(hiring, pool[problem.schedule()[0] - 1], quota, now, reached)
     return reached
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from secenv._support.jit import helper, kernel, runnable
+from secenv._support.jit import helper, kernel, kernel_for
 from secenv.policies import require_table_size
 from secenv.problem import Problem
 
@@ -28,7 +28,7 @@ def gain_table(problem: Problem, row: np.ndarray) -> np.ndarray:
     """Every position's row, from the last one. Shape (longest queue, K + 1)."""
     require_table_size(max(problem.lengths) * len(row))
     table = np.zeros((max(problem.lengths), len(row)), row.dtype)
-    runnable(_fill, row.dtype)(table, row.copy())
+    kernel_for(_fill, row.dtype)(table, row.copy())
     return table
 
 

@@ -17,7 +17,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from secenv import limits
-from secenv._checks import whole
+from secenv._checks import require_int
 from secenv._support.jit import kernel
 from secenv.problem import Problem, queue_shares, require_problem, water_level
 from secenv.theory.gain import urn_row
@@ -44,8 +44,8 @@ def solve_limit(problem: Problem) -> Limit:
     shares = _shares(problem)
     pools = [(tuple(shares[q - 1] for q in pool.queues), pool.quota) for pool in problem.pools]
     size = sum(quota for _, quota in set(pools)) * problem.best
-    mend = "solve a large finite n instead"
-    whole("hires x best, for a limit,", size, 1, limits.ODE_THRESHOLDS, mend)
+    hint = "solve a large finite n instead"
+    require_int("hires x best, for a limit,", size, 1, limits.ODE_THRESHOLDS, hint)
     weights = tuple(weight / problem.weights[0] for weight in problem.weights)
     thresholds = np.full((len(pools), problem.max_quota, problem.best), np.inf)
     value = 0.0

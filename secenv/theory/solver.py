@@ -15,8 +15,8 @@ import math
 import numpy as np
 
 from secenv import limits
-from secenv._checks import whole
-from secenv._support.jit import kernel, runnable
+from secenv._checks import require_int
+from secenv._support.jit import kernel, kernel_for
 from secenv.problem import Problem, layout, require_problem
 from secenv.theory.gain import last_row, step_back
 
@@ -57,8 +57,8 @@ def solve(problem: Problem) -> Solution:
 def require_solvable(problem: Problem) -> None:
     require_problem(problem)
     steps = max(problem.lengths) * problem.queues * problem.max_quota * problem.best
-    mend = "lower one of them, or try `secenv solve --limit`"
-    whole("interviews x hires x best", steps, 0, limits.SOLVER_STEPS, mend)
+    hint = "lower one of them, or try `secenv solve --limit`"
+    require_int("interviews x hires x best", steps, 0, limits.SOLVER_STEPS, hint)
 
 
 def price_table(problem: Problem, row: np.ndarray) -> np.ndarray:
@@ -79,7 +79,7 @@ def backward(
     thresholds[:] = lengths[:, None, None] + 1
     if trace is None:
         trace = np.empty((0, 0), row.dtype)
-    run, tie = runnable(_backward, row.dtype), 0 if row.dtype.hasobject else _TIE
+    run, tie = kernel_for(_backward, row.dtype), 0 if row.dtype.hasobject else _TIE
     run(row.copy(), lengths, pool, quota, prices, thresholds, trace, tie)
     return prices[allowed], thresholds
 

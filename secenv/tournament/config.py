@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from secenv import limits
-from secenv._checks import choice, unknown, whole, within
+from secenv._checks import errors_prefixed, require_choice, require_int, unknown_name_message
 from secenv.errors import InputError
 from secenv.loading.entrant import Entry, checked_episodes, checked_timeout, parse_entries
 from secenv.loading.registry import Plugin, find_plugins, no_such_file
@@ -50,7 +50,7 @@ class Plan:
             entries=self.entries + parse_entries(strategies, base),
             plugins=tuple(dict.fromkeys(self.plugins + find_plugins(plugins, base))),
             episodes=self.episodes if episodes is None else checked_episodes(episodes),
-            seed=self.seed if seed is None else whole("seed", seed, 0, 2**128),
+            seed=self.seed if seed is None else require_int("seed", seed, 0, 2**128),
             timeout=self.timeout if timeout is None else checked_timeout(timeout),
         )
 
@@ -64,7 +64,7 @@ class Plan:
 def load_config(name: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Plan:
     """Read a config file, or one that comes with secenv. `overrides` are fields of the problem."""
     path = _find(os.fspath(name))
-    with within(source := os.fspath(name)):
+    with errors_prefixed(source := os.fspath(name)):
         table = _keyed(read_toml(path), "the top level", _TOP)
         problems, points = _problems(
             table.pop("problem", {}), table.pop("sweep", {}), overrides or {}
@@ -87,7 +87,7 @@ def make_problem(fields: Mapping[str, Any]) -> Problem:
         return Problem(**fields)
     rest = {key: value for key, value in fields.items() if key != "quotas"}
     shared = Problem(**rest)
-    if choice("quotas", fields["quotas"].lower(), ("shared", "even")) == "shared":
+    if require_choice("quotas", fields["quotas"].lower(), ("shared", "even")) == "shared":
         return shared
     return Problem(**rest, quotas=even_split(shared.hires, shared.queues))
 
@@ -111,7 +111,7 @@ def _find(name: str) -> Path:
         )
     if path.suffix or len(path.parts) > 1 or os.path.isdir(path):
         raise InputError(no_such_file("config", path))
-    raise InputError(unknown("config", name, sorted(shipped)))
+    raise InputError(unknown_name_message("config", name, sorted(shipped)))
 
 
 def _keyed(table: Any, where: str, valid: tuple[str, ...]) -> dict[str, Any]:
@@ -127,7 +127,7 @@ def _keyed(table: Any, where: str, valid: tuple[str, ...]) -> dict[str, Any]:
         if name in _TOP and name not in valid:
             raise InputError(f"{key} does not belong in {where}; move it above the first [table]")
         if name not in valid:
-            raise InputError(f"in {where}, {unknown('key', key, valid)}")
+            raise InputError(f"in {where}, {unknown_name_message('key', key, valid)}")
         if name in keyed and keyed[name] != value:
             raise InputError(f"in {where}, the keys {written[name]} and {key} conflict; remove one")
         keyed[name], written[name] = value, key
@@ -144,7 +144,7 @@ def _problems(
         if not isinstance(values, list) or not values:
             raise InputError(f"in [sweep], {key} must be a list of values to try, not {values!r}")
     size = math.prod(map(len, sweep.values()))
-    whole("the number of points in [sweep]", size, 1, limits.SWEEP_POINTS, "split the sweep")
+    require_int("the number of points in [sweep]", size, 1, limits.SWEEP_POINTS, "split the sweep")
     problems, points = [], []
     for values in itertools.product(*sweep.values()):
         point = dict(zip(sweep, values, strict=True))

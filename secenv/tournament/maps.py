@@ -43,7 +43,7 @@ class HireMap:
     all_panels: int
 
 
-def detailed(problems: int) -> list[int]:
+def detailed_problems(problems: int) -> list[int]:
     """Which of a sweep's problems get maps, and a section in the report."""
     return sorted({0, problems // 2, problems - 1})
 

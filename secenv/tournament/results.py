@@ -9,10 +9,10 @@ from typing import Annotated, Any, Literal
 
 import pydantic
 
-from secenv._checks import unknown
+from secenv._checks import unknown_name_message
 from secenv.errors import InputError
 from secenv.problem import Problem
-from secenv.simulation.moments import margin
+from secenv.simulation.moments import interval_half_width
 from secenv.tournament.maps import HireMap
 
 FORMAT = 1
@@ -49,7 +49,7 @@ class Result:
     @property
     def interval(self) -> tuple[float, float] | None:
         """The 95% interval of `mean`."""
-        half = margin(self.stderr, self.episodes)
+        half = interval_half_width(self.stderr, self.episodes)
         return None if half is None or self.mean is None else (self.mean - half, self.mean + half)
 
 
@@ -86,7 +86,9 @@ class Standings:
         for result in self.results:
             if result.name == name:
                 return result
-        raise KeyError(unknown("strategy", name, [result.name for result in self.results]))
+        raise KeyError(
+            unknown_name_message("strategy", name, [result.name for result in self.results])
+        )
 
 
 @dataclasses.dataclass(frozen=True)
@@ -146,22 +148,22 @@ class Results:
     def load(cls, path: str | os.PathLike[str]) -> "Results":
         """Read `results.json`, or the folder that holds it."""
         file = Path(path) / "results.json" if Path(path).is_dir() else Path(path)
-        mend = "write it with `secenv tournament CONFIG --out DIR`"
+        hint = "write it with `secenv tournament CONFIG --out DIR`"
         try:
             data = json.loads(file.read_bytes())
             if (version := data["format"]) != FORMAT:
                 raise InputError(f"{file} has results format {version!r}; upgrade secenv")
             return pydantic.TypeAdapter(cls).validate_python(data)
         except OSError as error:
-            raise InputError(f"cannot read {file}: {error.strerror}; {mend}") from None
+            raise InputError(f"cannot read {file}: {error.strerror}; {hint}") from None
         except pydantic.ValidationError as error:
             fault = error.errors()[0]
             where = ".".join(map(str, fault["loc"]))
-            raise InputError(f"{file} is damaged at {where}: {fault['msg']}; {mend}") from None
+            raise InputError(f"{file} is damaged at {where}: {fault['msg']}; {hint}") from None
         except InputError:
             raise
         except (ValueError, KeyError, TypeError, RecursionError) as error:
-            raise InputError(f"{file} holds no whole results ({error}); {mend}") from None
+            raise InputError(f"{file} holds no whole results ({error}); {hint}") from None
 
 
 def _tables() -> Any:

@@ -10,7 +10,7 @@ from secenv.errors import InputError
 from secenv.execution.runner import Budget, Runner, Task
 from secenv.loading.entrant import Entry
 from secenv.loading.registry import BUILT_IN, Plugin, Registry, shown
-from secenv.loading.sources import digest
+from secenv.loading.sources import sha256_of_file
 from secenv.problem import Problem
 from secenv.tournament import tasks
 from secenv.tournament.results import Entrant
@@ -61,7 +61,7 @@ def enrol(runner: Runner, entry: Entry, problem: Problem, broken: bool) -> Playe
         use=entry.use if isinstance(entry.use, str) else type(entry.use).__name__,
         options={key: _plain(value) for key, value in entry.options.items()},
         origin=outcome.value.get("origin"),
-        files=tuple((path.name, digest(path)) for path in files),
+        files=tuple((path.name, sha256_of_file(path)) for path in files),
     )
     entry = dataclasses.replace(entry, plugins=outcome.value.get("plugins", ()))
     return Player(entry, record, files, fault)

@@ -12,19 +12,19 @@ from pathlib import Path
 from typing import Any
 
 from secenv import limits
-from secenv._checks import whole, within
+from secenv._checks import errors_prefixed, require_int
 from secenv._version import __version__
 from secenv.errors import InputError, SecenvWarning
 from secenv.execution.cluster import Cluster
 from secenv.execution.runner import Runner
 from secenv.execution.store import Store, fingerprint
-from secenv.loading.entrant import named
+from secenv.loading.entrant import with_unique_names
 from secenv.problem import Problem
 from secenv.simulation.orders import require_playable
 from secenv.theory.solver import require_solvable
 from secenv.tournament.config import Plan, load_config
 from secenv.tournament.contest import Contest
-from secenv.tournament.maps import detailed
+from secenv.tournament.maps import detailed_problems
 from secenv.tournament.results import Results, Standings
 from secenv.tournament.roster import Player, check_plugins, enrol
 from secenv.tournament.standings import standings
@@ -83,15 +83,15 @@ def run_plan(
     maps: bool = True,
     progress: Callable[[float], None] = lambda fraction: None,
 ) -> Results:
-    jobs = whole("jobs", jobs, 1, limits.JOBS, "for more, use a Dask scheduler")
-    with within(plan.source):
+    jobs = require_int("jobs", jobs, 1, limits.JOBS, "for more, use a Dask scheduler")
+    with errors_prefixed(plan.source):
         entries = [
             dataclasses.replace(
                 entry,
                 episodes=plan.episodes if entry.episodes is None else entry.episodes,
                 timeout=entry.timeout or plan.timeout,
             )
-            for entry in named(plan.entries)
+            for entry in with_unique_names(plan.entries)
         ]
         most = max(entry.episodes or 0 for entry in entries)
         for problem in plan.problems:
@@ -123,7 +123,10 @@ def run_plan(
             runner.run(t for contest in contests for t in contest.preparing(jobs > 1, count > 1))
             runner.run(itertools.chain.from_iterable(contest.simulating() for contest in contests))
             while contests:
-                point, detail = plan.points[len(done)], maps and len(done) in detailed(count)
+                point, detail = (
+                    plan.points[len(done)],
+                    maps and len(done) in detailed_problems(count),
+                )
                 done.append(standings(contests.pop(0), point, detail, count <= _FEW))
     records = tuple(player.record for player in players)
     return Results(plan.seed, tuple(done), records, tuple(faults), versions, run)

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from secenv.simulation.moments import margin
+from secenv.simulation.moments import interval_half_width
 
 if TYPE_CHECKING:
     from secenv.theory.exact import Score
@@ -93,7 +93,7 @@ def share(result: "Result", optimum: float) -> str:
         return result.status
     text = percent(result.share)
     if result.exact is None:
-        half = margin(result.gap_stderr, result.episodes)
+        half = interval_half_width(result.gap_stderr, result.episodes)
         text = f"{result.share:.1%} +-{'?' if half is None else f'{100 * half / optimum:.1f}'}"
     return text + " !" * result.warning
 
@@ -157,7 +157,7 @@ def differences(standings: "Standings") -> Iterator[tuple[int, list[str]]]:
             )
         elif pair := paired.get((a.name, b.name)) or paired.get((b.name, a.name)):
             lead = pair.lead if pair.first == a.name else 0.0 - pair.lead
-            half = margin(pair.stderr, pair.episodes)
+            half = interval_half_width(pair.stderr, pair.episodes)
             interval, verdict = "-", "too close to call"
             if half is not None:
                 interval = f"{lead - half:+.5f} to {lead + half:+.5f}"
@@ -169,7 +169,7 @@ def differences(standings: "Standings") -> Iterator[tuple[int, list[str]]]:
 def _cell(result: "Result") -> str:
     if result.status != "ok":
         return result.status
-    half = margin(result.stderr, result.episodes)
+    half = interval_half_width(result.stderr, result.episodes)
     simulated = f"{_figure(result.mean, 4)} +-{'?' if half is None else f'{half:.4f}'}"
     return (simulated if result.exact is None else _figure(result.exact, 6)) + " !" * result.warning
 

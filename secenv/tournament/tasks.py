@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 import cloudpickle
 import numpy as np
 
-from secenv._support.blame import describe
-from secenv.errors import Fault, InputError, Misfit, NoExactScore, SecenvWarning, Unsupported
+from secenv._support.blame import describe_error
+from secenv.errors import InputError, Misfit, NoExactScore, PluginError, SecenvWarning, Unsupported
 from secenv.loading.entrant import Entry
 from secenv.loading.registry import Plugin, Registry
 from secenv.loading.resolve import UnknownStrategy, build, find
-from secenv.loading.rules import Inconsistent, rule_table
-from secenv.loading.sources import lend_folder, lent
+from secenv.loading.rules import InconsistentRule, rule_table
+from secenv.loading.sources import allow_imports_from, allowed_imports
 from secenv.policies import ArrayPolicy, Rule, Thresholds
 from secenv.problem import Problem
 from secenv.simulation.batches import play_arrays, play_live, rank_bins
@@ -31,7 +31,7 @@ _KINDS = {
     Unsupported: "skipped",
     Misfit: "misfit",
     UnknownStrategy: "unknown",
-    Fault: "failed",
+    PluginError: "failed",
     InputError: "refused",
 }
 
@@ -53,7 +53,7 @@ def attempt(function: Callable[..., Value], *args: Any, in_worker: bool = False)
         if isinstance(error, KeyboardInterrupt) and not in_worker:
             raise
         kind = next((kind for base, kind in _KINDS.items() if isinstance(error, base)), "failed")
-        return Outcome(kind, {}, str(error) if kind == "skipped" else describe(error))
+        return Outcome(kind, {}, str(error) if kind == "skipped" else describe_error(error))
 
 
 def probe(plugins: Sequence[Plugin]) -> Value:
@@ -76,13 +76,13 @@ def prepare(entry: Entry, problem: Problem, seed: int, episodes: int, portable: 
                 policy = rule_table(policy, problem)
             except NoExactScore as error:
                 reason = str(error)
-                if isinstance(error, Inconsistent):
+                if isinstance(error, InconsistentRule):
                     policy = build(entry, problem)  # one that has not heard our questions
     if isinstance(policy, Thresholds):
         return {"thresholds": policy.positions, "warnings": heard}
     if isinstance(policy, ArrayPolicy):
         return {"table": policy.probabilities, "warnings": heard}
-    folders = [(entry.there(folder), names) for folder, names in lent()]
+    folders = [(entry.there(folder), names) for folder, names in allowed_imports()]
     frozen = Frozen(_pickled(policy) if portable else policy, folders)
     # How it plays a few episodes tells apart two versions that differ in a file we cannot see.
     trial = min(-(-episodes // 8), 16, max(2, 2**18 // problem.candidates))
@@ -131,7 +131,7 @@ def play_compiled(
 def _thawed(entry: Entry, problem: Problem, seed: int, frozen: Frozen) -> Any:
     if isinstance(frozen.policy, bytes):
         for folder, names in frozen.folders:
-            lend_folder(entry.here(folder), names)
+            allow_imports_from(entry.here(folder), names)
         return cloudpickle.loads(frozen.policy)
     if frozen.policy is None:
         with seeded(seed, BUILDING):

@@ -115,10 +115,10 @@ def _explain(error: str, text: str) -> str:
     line = text.split("\n")[int(found[1]) - 1]
     code = _TOKEN.sub('""', line)
     if re.search("overwrite|twice|Duplicate", error):
-        mend = "that key or table is given twice; remove one"
+        hint = "that key or table is given twice; remove one"
     elif "\\" in line:
-        mend = _BACKSLASH
+        hint = _BACKSLASH
     else:
         hints = (hint for pattern, hint in _HINTS.items() if re.search(pattern, code))
-        mend = next(hints, f"{error[: found.start()]}; look for a missing quote, comma or bracket")
-    return f"line {found[1]} ({line.strip()[:50]}): {mend}"
+        hint = next(hints, f"{error[: found.start()]}; look for a missing quote, comma or bracket")
+    return f"line {found[1]} ({line.strip()[:50]}): {hint}"

@@ -18,11 +18,11 @@ def env_options(recorded: dict[str, Any], **given: Any) -> dict[str, Any]:
 
 
 def misfit(model: tuple[int, ...], wanted: tuple[int, ...], features: bool) -> secenv.Misfit:
-    mend = "train it on this problem"
+    hint = "train it on this problem"
     if features and len(model) == 1 and model[0] > 4:
-        mend += f", or set max_rank = {model[0] - 4} to show it the ranks that it knows"
+        hint += f", or set max_rank = {model[0] - 4} to show it the ranks that it knows"
     what = "observations of shape" if features else "indices of sizes"
-    return secenv.Misfit(f"the model takes {what} {model}, but this problem gives {wanted}; {mend}")
+    return secenv.Misfit(f"the model takes {what} {model}, but this problem gives {wanted}; {hint}")
 
 
 def table(

@@ -34,9 +34,9 @@ def lp_fair(problem: secenv.Problem) -> secenv.Table:
 def _table(problem: secenv.Problem, fair: bool) -> secenv.Table:
     size = sum(problem.lengths) * problem.max_quota * (problem.best + 1 + fair)
     if size > _VARIABLES:
-        mend = "lower n" if fair else "aosp has the same ratio"
+        hint = "lower n" if fair else "aosp has the same ratio"
         raise secenv.Unsupported(
-            f"the LP has {size:,} variables, over the {_VARIABLES:,} allowed; {mend}"
+            f"the LP has {size:,} variables, over the {_VARIABLES:,} allowed; {hint}"
         )
     queue, position = problem.schedule()
     gain = np.pad(secenv.gains(problem), ((0, 0), (0, 1))) / problem.weights[0]

@@ -27,8 +27,8 @@ def onnx_model(
     try:
         import onnxruntime
     except ModuleNotFoundError:
-        mend = 'in your clone of secenv, run: pip install ".[onnx]"'
-        raise secenv.InputError(f"onnxruntime is not installed; {mend}") from None
+        hint = 'in your clone of secenv, run: pip install ".[onnx]"'
+        raise secenv.InputError(f"onnxruntime is not installed; {hint}") from None
 
     settings = onnxruntime.SessionOptions()
     settings.intra_op_num_threads = 1  # so that figures do not depend on the number of cores
@@ -59,8 +59,8 @@ def onnx_model(
         result = np.concatenate([run(batch[k : k + step]) for k in range(0, len(batch), step)])
         if output == "probability":
             if result.dtype.kind == "f" and not ((result >= 0) & (result <= 1)).all():
-                mend = 'for logits or Q-values, set output = "scores"'
-                raise secenv.InputError(f"{path.name} gives numbers outside 0 to 1; {mend}")
+                hint = 'for logits or Q-values, set output = "scores"'
+                raise secenv.InputError(f"{path.name} gives numbers outside 0 to 1; {hint}")
             return result
         if result.shape[1:] != (2,) or np.isnan(result).any():
             raise secenv.InputError(f"{path.name} must give two scores a row, for pass and hire")

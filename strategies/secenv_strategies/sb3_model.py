@@ -92,8 +92,8 @@ def _load(path: Path) -> tuple[Any, dict[str, Any]]:
     try:
         from stable_baselines3.common.save_util import load_from_zip_file
     except ModuleNotFoundError as error:
-        mend = 'in your clone of secenv, run: pip install ".[rl]"'
-        raise secenv.InputError(f"{error.name} is not installed; {mend}") from None
+        hint = 'in your clone of secenv, run: pip install ".[rl]"'
+        raise secenv.InputError(f"{error.name} is not installed; {hint}") from None
 
     # Schedules are pickled code that another Python may not read, and playing needs none.
     unused = dict.fromkeys(["learning_rate", "lr_schedule", "clip_range", "exploration_schedule"])
