@@ -2,11 +2,15 @@
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the mend."""
+    """Bad input. The message names the cause and the fix."""
 
 
-class Unsupported(Exception):
-    """Raised by a strategy factory for a problem that it cannot play."""
+class UnknownArgument(InputError, TypeError):
+    """A keyword argument that is not taken. Frameworks probe for one, and expect a `TypeError`."""
+
+
+class MissingExtra(InputError, ImportError):
+    """An optional dependency is not installed."""
 
 
 class NoExactScore(InputError):
@@ -18,12 +22,16 @@ class Misfit(InputError):
 
 
 class PluginError(InputError):
-    """Somebody's plugin or strategy went wrong. The message says where."""
+    """A user's plugin or strategy went wrong. The message gives its file and line."""
+
+
+class Unsupported(Exception):
+    """Raised by a strategy factory for a problem that it cannot play."""
 
 
 class SecenvWarning(UserWarning):
     """A figure may not mean what its reader thinks. Tournaments show it beside the figure."""
 
 
-class MissingExtra(InputError, ImportError):
-    """An optional dependency is not installed."""
+class SecenvNote(UserWarning):
+    """Worth knowing, but no reason to doubt a figure."""

@@ -11,13 +11,13 @@ from typing import Any
 
 from secenv.errors import InputError, PluginError
 
-_OURS = {"secenv", "secenv_strategies", "pluggy", "contextlib"}
-_LONGEST = 600
+_OUR_PACKAGES = {"secenv", "secenv_strategies", "pluggy", "contextlib"}
+_LONGEST_MESSAGE = 600
 
 
 def describe_error(error: BaseException) -> str:
     """One line: what was raised, and where in the user's code."""
-    text = error.msg if isinstance(error, SyntaxError) else _text(error)
+    text = error.msg if isinstance(error, SyntaxError) else _one_line(error)
     if isinstance(error, SystemExit):
         text = f"it called sys.exit({text})"
     elif not isinstance(error, InputError):
@@ -33,7 +33,7 @@ def defined_at(function: Any) -> str:
         function = function.func
     for thing in (function, type(function).__call__):
         if code := getattr(thing, "__code__", None):
-            file = _file(code, getattr(thing, "__globals__", {}))
+            file = _file_of(code, getattr(thing, "__globals__", {}))
             return f" ({Path(file).name}:{code.co_firstlineno})"
     return ""
 
@@ -49,26 +49,26 @@ def blaming(who: str, refusals: tuple[type[Exception], ...] = ()) -> Iterator[No
         raise PluginError(f"{who} failed: {describe_error(error)}") from error
 
 
-def _file(code: CodeType, namespace: dict[str, Any]) -> str:
+def _file_of(code: CodeType, namespace: dict[str, Any]) -> str:
     # cloudpickle blanks the file name of the code that it sends, but keeps its module's.
     blanked = code.co_filename == "<dynamic-code>"
     return (namespace.get("__file__") or "your code") if blanked else code.co_filename
 
 
-def _text(error: BaseException) -> str:
+def _one_line(error: BaseException) -> str:
     try:
         text = " ".join(str(error).split())
     except Exception:
         return ""
-    return text if len(text) <= _LONGEST else text[:_LONGEST] + "..."
+    return text if len(text) <= _LONGEST_MESSAGE else text[:_LONGEST_MESSAGE] + "..."
 
 
 def _raised_at(error: BaseException) -> str:
     # The frames below our last call into somebody's code; the first catcher is not to blame.
     frames = [
-        (_file(frame.f_code, frame.f_globals), line)
+        (_file_of(frame.f_code, frame.f_globals), line)
         for frame, line in list(traceback.walk_tb(error.__traceback__))[1:]
-        if frame.f_globals.get("__name__", "").partition(".")[0] not in _OURS
+        if frame.f_globals.get("__name__", "").partition(".")[0] not in _OUR_PACKAGES
         and not frame.f_code.co_filename.startswith("<frozen")
     ]
     libraries = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))

@@ -23,5 +23,5 @@ def helper(function: Function) -> Function:
 
 
 def kernel_for(compiled: Function, dtype: Any) -> Function:
-    """A kernel for arrays of `dtype`: its Python source for exact fractions, else itself."""
+    """`compiled`, or its Python source if arrays of `dtype` hold exact fractions."""
     return getattr(compiled, "py_func", compiled) if dtype.hasobject else compiled
