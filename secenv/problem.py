@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from secenv import limits
-from secenv._checks import is_number, require_int
+from secenv._checks import is_number, require_at_most, require_int
 from secenv.errors import InputError
 
 Amount = TypeVar("Amount", int, float)
@@ -40,11 +40,20 @@ class Pool(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """A problem's pools as arrays, for kernels."""
+    """A problem's queues and pools as arrays, for kernels."""
 
-    lengths: np.ndarray  # (queues,)
-    pool: np.ndarray  # (queues,) index of each queue's pool
+    lengths: np.ndarray  # (queues,) how many each interviews
+    pool: np.ndarray  # (queues,) the index of each queue's pool
     quota: np.ndarray  # (pools,)
+
+
+class Schedule(NamedTuple):
+    """A problem's interviews in order, as arrays of shape (interviews,), for kernels."""
+
+    queue: np.ndarray  # from 1
+    position: np.ndarray  # from 1
+    pool: np.ndarray  # the index of the queue's pool
+    quota: np.ndarray  # that pool's quota
 
 
 @dataclasses.dataclass(frozen=True, init=False, repr=False)
@@ -86,36 +95,40 @@ class Problem:
         n = require_int(
             "candidates", candidates, 1, limits.CANDIDATES, "try `secenv solve --limit`"
         )
-        earned = None if weights is None else _weights(weights)
-        shares = None if quotas is None else _counts("quotas", quotas, 0)
+        given_weights = None if weights is None else _weights(weights)
+        given_quotas = None if quotas is None else _counts("quotas", quotas, 0)
         sizes = None if queue_sizes is None else _counts("queue_sizes", queue_sizes, 1)
-        lists = {
-            "the length of quotas": shares and len(shares),
-            "the length of queue_sizes": sizes and len(sizes),
-        }
-        queues = _agreed("queues", queues, lists, n, limits.QUEUES)
-        hires = _agreed("hires", hires, {"the sum of quotas": shares and sum(shares)}, n, n)
-        best = _agreed(
-            "best", best, {"the length of weights": earned and len(earned)}, n, limits.BEST
-        )
+
+        # Each count may be given, or implied by a list, or both.
+        implied_queues, implied_hires, implied_best = {}, {}, {}
+        if given_quotas:
+            implied_queues["the length of quotas"] = len(given_quotas)
+            implied_hires["the sum of quotas"] = sum(given_quotas)
+        if sizes:
+            implied_queues["the length of queue_sizes"] = len(sizes)
+        if given_weights:
+            implied_best["the length of weights"] = len(given_weights)
+        queues = _agreed_count("queues", queues, implied_queues, n, limits.QUEUES)
+        hires = _agreed_count("hires", hires, implied_hires, n, n)
+        best = _agreed_count("best", best, implied_best, n, limits.BEST)
         if sizes and sum(sizes) != n:
             raise InputError(f"queue_sizes add up to {sum(sizes)}; they must add up to {n}")
         if interviews is not None:
             interviews = require_int("interviews", interviews, 1, n, "there are no more candidates")
+
         vars(self).update(
             candidates=n,
             queues=queues,
             hires=hires,
             best=best,
-            weights=earned or (1.0,) * best,
-            quotas=shares if queues > 1 else None,
+            weights=given_weights or (1.0,) * best,
+            quotas=given_quotas if queues > 1 else None,
             queue_sizes=sizes or even_split(n, queues),
             interviews=None if interviews == n else interviews,
-            _sizes_given=sizes is not None,
         )
         size = queues * self.max_quota * best
-        require_int("queues x hires x best", size, 1, limits.THRESHOLDS, "lower one of them")
-        if shares and not any(q and m for q, m in zip(shares, self.lengths, strict=True)):
+        require_at_most("queues x hires x best", size, limits.THRESHOLDS, "lower one of them")
+        if given_quotas and not any(np.multiply(given_quotas, self.lengths)):
             raise InputError("no queue with a quota gets an interview; raise interviews")
 
     @functools.cached_property
@@ -123,7 +136,7 @@ class Problem:
         """How many each queue interviews: `queue_sizes`, cut short by `interviews`."""
         if self.interviews is None:
             return self.queue_sizes
-        rounds = int(water_level(self.queue_sizes, self.interviews))
+        rounds = int(rounds_lasted(self.queue_sizes, self.interviews))
         lengths = [min(size, rounds) for size in self.queue_sizes]
         waiting = (q for q, size in enumerate(self.queue_sizes) if size > rounds)
         for q in itertools.islice(waiting, self.interviews - sum(lengths)):
@@ -175,7 +188,7 @@ class Problem:
         return ", ".join(parts)
 
 
-def layout(problem: Problem) -> Layout:
+def layout_of(problem: Problem) -> Layout:
     pools = problem.pools
     return Layout(
         np.array(problem.lengths, np.int64),
@@ -184,19 +197,37 @@ def layout(problem: Problem) -> Layout:
     )
 
 
+def schedule_of(problem: Problem) -> Schedule:
+    queue, position = problem.schedule()
+    queues = layout_of(problem)
+    pool = queues.pool[queue - 1]
+    return Schedule(queue, position, pool, queues.quota[pool])
+
+
+def problem_arguments(problem: Problem) -> dict[str, Any]:
+    """The arguments that make this problem again. Files store a problem in this form."""
+    return dataclasses.asdict(problem)
+
+
 def queue_shares(problem: Problem) -> list[float]:
-    """Each queue's fraction of n as n grows: as given, or else equal, whatever n leaves over."""
-    given = vars(problem)["_sizes_given"]
-    return [s / problem.candidates if given else 1 / problem.queues for s in problem.queue_sizes]
+    """Each queue's fraction of n as n grows.
+
+    The default sizes stand for equal shares, whatever n leaves over, and whether or not they were
+    spelled out: the two problems are equal, so their limits must be.
+    """
+    if problem.queue_sizes == even_split(problem.candidates, problem.queues):
+        return [1 / problem.queues] * problem.queues
+    return [size / problem.candidates for size in problem.queue_sizes]
 
 
 def even_split(total: int, parts: int) -> tuple[int, ...]:
+    """Whole numbers that add up to `total` and differ by at most 1, the larger first."""
     size, extra = divmod(total, parts)
     return (size + 1,) * extra + (size,) * (parts - extra)
 
 
-def water_level(sizes: Sequence[Amount], total: Amount) -> float:
-    """The x with sum(min(size, x)) = total: how many rounds `total` interviews last."""
+def rounds_lasted(sizes: Sequence[Amount], total: Amount) -> float:
+    """How many rounds `total` interviews last: the x with sum(min(size, x)) = total."""
     for done, size in enumerate(sorted(sizes)):
         if size * (len(sizes) - done) >= total:
             return total / (len(sizes) - done)
@@ -212,7 +243,7 @@ def require_problem(problem: object) -> None:
 @functools.lru_cache(maxsize=2)
 def _schedule(lengths: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
     hint = "only thresholds can be scored at that size"
-    require_int("the number of interviews", sum(lengths), 1, limits.TABLE_CELLS, hint)
+    require_at_most("the number of interviews", sum(lengths), limits.TABLE_CELLS, hint)
     queue = np.repeat(np.arange(1, len(lengths) + 1), lengths)
     position = np.concatenate([np.arange(1, length + 1) for length in lengths])
     order = np.argsort(position, kind="stable")
@@ -244,17 +275,22 @@ def _weights(values: Any) -> tuple[float, ...]:
     return tuple(map(float, weights))
 
 
-def _agreed(name: str, given: Any, implied: dict[str, Any], n: int, high: int) -> int:
-    """A count that may be given, or implied by lists, or both."""
-    claims = {name: None if given is None else require_int(name, given, 1), **implied}
-    known = {source: value for source, value in claims.items() if value is not None} or {name: 1}
-    if len(set(known.values())) > 1:
-        said = " but ".join(f"{source} is {value}" for source, value in known.items())
+def _agreed_count(name: str, given: Any, implied: dict[str, int], n: int, limit: int) -> int:
+    """The count that `given` and the lists agree on, by default 1. `implied` is by source."""
+    claims = implied if given is None else {name: require_int(name, given, 1), **implied}
+    if not claims:
+        return 1
+    if len(set(claims.values())) > 1:
+        said = " but ".join(f"{source} is {value}" for source, value in claims.items())
         raise InputError(f"{said}; make them agree, or leave one out")
-    source, value = next(iter(known.items()))
-    return require_int(source, value, 1, min(n, high), "there are no more candidates" * (n <= high))
+    source, value = next(iter(claims.items()))
+    if n <= limit:
+        return require_int(source, value, 1, n, "there are no more candidates")
+    return require_int(source, value, 1, limit)
 
 
 def _listed(values: Sequence[float]) -> str:
-    shown = [f"{float(value):.10g}" for value in values[:6]] + ["..."] * (len(values) > 6)
+    shown = [f"{float(value):.10g}" for value in values[:6]]
+    if len(values) > 6:
+        shown.append("...")
     return f"({', '.join(shown)})"

@@ -51,10 +51,15 @@ def test_finite_n_extrapolates_to_the_limit(make):
             assert thresholds[q - 1] / n == pytest.approx(wanted, abs=2e-5)
 
 
-def test_given_sizes_keep_their_shares_even_if_they_are_as_even_as_can_be():
-    small, large = (Problem(3 * m, queue_sizes=(2 * m, m)) for m in (1, 10**6))
+def test_given_sizes_keep_their_shares():
+    small, large = (Problem(3 * m, queue_sizes=(2 * m, m)) for m in (2, 10**6))
     assert solve_limit(small).ratio == pytest.approx(solve(large).ratio, abs=1e-6)
-    assert solve_limit(Problem(3, queues=2)).ratio == pytest.approx(0.25)
+
+
+def test_equal_problems_have_equal_limits():
+    implied, spelled_out = Problem(3, queues=2), Problem(3, queue_sizes=(2, 1))
+    assert implied == spelled_out
+    assert solve_limit(implied).ratio == solve_limit(spelled_out).ratio == pytest.approx(0.25)
 
 
 def test_too_large_a_limit_is_refused():

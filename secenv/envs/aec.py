@@ -10,7 +10,7 @@ from secenv.envs import rendering
 from secenv.envs.games import VIEW
 from secenv.envs.observation import encode
 from secenv.envs.single import SecretaryEnv
-from secenv.problem import Problem, layout
+from secenv.problem import Problem, layout_of
 
 if not TYPE_CHECKING:
     import_extra("pettingzoo", "multiagent")
@@ -33,7 +33,7 @@ class SecretaryAEC(AECEnv):
         self._env = SecretaryEnv(problem, **options)
         self.problem = self._env.problem
         self.render_mode = self._env.render_mode
-        self._pool = layout(self.problem).pool
+        self._pool = layout_of(self.problem).pool
         self._index = {f"queue_{q + 1}": q for q in range(self.problem.queues)}
         self.possible_agents = list(self._index)
         # A space each, since a space carries the generator that samples from it.

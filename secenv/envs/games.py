@@ -10,7 +10,7 @@ from secenv._checks import require_choice, require_int, unknown_name_message
 from secenv._support.jit import kernel
 from secenv.envs.observation import Observer, encode
 from secenv.errors import InputError
-from secenv.problem import Problem, layout, require_problem
+from secenv.problem import Problem, layout_of, require_problem
 from secenv.simulation.orders import insert_leader, require_playable, uniform
 from secenv.theory.gain import gains
 
@@ -61,7 +61,7 @@ class Games:
         cells = require_int("num_envs", count, 1) * max(problem.candidates, problem.queues * depth)
         require_int("num_envs x candidates", cells, 1, limits.ENV_CELLS, "use fewer environments")
 
-        _, pool, quota = layout(problem)
+        _, pool, quota = layout_of(problem)
         queue, position = problem.schedule()
         schedule = np.stack([queue, position, pool[queue - 1], quota[pool[queue - 1]]], axis=1)
         gain = np.ascontiguousarray(gains(problem)) if mode == _EXPECTED else np.empty((0, 0))

@@ -6,7 +6,7 @@ from gymnasium import spaces
 from secenv import limits
 from secenv._checks import require_choice, require_int
 from secenv._support.jit import kernel
-from secenv.problem import Problem, State, layout
+from secenv.problem import Problem, State, layout_of
 
 
 class Observer:
@@ -26,7 +26,7 @@ class Observer:
         self.max_rank = require_int(
             "max_rank", problem.best if max_rank is None else max_rank, 1, limits.BEST
         )
-        self._lengths, pool, quota = layout(problem)
+        self._lengths, pool, quota = layout_of(problem)
         self._quota = quota[pool]
         self.space: spaces.Space[np.ndarray]
         if self._features:

@@ -17,10 +17,11 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from secenv import limits
-from secenv._checks import require_int
+from secenv._checks import require_at_most
 from secenv._support.jit import kernel
-from secenv.problem import Problem, queue_shares, require_problem, water_level
-from secenv.theory.gain import urn_row
+from secenv._support.progress import stage
+from secenv.problem import Problem, queue_shares, require_problem, rounds_lasted
+from secenv.theory.gain import direct_row
 from secenv.theory.solver import SATURATED
 
 
@@ -45,21 +46,22 @@ def solve_limit(problem: Problem) -> Limit:
     pools = [(tuple(shares[q - 1] for q in pool.queues), pool.quota) for pool in problem.pools]
     size = sum(quota for _, quota in set(pools)) * problem.best
     hint = "solve a large finite n instead"
-    require_int("hires x best, for a limit,", size, 1, limits.ODE_THRESHOLDS, hint)
+    require_at_most("hires x best, for a limit,", size, limits.ODE_THRESHOLDS, hint)
     weights = tuple(weight / problem.weights[0] for weight in problem.weights)
     thresholds = np.full((len(pools), problem.max_quota, problem.best), np.inf)
     value = 0.0
-    for p, (ends, quota) in enumerate(pools):
-        if quota:
-            worth, thresholds[p, :quota] = _solve_pool(weights, ends, quota)
-            value += worth
+    with stage("finding the limit"):
+        for p, (ends, quota) in enumerate(pools):
+            if quota:
+                pool_value, thresholds[p, :quota] = _solve_pool(weights, ends, quota)
+                value += pool_value
     return Limit(value * problem.weights[0] / problem.perfect, thresholds)
 
 
 def _shares(problem: Problem) -> list[float]:
     """The fraction of n that each queue interviews."""
     n, shares = problem.candidates, queue_shares(problem)
-    level = water_level(shares, problem.interviews / n) if problem.interviews else 1.0
+    level = rounds_lasted(shares, problem.interviews / n) if problem.interviews else 1.0
     return [min(share, level) for share in shares]
 
 
@@ -67,8 +69,9 @@ def _shares(problem: Problem) -> list[float]:
 def _solve_pool(
     weights: tuple[float, ...], ends: tuple[float, ...], quota: int, from_top: bool = False
 ) -> tuple[float, np.ndarray]:
+    """The value and thresholds of a pool whose queues stop at the fractions `ends` of n."""
     best = len(weights)
-    row = urn_row(weights, lambda placed, seen: max(ends), from_top)
+    row = direct_row(weights, lambda placed, seen: max(ends), from_top)
 
     # Below this x, all interviews together are worth less than 1e-13 of what the rest are.
     floor = 1e-13 * min(ends) / (len(ends) * best)
@@ -95,7 +98,7 @@ def _solve_pool(
     thresholds = np.full((quota, best), np.inf)
     for j, k in itertools.product(range(quota), range(np.count_nonzero(weights))):
         thresholds[j, k] = _crossing(pieces, k, best + 1 + j)
-    return math.fsum(prices + from_top), thresholds
+    return math.fsum(prices + 1 if from_top else prices), thresholds
 
 
 @kernel
