@@ -10,16 +10,16 @@ import zipfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from secenv import limits
-from secenv._checks import require_int
+from secenv._checks import require_at_most, require_int
 from secenv._support.files import write_atomic
 from secenv.errors import InputError, Misfit, SecenvWarning
-from secenv.problem import Problem, State
+from secenv.problem import Problem, State, problem_arguments
 
 TABLE_FORMAT = 1
 
@@ -99,11 +99,16 @@ class Table:
             require_fit(self, problem)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write an .npz file, free of pickle, that can enter a tournament."""
+        """Write an .npz file, free of pickle, that can enter a tournament.
+
+        It replaces an earlier table, but no other kind of file.
+        """
         if Path(path).suffix.lower() != ".npz":
             raise InputError(f"a table's file name must end in .npz, unlike {os.fspath(path)}")
+        if not _is_free_for_a_table(Path(path)):
+            raise InputError(f"{os.fspath(path)} exists and is not a table; choose another name")
         buffer = io.BytesIO()
-        problem = json.dumps(self.problem and dataclasses.asdict(self.problem))
+        problem = json.dumps(None if self.problem is None else problem_arguments(self.problem))
         np.savez_compressed(
             buffer, format=TABLE_FORMAT, probabilities=self.probabilities, problem=problem
         )
@@ -115,12 +120,13 @@ class Table:
         try:
             with zipfile.ZipFile(path) as archive:
                 size = sum(item.file_size for item in archive.infolist())
-            require_table_size(size // 8 - 10**6)
+            require_table_size(size // 8 - 10**6)  # less room for the problem and the headers
             with np.load(path, allow_pickle=False) as saved:
                 if saved["format"] != TABLE_FORMAT:
                     raise InputError(f"it has table format {saved['format']}; upgrade secenv")
-                problem = json.loads(str(saved["problem"]))
-                return cls(saved["probabilities"], problem and Problem(**problem))
+                arguments = json.loads(str(saved["problem"]))
+                problem = None if arguments is None else Problem(**arguments)
+                return cls(saved["probabilities"], problem)
         except InputError as error:
             raise InputError(f"{os.fspath(path)}: {error}") from None
         except (KeyError, ValueError, TypeError, zipfile.BadZipFile, zlib.error) as error:
@@ -133,12 +139,25 @@ ArrayPolicy: TypeAlias = Thresholds | Table
 Policy: TypeAlias = Rule | Agent | ArrayPolicy
 
 
+class PolicyArrays(NamedTuple):
+    """An array policy, for kernels. Whichever of the two arrays it lacks is empty."""
+
+    thresholds: np.ndarray
+    table: np.ndarray
+    width: int  # how many ranks it tells apart
+
+
+def is_agent(thing: Any) -> bool:
+    """Whether it plays as an `Agent` does, which needs no subclassing."""
+    return hasattr(thing, "act") and hasattr(thing, "reset") and not isinstance(thing, type)
+
+
 def as_policy(thing: Any) -> Policy:
     if isinstance(thing, Policy):
         return thing
     if isinstance(thing, type):
         raise InputError(f"the strategy gave the class {thing.__name__}; return an instance of it")
-    if hasattr(thing, "act") and hasattr(thing, "reset"):
+    if is_agent(thing):
         return thing
     if callable(thing):
         return Rule(thing)
@@ -150,10 +169,11 @@ def as_policy(thing: Any) -> Policy:
 
 def require_table_size(cells: int) -> None:
     hint = "use fewer candidates or ranks, or Thresholds"
-    require_int("the number of cells in a table", max(cells, 0), 0, limits.TABLE_CELLS, hint)
+    require_at_most("the number of cells in a table", cells, limits.TABLE_CELLS, hint)
 
 
 def require_fit(policy: ArrayPolicy, problem: Problem) -> None:
+    """Raises `Misfit` unless the policy's arrays are for these queues and quotas."""
     if isinstance(policy, Thresholds):
         shape, rows, name = policy.positions.shape, problem.queues, "queues"
     else:
@@ -168,12 +188,12 @@ def require_fit(policy: ArrayPolicy, problem: Problem) -> None:
         raise Misfit(f"the table is for {origin}, so it cannot play {problem}")
 
 
-def kernel_arrays(policy: ArrayPolicy, problem: Problem) -> tuple[np.ndarray, np.ndarray, int]:
-    """(thresholds, table, how many ranks it tells apart). The array that it lacks is empty."""
+def policy_arrays(policy: ArrayPolicy, problem: Problem) -> PolicyArrays:
     require_fit(policy, problem)
     if isinstance(policy, Thresholds):
-        return policy.positions, np.empty((0, 0, 0)), policy.positions.shape[2]
-    return np.empty((0, 0, 0), np.int64), policy.probabilities, policy.probabilities.shape[2] - 1
+        return PolicyArrays(policy.positions, np.empty((0, 0, 0)), policy.positions.shape[2])
+    table = policy.probabilities
+    return PolicyArrays(np.empty((0, 0, 0), np.int64), table, table.shape[2] - 1)
 
 
 def as_table(policy: ArrayPolicy, problem: Problem) -> Table:
@@ -184,6 +204,18 @@ def as_table(policy: ArrayPolicy, problem: Problem) -> Table:
     queue, position = problem.schedule()
     hires = position[:, None, None] >= policy.positions[queue - 1]
     return Table(np.pad(hires, ((0, 0), (0, 0), (0, 1))), problem)
+
+
+def _is_free_for_a_table(path: Path) -> bool:
+    """Whether the file is missing, empty, or a table, even one that is cut short."""
+    if not path.exists():
+        return True
+    with path.open("rb") as file:
+        start = file.read(200)
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            return set(archive.namelist()) == {"format.npy", "probabilities.npy", "problem.npy"}
+    return not start or b"format.npy" in start
 
 
 def _array(name: str, values: ArrayLike, axes: str) -> np.ndarray:

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import oracle
 import pytest
@@ -173,3 +175,17 @@ def test_a_model_that_hires_ranks_past_k_is_pointed_to_skip():
     skipping = evaluate(MAIN, secenv.from_model(predict, MAIN, skip=True))
     assert plain.ratio == pytest.approx(0.02)
     assert skipping.ratio == evaluate(MAIN, lambda s: s.rank <= 2 and s.position > 25).ratio
+
+
+def test_a_table_replaces_only_a_table(write):
+    table = secenv.tabulate(MAIN, "aosp")
+    np.savez("data.npz", measurements=[1, 2])
+    for path in (write("notes.npz", "mine"), Path("data.npz")):
+        before = path.read_bytes()
+        with pytest.raises(InputError, match="not a table"):
+            table.save(path)
+        assert path.read_bytes() == before
+    secenv.tabulate(MAIN, "random").save("table.npz")
+    for path in ("table.npz", write("empty.npz", "")):
+        table.save(path)
+        assert evaluate(MAIN, path).gap == 0
