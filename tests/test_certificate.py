@@ -56,7 +56,7 @@ def test_a_shifted_threshold_is_rejected(n):
 @pytest.mark.parametrize("exact", [True, False])
 def test_a_lowered_y_or_a_raised_x_is_rejected(exact):
     problem = Problem(12, 2, 2, 2)
-    x, y = primal(problem, solve(problem).thresholds, exact), dual(problem, exact)
+    x, y = primal(problem, solve(problem).thresholds, exact), dual(problem, exact)[0]
     nudge = Fraction(1, 10**30) if exact else 1e-7
     assert verify(problem, x, y).valid
     for place in np.ndindex(y.shape):
@@ -70,3 +70,9 @@ def test_a_lowered_y_or_a_raised_x_is_rejected(exact):
 def test_too_large_a_certificate_is_refused():
     with pytest.raises(InputError, match="without a certificate"):
         certify(Problem(10**8))
+
+
+def test_a_certificate_carries_the_thresholds_that_it_proved():
+    problem = Problem(8, 2, 2, 2)
+    assert certify(problem).thresholds.tolist() == [[[2, 4], [3, 5]], [[2, 4], [3, 4]]]
+    assert certify(problem, np.full((2, 2, 2), 3)).thresholds.tolist() == [[[3, 3]] * 2] * 2

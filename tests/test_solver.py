@@ -142,3 +142,16 @@ def test_the_unit_of_the_weights_does_not_matter(scale):
 def test_a_hopeless_size_is_refused_at_once():
     with pytest.raises(secenv.InputError, match="--limit"):
         solve(Problem(10**9, hires=100, best=100))
+
+
+@pytest.mark.parametrize(
+    "problem", [Problem(60, 3, 2, weights=(3, 2, 1)), *oracle.VARIANTS], ids=str
+)
+def test_a_pass_cut_into_runs_gives_the_same_bits(problem, monkeypatch):
+    def figures():
+        solution, report = solve(problem), secenv.explain(problem, "random")
+        return solution.ratio, solution.thresholds.tolist(), report.ratio, report.loss.tolist()
+
+    in_one_run = figures()
+    monkeypatch.setattr("secenv.theory.passes._STEPS_A_RUN", 20)
+    assert figures() == in_one_run

@@ -57,7 +57,7 @@ def _finite(problem: Problem, certify: bool, as_json: bool) -> None:
 
     proof = certificate.certify(problem) if certify else None
     solution = solver.solve(problem)
-    thresholds = certificate.optimal_thresholds(problem) if certify else solution.thresholds
+    thresholds = proof.thresholds if proof else solution.thresholds
     data = {
         "problem": dataclasses.asdict(problem),
         "ratio": solution.ratio,

@@ -8,7 +8,7 @@ from secenv import limits
 from secenv._support.blame import defined_at
 from secenv.errors import NoExactScore
 from secenv.policies import Rule, Table
-from secenv.problem import Problem, State, layout
+from secenv.problem import Problem, State, layout_of
 from secenv.simulation.stepwise import chance, play
 
 _PROBES = 50_000  # states asked again, at random and then in episodes
@@ -54,7 +54,7 @@ def _require_few_states(problem: Problem, width: int) -> None:
 
 def _situations(problem: Problem) -> Iterator[tuple[int, tuple[int, int, int, int, int]]]:
     """(interview, a state less its rank), leaving out hire counts that cannot be reached yet."""
-    _, pool, quota = (array.tolist() for array in layout(problem))
+    _, pool, quota = (array.tolist() for array in layout_of(problem))
     seen = [0] * len(quota)
     for t, (q, i) in enumerate(zip(*(a.tolist() for a in problem.schedule()), strict=True)):
         p = pool[q - 1]

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from secenv._support.jit import kernel
-from secenv.policies import Agent, ArrayPolicy, Rule, kernel_arrays
-from secenv.problem import Problem, layout
+from secenv.policies import Agent, ArrayPolicy, Rule, policy_arrays
+from secenv.problem import Problem, layout_of
 from secenv.simulation.orders import draw_orders, insert_leader, ranks_so_far, uniform
 from secenv.simulation.stepwise import play
 
@@ -23,10 +23,10 @@ def play_arrays(
     problem: Problem, policies: Sequence[ArrayPolicy], seed: int, start: int, stop: int
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Yield batches: ratios (policies, episodes), and hires by true rank (policies, bins + 1)."""
-    lengths, pool, quota = layout(problem)
+    lengths, pool, quota = layout_of(problem)
     queue, position = problem.schedule()
     queue, n = queue - 1, problem.candidates
-    arrays = [kernel_arrays(policy, problem) for policy in policies]
+    arrays = [policy_arrays(policy, problem) for policy in policies]
     # Most policies pass all but the best few so far, and then need see no other interview.
     dense = [bool(table[:, :, width:].any()) for _, table, width in arrays]
     depth = min(max(1, *(width for _, _, width in arrays)), lengths.max())

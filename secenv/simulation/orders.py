@@ -10,7 +10,7 @@ import numpy as np
 from secenv import limits
 from secenv._checks import require_int
 from secenv._support.jit import helper, kernel
-from secenv.problem import Problem, layout
+from secenv.problem import Problem, layout_of
 
 _BATCH = 2**15  # scores held at once: they stay in the processor's cache
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -56,7 +56,7 @@ def insert_leader(leaders: np.ndarray, row: int, score: float) -> int:
 
 def ranks_so_far(problem: Problem, scores: np.ndarray) -> np.ndarray:
     """Every rank so far, shape (episodes, interviews), in O(n log n) an episode."""
-    return _ranks_so_far(np.argsort(scores), *problem.schedule(), layout(problem).lengths)
+    return _ranks_so_far(np.argsort(scores), *problem.schedule(), layout_of(problem).lengths)
 
 
 @kernel

@@ -13,7 +13,7 @@ import numpy as np
 from secenv._support.blame import defined_at
 from secenv.errors import PluginError
 from secenv.policies import Agent, Rule
-from secenv.problem import Problem, State, layout
+from secenv.problem import Problem, State, layout_of
 
 BUILDING, PLAYING = 1, 2  # entropy for `seeded`, so that the two draw different numbers
 
@@ -48,7 +48,7 @@ def play(
         ranks = ranks if policy.max_rank is None else ranks.clip(None, policy.max_rank + 1)
     else:
         act = policy.act
-    lengths, pool, quota = layout(problem)
+    lengths, pool, quota = layout_of(problem)
     queue, position = (array[held] for array in problem.schedule())
     columns = [array.tolist() for array in (pool[queue - 1], queue, position, lengths[queue - 1])]
     quotas, new = quota.tolist(), tuple.__new__  # twice as fast as calling State

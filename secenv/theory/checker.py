@@ -30,12 +30,14 @@ class Certificate:
         dual: A ratio that no protocol can beat.
         tolerance: 0 where the arithmetic is in exact fractions.
         faults: What is wrong with the proof; empty if it holds.
+        thresholds: Those that were put to the proof, `[queue - 1, hired, rank - 1]`.
     """
 
     primal: Fraction | float
     dual: Fraction | float
     tolerance: float
     faults: tuple[str, ...]
+    thresholds: np.ndarray | None = dataclasses.field(default=None, compare=False, repr=False)
 
     @property
     def valid(self) -> bool:

@@ -12,9 +12,11 @@ import functools
 import numpy as np
 
 from secenv._support.jit import kernel
-from secenv.policies import ArrayPolicy, kernel_arrays
-from secenv.problem import Problem, layout
+from secenv._support.progress import stage
+from secenv.policies import ArrayPolicy, PolicyArrays, policy_arrays
+from secenv.problem import Layout, Problem, layout_of
 from secenv.theory.gain import last_row, step_back
+from secenv.theory.passes import position_ranges
 from secenv.theory.solver import solve
 
 
@@ -41,7 +43,13 @@ class Score:
 def score(problem: Problem, policy: ArrayPolicy) -> Score:
     optimum = _optimum(problem)
     row = last_row(problem, [weight / problem.perfect for weight in problem.weights])
-    return Score(_value(row, *layout(problem), *kernel_arrays(policy, problem)), optimum)
+    layout, arrays = layout_of(problem), policy_arrays(policy, problem)
+    value = np.zeros((len(layout.quota), problem.max_quota + 1))
+    with stage("scoring") as progress:
+        for last, first in position_ranges(problem, max(problem.best, arrays.width), progress):
+            _go_back(row, layout, arrays, value, last, first)
+    # Added one by one, since NumPy's pairwise sum would change the last bit of stored figures.
+    return Score(float(value[:, 0].cumsum()[-1]), optimum)
 
 
 @functools.lru_cache(maxsize=16)
@@ -50,19 +58,17 @@ def _optimum(problem: Problem) -> float:
 
 
 @kernel
-def _value(
-    row: np.ndarray,
-    lengths: np.ndarray,
-    pool: np.ndarray,
-    quota: np.ndarray,
-    thresholds: np.ndarray,
-    table: np.ndarray,
-    width: int,
-) -> float:
+def _go_back(
+    row: np.ndarray, layout: Layout, policy: PolicyArrays, value: np.ndarray, last: int, first: int
+) -> None:
+    """Take `row` and `value[pool, hired]` back over the positions from `last` to `first`."""
+    lengths, pool, quota = layout
+    thresholds, table, width = policy
     best = len(row) - 1
-    value = np.zeros((len(quota), quota.max() + 1))
-    t = lengths.sum()
-    for i in range(lengths.max(), 0, -1):
+    t = 0
+    for length in lengths:
+        t += min(length, last)
+    for i in range(last, first - 1, -1):
         for q in range(len(lengths) - 1, -1, -1):
             if lengths[q] < i:
                 continue
@@ -81,4 +87,3 @@ def _value(
                             rise += row[min(k, best)] - price
                 value[p, j] += rise / i
         step_back(row, i)
-    return value[:, 0].sum()

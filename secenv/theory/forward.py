@@ -4,7 +4,7 @@ import numpy as np
 
 from secenv._support.jit import kernel, kernel_for
 from secenv.policies import ArrayPolicy, as_table, require_table_size
-from secenv.problem import Problem, layout
+from secenv.problem import Problem, layout_of
 
 
 def rank_counts(problem: Problem) -> np.ndarray:
@@ -29,9 +29,9 @@ def hire_chances(problem: Problem, policy: ArrayPolicy) -> np.ndarray:
     return chances * (rank_counts(problem) > 0)
 
 
-def reach(problem: Problem, hiring: np.ndarray) -> np.ndarray:
+def reach_chances(problem: Problem, hiring: np.ndarray) -> np.ndarray:
     """The chance of each (interview, hired), given the chance of a hire there. Same shape."""
-    _, pool, quota = layout(problem)
+    _, pool, quota = layout_of(problem)
     reached = np.zeros_like(hiring)
     now = np.zeros((len(quota), problem.max_quota + 1), hiring.dtype)
     now[:, 0] = 1

@@ -36,10 +36,10 @@ def last_row(problem: Problem, weights: Sequence[Any], from_top: bool = False) -
     """The row at the longest queue's last position, in the number type of `weights`."""
     n, m = problem.candidates, max(problem.lengths)
     one = weights[0] / weights[0]
-    return urn_row(weights, lambda placed, seen: (m - seen) * one / (n - placed), from_top)
+    return direct_row(weights, lambda placed, seen: (m - seen) * one / (n - placed), from_top)
 
 
-def urn_row(
+def direct_row(
     weights: Sequence[Any], chance: Callable[[int, np.ndarray], Any], from_top: bool
 ) -> np.ndarray:
     """A row evaluated directly; with `from_top`, less w_1, and without cancellation.
@@ -48,16 +48,20 @@ def urn_row(
     seen. `chance(l, seen)` is the chance that the next best was seen, if `seen` of the l were.
     """
     padded = np.array([*weights, weights[0] * 0])
-    row, law = padded * 0, padded * 0
-    law[0] += 1  # law[s]: the chance that s of the best so far were seen
+    row, seen_chances = padded * 0, padded * 0
+    seen_chances[0] += 1  # [s]: the chance that s of the best so far were seen
     counts = np.arange(len(padded)).astype(padded.dtype)
     for placed in range(len(weights)):
-        moved = law * chance(placed, counts)
-        law -= moved
-        law[1:] += moved[:-1]
+        moved = seen_chances * chance(placed, counts)
+        seen_chances -= moved
+        seen_chances[1:] += moved[:-1]
         if drop := padded[placed] - padded[placed + 1]:
-            row[:-1] += drop * (-law.cumsum()[:-1] if from_top else law[::-1].cumsum()[-2::-1])
-    row[-1] -= padded[0] * from_top
+            if from_top:
+                row[:-1] -= drop * seen_chances.cumsum()[:-1]  # fewer than k were seen
+            else:
+                row[:-1] += drop * seen_chances[::-1].cumsum()[-2::-1]  # that k or more were
+    if from_top:
+        row[-1] -= padded[0]
     return row
 
 

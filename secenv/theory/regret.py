@@ -12,9 +12,9 @@ import numpy as np
 from secenv.policies import ArrayPolicy
 from secenv.problem import Problem
 from secenv.theory.exact import Score, score
-from secenv.theory.forward import hire_chances, rank_counts, reach
+from secenv.theory.forward import hire_chances, rank_counts, reach_chances
 from secenv.theory.gain import gain_table, last_row
-from secenv.theory.solver import price_table
+from secenv.theory.solver import backward_pass
 
 _NOISE = 1e-14  # what rounding can make of a tie
 
@@ -73,19 +73,23 @@ class Explanation(Score):
 
 
 def split_gap(problem: Problem, policy: ArrayPolicy) -> Explanation:
+    """Score the policy, and find how much it loses in each state."""
     hire = hire_chances(problem, policy)
     position = problem.schedule()[1]
     arrives = rank_counts(problem) / position[:, None, None]
     row = last_row(problem, [weight / problem.perfect for weight in problem.weights])
-    benefit = gain_table(problem, row)[position - 1, None] - price_table(problem, row)[..., None]
+    prices = backward_pass(problem, row, keep_history=True).price_history
+    benefit = gain_table(problem, row)[position - 1, None] - prices[..., None]
     benefit[np.abs(benefit) < _NOISE] = 0
     eager = benefit < 0
-    errs = np.where(eager, hire, 1 - hire)
-    loss = np.abs(benefit) * errs
+    error_chance = np.where(eager, hire, 1 - hire)
+    loss = np.abs(benefit) * error_chance
     loss *= arrives
-    loss *= reach(problem, (hire * arrives).sum(axis=2))[..., None]
+    loss *= reach_chances(problem, (hire * arrives).sum(axis=2))[..., None]
     parts = {"too_eager": loss * eager, "too_picky": loss * ~eager}
-    mistakes = [m for kind, part in parts.items() for m in _costliest(problem, kind, part, errs)]
+    mistakes = [
+        m for kind, part in parts.items() for m in _costliest(problem, kind, part, error_chance)
+    ]
     exact = score(problem, policy)
     return Explanation(
         ratio=exact.ratio,
@@ -99,7 +103,7 @@ def split_gap(problem: Problem, policy: ArrayPolicy) -> Explanation:
 
 
 def _costliest(
-    problem: Problem, kind: str, loss: np.ndarray, errs: np.ndarray
+    problem: Problem, kind: str, loss: np.ndarray, error_chance: np.ndarray
 ) -> Iterator[Mistake]:
     queue, position = problem.schedule()
     rows = loss.reshape(len(loss), -1).T
@@ -110,5 +114,5 @@ def _costliest(
             wrong = np.flatnonzero((queue == q + 1) & (loss[:, j, k] > 0))
             first, last = position[wrong[[0, -1]]].tolist()
             rank = k + 1 if k < problem.best else None
-            chance = float(errs[wrong, j, k].mean())
+            chance = float(error_chance[wrong, j, k].mean())
             yield Mistake(kind, q + 1, j, rank, first, last, cost, len(wrong), chance)

@@ -9,7 +9,7 @@ import numpy as np
 from secenv.envs.observation import Observer, encode
 from secenv.errors import InputError, NoExactScore, SecenvWarning
 from secenv.policies import Table, require_table_size
-from secenv.problem import Problem, layout, require_problem
+from secenv.problem import Problem, layout_of, require_problem
 from secenv.theory.exact import score
 
 _BATCH = 2**14
@@ -37,7 +37,7 @@ def from_model(
     observer = Observer(problem, observation, max_rank)
     shape = (sum(problem.lengths), problem.max_quota, observer.max_rank + 1)
     require_table_size(shape[0] * shape[1] * shape[2])
-    _, pool, quota = layout(problem)
+    _, pool, quota = layout_of(problem)
     queue, position = problem.schedule()
     ranks = np.arange(1, shape[2] + 1)
     asked = (ranks <= position[:, None, None]) & (ranks <= shape[2] - bool(skip))
