@@ -11,7 +11,7 @@ from secenv.policies import Agent, Rule, Table, Thresholds
 from secenv.problem import Problem, State
 
 if TYPE_CHECKING:
-    from secenv.envs import aec_env
+    from secenv.envs.multiagent import aec_env
     from secenv.envs.observation import Observer
     from secenv.loading.hookspecs import hookimpl
     from secenv.loading.models.tabulate import from_model
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _LAZY = {
     "Observer": "envs.observation",
     "Results": "tournament.results",
-    "aec_env": "envs",
+    "aec_env": "envs.multiagent",
     "certify": "theory.certificate",
     "check": "scoring.conformance",
     "evaluate": "scoring.exact",

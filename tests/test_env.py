@@ -1,11 +1,14 @@
 import itertools
+import json
 import math
 import warnings
+from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
 import oracle
 import pytest
+from gymnasium.envs.registration import EnvSpec
 from gymnasium.utils.env_checker import check_env
 from pettingzoo.test import api_test, seed_test
 
@@ -13,6 +16,7 @@ import secenv
 from secenv import InputError, Problem
 
 ID = "secenv:Secretary-v0"
+STORED = Path(__file__).parent / "stored"
 
 
 def advice(thresholds, info):
@@ -127,3 +131,22 @@ def test_a_team_that_follows_aosp_shares_the_optimum(problem):
             )
             env.step(None if over else advice(solution.thresholds, view))
     assert earned == pytest.approx(dict.fromkeys(earned, solution.value))
+
+
+@pytest.mark.parametrize("stored", json.loads((STORED / "episodes-v0.json").read_text()))
+def test_stored_specs_give_the_same_seeded_episodes(stored):
+    """Each step is stored as the sum of its observation, its reward and any true ranks."""
+
+    def total(step):
+        return step[0].sum() + np.sum(step[1]) + np.sum(step[4].get("global_ranks", 0))
+
+    spec = EnvSpec.from_json(stored["spec"])
+    single, vector = gym.make(spec), gym.make_vec(spec, 2)
+    single.reset(seed=7)
+    vector.reset(seed=7)
+    for k, wanted in enumerate(zip(stored["single"], stored["vector"], strict=True)):
+        action = int(k % 7 == 5)
+        steps = single.step(action), vector.step(np.array([action, 0]))
+        assert list(map(total, steps)) == pytest.approx(wanted, abs=1e-4)
+        if steps[0][2]:
+            single.reset()

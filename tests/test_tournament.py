@@ -6,12 +6,12 @@ import tracemalloc
 import numpy as np
 import oracle
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import secenv
 from secenv import Problem, SecenvWarning, Table, run_tournament
-from secenv.simulation.batches import play_arrays
+from secenv.simulation.batches import play_arrays, play_stepwise
 from secenv.simulation.moments import Moments, interval_half_width, moments
 from secenv.simulation.orders import draw_orders, ranks_so_far
 from secenv.tournament import standings
@@ -37,6 +37,8 @@ class Dicey(secenv.Agent):
         return state.rank == 1 and state.position > self.wait * state.queue_size
 
 
+@example(Problem(9, quotas=(1, 2), queue_sizes=(5, 4), best=6), 0)
+@example(Problem(9, 2, 2, 6), 0)
 @given(oracle.problems(), st.integers(0, 99))
 def test_each_simulated_episode_is_what_the_rules_give(problem, seed):
     rng = np.random.default_rng(seed)
@@ -52,7 +54,10 @@ def test_each_simulated_episode_is_what_the_rules_give(problem, seed):
         (secenv.Thresholds(thresholds), oracle.threshold_rule(thresholds)),
     ]:
         ((ratios, _),) = play_arrays(problem, [policy], seed, 3, 13)
-        assert ratios[0] == pytest.approx([oracle.ratio_on(problem, o, rule) for o in orders])
+        wanted = pytest.approx([oracle.ratio_on(problem, order, rule) for order in orders])
+        assert ratios[0] == wanted
+        for python_policy in (secenv.Rule(rule), Follower(rule)):
+            assert play_stepwise(problem, python_policy, rng, seed, 3, 13).ratios == wanted
 
 
 @given(oracle.problems(most=60), st.integers(0, 99))

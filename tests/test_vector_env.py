@@ -25,9 +25,9 @@ class Following(gym.Wrapper):
     def reset(self, **_):
         # The native env shuffles as it goes, so let a copy of it pass to the end of the episode.
         games = copy.deepcopy(self.native._games)
-        while not games.over[self.game]:
-            games.move(np.where(np.arange(len(games.over)) == self.game, 0, 3))
-        return self.env.reset(options={"order": games._decks[self.game]})
+        while not games.state.over[self.game]:
+            games.move(np.where(np.arange(len(games.state.over)) == self.game, 0, 3))
+        return self.env.reset(options={"order": games.state.decks[self.game]})
 
 
 def assert_same(ours, theirs):

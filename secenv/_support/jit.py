@@ -25,3 +25,13 @@ def helper(function: Function) -> Function:
 def kernel_for(compiled: Function, dtype: Any) -> Function:
     """`compiled`, or its Python source if arrays of `dtype` hold exact fractions."""
     return getattr(compiled, "py_func", compiled) if dtype.hasobject else compiled
+
+
+def specialised(compiled: Function, *examples: Any) -> Function:
+    """A kernel for arguments of the types of `examples` alone.
+
+    numba would work out the types at every call, which for named tuples takes microseconds.
+    """
+    if not isinstance(compiled, numba.core.dispatcher.Dispatcher):  # with NUMBA_DISABLE_JIT
+        return compiled
+    return compiled.compile(tuple(map(numba.typeof, examples)))

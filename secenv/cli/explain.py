@@ -28,12 +28,12 @@ def explain(
     """Show where a policy loses against the optimum."""
     from secenv._support.blame import blaming
     from secenv._support.files import write_atomic
+    from secenv._support.seeding import BUILDING, seeded
     from secenv.errors import Misfit, NoExactScore, Unsupported
     from secenv.loading.resolve import find, made
     from secenv.report.sketch import sketch
     from secenv.report.terminal import print_text
     from secenv.scoring.exact import as_arrays
-    from secenv.simulation.stepwise import BUILDING, seeded
     from secenv.theory.regret import split_gap
     from secenv.theory.solver import require_solvable
     from secenv.tournament.config import load_config

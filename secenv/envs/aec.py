@@ -1,22 +1,16 @@
 """The PettingZoo environment: an agent a queue."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import Any
 
 import gymnasium as gym
 import numpy as np
+from pettingzoo import AECEnv
 
-from secenv._checks import import_extra
 from secenv.envs import rendering
-from secenv.envs.games import VIEW
-from secenv.envs.observation import encode
+from secenv.envs.observation import encode, make_views, view_info
 from secenv.envs.single import SecretaryEnv
 from secenv.problem import Problem, layout_of
-
-if not TYPE_CHECKING:
-    import_extra("pettingzoo", "multiagent")
-
-from pettingzoo import AECEnv
-from pettingzoo.utils import OrderEnforcingWrapper
 
 
 class SecretaryAEC(AECEnv):
@@ -28,9 +22,10 @@ class SecretaryAEC(AECEnv):
 
     metadata = {**rendering.METADATA, "name": "secretary_v0", "is_parallelizable": False}
 
-    def __init__(self, problem: Problem | None = None, **options: Any) -> None:
+    def __init__(self, problem: Problem | Mapping[str, Any] | None = None, **options: Any) -> None:
         super().__init__()
         self._env = SecretaryEnv(problem, **options)
+        self._games = self._env._games
         self.problem = self._env.problem
         self.render_mode = self._env.render_mode
         self._pool = layout_of(self.problem).pool
@@ -39,6 +34,7 @@ class SecretaryAEC(AECEnv):
         # A space each, since a space carries the generator that samples from it.
         self.action_spaces = {agent: gym.spaces.Discrete(2) for agent in self._index}
         self.observation_spaces = dict.fromkeys(self._index, self._env.observation_space)
+        self.state_space = _repeated(self._env.observation_space, self.problem.queues)
 
     def observation_space(self, agent: str) -> gym.Space[Any]:
         return self.observation_spaces[agent]
@@ -50,7 +46,7 @@ class SecretaryAEC(AECEnv):
         self._env.reset(seed=seed, options=options)
         self.agents = list(self.possible_agents)
         # Before its first turn, a queue shows its first candidate, who always has rank 1.
-        self._views = np.array([[q + 1, 1, 0, 1] for q in self._index.values()])
+        self._views = make_views(np.arange(1, self.problem.queues + 1), position=1, hired=0, rank=1)
         self._cumulative_rewards = dict.fromkeys(self.agents, 0.0)
         self._update(0.0, False)
 
@@ -64,7 +60,11 @@ class SecretaryAEC(AECEnv):
         self._accumulate_rewards()
 
     def observe(self, agent: str) -> np.ndarray:
-        return encode(self._env._games.observer, self._views[[self._index[agent]]])[0]
+        return encode(self._games.observer, self._views[[self._index[agent]]])[0]
+
+    def state(self) -> np.ndarray:
+        """All agents' observations, end to end, for a central critic. It holds no future."""
+        return encode(self._games.observer, self._views).ravel()
 
     def render(self) -> Any:
         return self._env.render()
@@ -73,20 +73,22 @@ class SecretaryAEC(AECEnv):
         self._env.close()
 
     def _update(self, reward: float, over: bool) -> None:
-        games = self._env._games
-        q = games.views[0, 0] - 1
-        self._views[q] = games.views[0]
-        self._views[:, 2] = games.hired[0, self._pool]
+        state = self._games.state
+        q = state.views["queue"][0] - 1
+        self._views[q] = state.views[0]
+        self._views["hired"] = state.hires.by_pool[0, self._pool]
         self.agent_selection: str = self.possible_agents[q]
         self.rewards = dict.fromkeys(self.agents, reward)
         self.terminations = dict.fromkeys(self.agents, over)
         self.truncations = dict.fromkeys(self.agents, False)
-        outcome = games.outcome(0) if over else {}
         self.infos = {
-            agent: dict(zip(VIEW, view, strict=True)) | outcome
-            for agent, view in zip(self.agents, self._views.tolist(), strict=True)
+            agent: view_info(self._views, q) | self._games.outcome_info(0)
+            for agent, q in self._index.items()
         }
 
 
-def make(problem: Problem | None, **options: Any) -> Any:
-    return OrderEnforcingWrapper(SecretaryAEC(problem, **options))
+def _repeated(space: gym.Space[Any], times: int) -> gym.Space[Any]:
+    """The space of `times` observations, end to end."""
+    if isinstance(space, gym.spaces.MultiDiscrete):
+        return gym.spaces.MultiDiscrete(np.tile(space.nvec, times))
+    return gym.spaces.Box(0, 1, (gym.spaces.flatdim(space) * times,), np.float32)

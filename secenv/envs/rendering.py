@@ -1,5 +1,6 @@
 """Drawing a game. Only what the interviewers know is shown, until the game is over."""
 
+import math
 import sys
 
 import numpy as np
@@ -7,14 +8,15 @@ import numpy as np
 from secenv._checks import require_choice
 from secenv.envs.games import Games
 
-METADATA = {"render_modes": ["ansi", "rgb_array", "human"], "render_fps": 10}
+_MODES = ["ansi", "rgb_array", "human"]
+METADATA = {"render_modes": _MODES, "render_fps": 10}
 _COLUMNS, _ROWS, _CELL = 60, 24, 8
 _COLOURS = {" ": (255,) * 3, ".": (225,) * 3, "-": (140,) * 3}
 _COLOURS |= {"?": (230, 159, 0), "H": (0, 114, 178)}
 
 
 def checked_mode(mode: str | None) -> str | None:
-    return mode and require_choice("render_mode", mode, METADATA["render_modes"])  # type: ignore[arg-type]
+    return require_choice("render_mode", mode, _MODES) if mode else mode
 
 
 def render(games: Games, game: int, mode: str | None) -> str | np.ndarray | None:
@@ -29,13 +31,12 @@ def render(games: Games, game: int, mode: str | None) -> str | np.ndarray | None
 
 
 def _text(games: Games, game: int) -> str:
-    queue, position, hired, rank = games.views[game]
-    if games.over[game]:
-        outcome = games.outcome(game)
-        status = f"over: hired global ranks {list(outcome['global_ranks'])}"
-        status += f", ratio {outcome['ratio']:.4g}"
+    queue, position, hired, rank = games.state.views[game].item()
+    if games.state.over[game]:
+        ranks = [rank for rank in games.state.global_ranks[game].tolist() if rank]
+        status = f"over: hired global ranks {ranks}, ratio {games.outcome_info(game)['ratio']:.4g}"
     else:
-        worse = " or worse" * int(rank > games.observer.max_rank)
+        worse = " or worse" if rank > games.observer.max_rank else ""
         status = f"queue {queue}, position {position}: rank {rank}{worse} so far, {hired} hired"
     lanes = [f"queue {q:<2} {lane}" for q, lane in enumerate(_lanes(games, game), 1)]
     return "\n".join([*lanes, status, ""])
@@ -48,16 +49,19 @@ def _lanes(games: Games, game: int) -> list[str]:
     columns = min(_COLUMNS, longest)
 
     def cells(positions: int) -> int:
-        return -(-positions * columns // longest)
+        return math.ceil(positions * columns / longest)
 
-    now_queue, now_position = games.views[game, :2]
+    view, hires = games.state.views[game], games.state.hires
+    now_queue, now_position = view["queue"], view["position"]
     lanes = []
     for q, length in enumerate(lengths, 1):
-        passed = min(length, now_position - (q > now_queue))
+        passed = min(length, now_position if q <= now_queue else now_position - 1)
         lanes.append(list(("-" * cells(passed)).ljust(cells(length), ".").ljust(columns)))
     queue, position = games.problem.schedule()
-    marks = [(queue[t - 1], position[t - 1], "H") for t in games.slots[game] if t]
-    for q, i, mark in marks + [(now_queue, now_position, "?")] * (not games.over[game]):
+    marks = [(queue[t], position[t], "H") for t in hires.interviews[game, : hires.count[game]]]
+    if not games.state.over[game]:
+        marks.append((now_queue, now_position, "?"))
+    for q, i, mark in marks:
         if q <= len(lanes):
             lanes[q - 1][cells(i) - 1] = mark
     return ["".join(lane) for lane in lanes]

@@ -1,12 +1,15 @@
 """The Gymnasium environment."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import gymnasium as gym
 import numpy as np
 
 from secenv.envs import rendering
-from secenv.envs.games import HIRE, PASS, RESTART, VIEW, Games, checked_actions, checked_orders
+from secenv.envs.games import Games, checked_actions, checked_orders
+from secenv.envs.observation import view_info
+from secenv.envs.state import HIRE, PASS, RESTART
 from secenv.problem import Problem
 
 _MOVES = {move: np.array([move], np.int64) for move in (PASS, HIRE, RESTART)}
@@ -32,15 +35,20 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
     It terminates when no quota or no candidate is left, and never truncates.
 
     ## Arguments
-    `problem`, or the arguments of `Problem`; `observation`; `max_rank` (default K); `reward`;
-    `skip` (pass ranks past `max_rank` without asking); `render_mode`.
+    `problem` (a `Problem`, or a dict of its arguments), or those arguments themselves;
+    `observation`; `max_rank` (default K); `reward`; `skip` (pass ranks past `max_rank` without
+    asking); `info` ("fixed" for the same keys and shapes at every step); `render_mode`.
     `reset(options={"order": [...]})` plays those global ranks, in arrival order.
     """
 
     metadata = dict(rendering.METADATA)
 
     def __init__(
-        self, problem: Problem | None = None, *, render_mode: str | None = None, **options: Any
+        self,
+        problem: Problem | Mapping[str, Any] | None = None,
+        *,
+        render_mode: str | None = None,
+        **options: Any,
     ) -> None:
         self._games = Games(1, problem, **options)
         self.problem, self.secenv_options = self._games.problem, self._games.options
@@ -54,22 +62,20 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
         super().reset(seed=seed)
         n, order = self.problem.candidates, (options or {}).get("order")
         # Drawn whole, so that every policy meets the same episodes from the same seed.
-        self._games.arrange(
+        self._games.set_next_orders(
             self.np_random.permutation(n) + 1 if order is None else checked_orders(order, n)
         )
         return self._move(_MOVES[RESTART])
 
     def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
-        games = self._games
-        if games.over[0]:
+        state = self._games.state
+        if state.over[0]:
             raise gym.error.ResetNeeded("no episode is under way; call reset() first")
         if isinstance(action, int | np.integer) and PASS <= action <= HIRE:
             observation, info = self._move(_MOVES[int(action)])
         else:
             observation, info = self._move(checked_actions(np.ravel(action), 1))
-        if over := games.over.item():
-            info |= games.outcome(0)
-        return observation, games.rewards.item(), over, False, info
+        return observation, state.rewards.item(), state.over.item(), False, info
 
     def render(self) -> Any:
         return rendering.render(self._games, 0, self.render_mode)
@@ -79,4 +85,4 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
         games.move(move)
         if self.render_mode == "human":
             self.render()
-        return games.observe()[0], dict(zip(VIEW, games.views.tolist()[0], strict=True))
+        return games.observe()[0], view_info(games.state.views, 0) | games.outcome_info(0)

@@ -1,5 +1,6 @@
 """The native vector environment behind `gym.make_vec`."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import gymnasium as gym
@@ -9,7 +10,9 @@ from gymnasium.vector.utils import batch_space
 
 from secenv._checks import require_choice
 from secenv.envs import rendering
-from secenv.envs.games import RESTART, VIEW, WAIT, Games, checked_actions, checked_orders
+from secenv.envs.games import Games, checked_actions, checked_orders
+from secenv.envs.observation import VIEW_FIELDS
+from secenv.envs.state import RESTART, WAIT
 from secenv.errors import InputError
 from secenv.problem import Problem
 
@@ -26,7 +29,7 @@ class SecretaryVectorEnv(VectorEnv):
     def __init__(
         self,
         num_envs: int = 1,
-        problem: Problem | None = None,
+        problem: Problem | Mapping[str, Any] | None = None,
         *,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
         render_mode: str | None = None,
@@ -59,35 +62,28 @@ class SecretaryVectorEnv(VectorEnv):
         orders = None if order is None else checked_orders(order, n, count)
         self._seed(seed, mask)
         if orders is not None:
-            games.arrange(np.broadcast_to(orders, (count, n))[mask], mask)
+            games.set_next_orders(np.broadcast_to(orders, (count, n))[mask], mask)
         games.move(np.where(mask, RESTART, WAIT))
         self._started = True
-        return self._observe(), self._info(mask)
+        info = self._ending_info(np.zeros(count, np.bool_)) | self._view_info(mask)
+        return self._observe(), info
 
     def step(
         self, actions: Any
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
-        games, mode = self._games, self.autoreset_mode
+        games, state, mode = self._games, self._games.state, self.autoreset_mode
         if not self._started:
             raise gym.error.ResetNeeded("call reset() before step()")
-        if mode is AutoresetMode.DISABLED and games.over.any():
+        if mode is AutoresetMode.DISABLED and state.over.any():
             raise gym.error.ResetNeeded('call reset(options={"reset_mask": terminations}) first')
         moves = checked_actions(actions, self.num_envs)
-        moves[games.over] = RESTART
+        moves[state.over] = RESTART
         games.move(moves)
-        rewards, over = games.rewards.copy(), games.over.copy()
-        info: dict[str, Any] = {}
-        if len(ended := over.nonzero()[0]):
-            ratio, ranks = np.zeros(len(over)), np.zeros(games.global_ranks.shape, np.int64)
-            ratio[ended] = games.earned[ended] / self.problem.perfect
-            ranks[ended] = games.global_ranks.take(ended, axis=0)
-            info = _masked(over, ratio=ratio, global_ranks=ranks)
-            if mode is AutoresetMode.SAME_STEP:
-                last = np.full(self.num_envs, None)
-                last[over] = np.fromiter(games.observe()[over], object)
-                info = _masked(over, final_obs=last, final_info=info | self._info(over))
-                games.move(np.where(over, RESTART, WAIT))
-        info |= self._info()
+        rewards, over = state.rewards.copy(), state.over.copy()
+        info = self._ending_info(over)
+        if mode is AutoresetMode.SAME_STEP and over.any():
+            games.move(np.where(over, RESTART, WAIT))
+        info |= self._view_info()
         return self._observe(), rewards, over, np.zeros(len(over), np.bool_), info
 
     def render(self) -> Any:
@@ -112,13 +108,32 @@ class SecretaryVectorEnv(VectorEnv):
             self.render()
         return self._games.observe()
 
-    def _info(self, mask: np.ndarray | None = None) -> dict[str, Any]:
-        columns = self._games.views.copy().T
+    def _view_info(self, mask: np.ndarray | None = None) -> dict[str, Any]:
+        views = self._games.state.views
         if mask is None:
-            mask = np.ones(self.num_envs, np.bool_)
+            columns = {name: views[name].copy() for name in VIEW_FIELDS}
+            return _masked(np.ones(self.num_envs, np.bool_), **columns)
+        return _masked(mask, **{name: np.where(mask, views[name], 0) for name in VIEW_FIELDS})
+
+    def _ending_info(self, over: np.ndarray) -> dict[str, Any]:
+        """What the games that are `over` add. With fixed infos, the keys are always there."""
+        games, state = self._games, self._games.state
+        ended = over.nonzero()[0]
+        if not (len(ended) or games.fixed_info):
+            return {}
+        ratio, ranks = np.zeros(len(over)), np.zeros(state.global_ranks.shape, np.int64)
+        ratio[ended] = state.earned[ended] / self.problem.perfect
+        ranks[ended] = state.global_ranks.take(ended, axis=0)
+        info = _masked(over, ratio=ratio, global_ranks=ranks)
+        if self.autoreset_mode is not AutoresetMode.SAME_STEP:
+            return info
+        if games.fixed_info:
+            last = games.observe()
+            last[~over] = 0
         else:
-            columns *= mask
-        return _masked(mask, **dict(zip(VIEW, columns, strict=True)))
+            last = np.full(self.num_envs, None)
+            last[over] = np.fromiter(games.observe()[over], object)
+        return _masked(over, final_obs=last, final_info=info | self._view_info(over))
 
 
 def _masked(mask: np.ndarray, **values: Any) -> dict[str, Any]:

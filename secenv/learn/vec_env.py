@@ -1,6 +1,7 @@
 """The batched core as a Stable-Baselines3 `VecEnv`, since SB3 rejects Gymnasium's vector envs."""
 
 import time
+from collections.abc import Mapping
 from typing import Any
 
 import gymnasium as gym
@@ -8,7 +9,9 @@ import numpy as np
 from stable_baselines3.common.vec_env import VecEnv
 
 from secenv.envs import rendering
-from secenv.envs.games import RESTART, WAIT, Games, checked_actions, checked_orders
+from secenv.envs.games import Games, checked_actions, checked_orders
+from secenv.envs.observation import view_info
+from secenv.envs.state import RESTART, WAIT
 from secenv.problem import Problem
 
 
@@ -16,13 +19,14 @@ class SecretaryVecEnv(VecEnv):
     """`num_envs` copies of `Secretary-v0`, whose arguments it takes, stepped in compiled code.
 
     For speed, `info` is empty until an episode's last step. That has `ratio`, `global_ranks`,
-    `terminal_observation`, and the `episode` entry that a `Monitor` would add.
+    `terminal_observation`, and the `episode` entry that a `Monitor` would add. With `info="fixed"`,
+    every step has the keys of the single environment, and the last adds Stable-Baselines3's own.
     """
 
     def __init__(
         self,
         num_envs: int,
-        problem: Problem | None = None,
+        problem: Problem | Mapping[str, Any] | None = None,
         *,
         render_mode: str | None = None,
         **options: Any,
@@ -40,7 +44,9 @@ class SecretaryVecEnv(VecEnv):
             self._games.seed(np.random.default_rng(self._seeds[0]))
         for e, options in enumerate(self._options):
             if "order" in options:
-                self._games.arrange(checked_orders(options["order"], self.problem.candidates), e)
+                self._games.set_next_orders(
+                    checked_orders(options["order"], self.problem.candidates), e
+                )
         self._reset_seeds()
         self._reset_options()
         self._returns[:] = self._lengths[:] = 0
@@ -51,18 +57,20 @@ class SecretaryVecEnv(VecEnv):
         self._moves = checked_actions(np.ravel(actions), self.num_envs)
 
     def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
-        games = self._games
-        if games.over.any():
+        games, state = self._games, self._games.state
+        if state.over.any():
             raise gym.error.ResetNeeded("call reset() before step()")
         games.move(self._moves)
-        rewards, over = games.rewards.astype(np.float32), games.over.copy()
-        self._returns += games.rewards
+        rewards, over = state.rewards.astype(np.float32), state.over.copy()
+        self._returns += state.rewards
         self._lengths += 1
         infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
+        if games.fixed_info:
+            infos = [view_info(state.views, e) | games.outcome_info(e) for e in range(len(over))]
         if over.any():
             last, now = games.observe(), time.time() - self._started
             for e in np.flatnonzero(over).tolist():
-                infos[e] = games.outcome(e) | {
+                infos[e] |= games.outcome_info(e) | {
                     "terminal_observation": last[e],
                     "TimeLimit.truncated": False,
                     "episode": {"r": self._returns.item(e), "l": self._lengths.item(e), "t": now},

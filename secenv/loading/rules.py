@@ -6,10 +6,11 @@ import numpy as np
 
 from secenv import limits
 from secenv._support.blame import defined_at
+from secenv._support.progress import stage
 from secenv.errors import NoExactScore
 from secenv.policies import Rule, Table
 from secenv.problem import Problem, State, layout_of
-from secenv.simulation.stepwise import chance, play
+from secenv.simulation.stepwise import hiring_chance, play, random_ranks
 
 _PROBES = 50_000  # states asked again, at random and then in episodes
 _ABRIDGED = 100  # rounds in an abridged episode
@@ -19,6 +20,10 @@ class InconsistentRule(NoExactScore):
     """The rule answered one state in two ways."""
 
 
+class TooManyStates(NoExactScore):
+    """The rule has too many states to be asked about them all."""
+
+
 def rule_table(rule: Rule, problem: Problem) -> Table:
     """Raises `NoExactScore` if there are too many states, or if the rule has memory."""
     width = max(problem.lengths)
@@ -26,15 +31,20 @@ def rule_table(rule: Rule, problem: Problem) -> Table:
         width = min(width, rule.max_rank + 1)
     _require_few_states(problem, width)
     table = np.zeros((sum(problem.lengths), problem.max_quota, width))
-    for t, (queue, position, size, hired, left) in _situations(problem):
-        answers = []
-        for rank in range(1, min(position, width) + 1):
-            state = State(queue, position, size, rank, hired, left)
-            answer = rule.fn(state)
-            answers.append(answer if type(answer) is bool else chance(answer, rule.fn, state))
-        table[t, hired] = answers[-1]
-        table[t, hired, : len(answers)] = answers
-    _require_no_memory(rule, problem, table)
+    with stage("tabulating the rule") as progress:
+        for t, (queue, position, size, hired, left) in _situations(problem):
+            progress.fraction = t / len(table)
+            answers = []
+            for rank in range(1, min(position, width) + 1):
+                state = State(queue, position, size, rank, hired, left)
+                answer = rule.fn(state)
+                if type(answer) is not bool:
+                    answer = hiring_chance(answer, rule.fn, state)
+                answers.append(answer)
+            table[t, hired] = answers[-1]
+            table[t, hired, : len(answers)] = answers
+        _require_no_memory(rule, problem, table)
+    # The ranks past the last that differs from the rest share one column.
     differing = np.flatnonzero((table != table[:, :, -1:]).any(axis=(0, 1)))
     return Table(table[:, :, : differing.max(initial=-1) + 2], problem)
 
@@ -46,7 +56,7 @@ def _require_few_states(problem: Problem, width: int) -> None:
             states += pool.quota * (min(m, width) * (2 * m - min(m, width) + 1) // 2)
     cells = sum(problem.lengths) * problem.max_quota * width
     if states > limits.RULE_STATES or cells > limits.TABLE_CELLS:
-        raise NoExactScore(
+        raise TooManyStates(
             f"the rule has {states:,} states, too many to tabulate; for an exact score return "
             "Rule(fn, max_rank=r) with a small r, Thresholds or a Table"
         )
@@ -69,10 +79,10 @@ def _require_no_memory(rule: Rule, problem: Problem, table: np.ndarray) -> None:
     starts = np.cumsum((0, *problem.lengths)).tolist()
     asked: list[State] = []
 
-    def again(state: State) -> float:
+    def ask_again(state: State) -> float:
         t = by_queue[starts[state.queue - 1] + state.position - 1]
         before = table.item(t, state.hired, state.rank - 1)
-        if abs((now := chance(rule.fn(state), rule.fn, state)) - before) > 1e-12:
+        if abs((now := hiring_chance(rule.fn(state), rule.fn, state)) - before) > 1e-12:
             raise InconsistentRule(
                 f"the rule{defined_at(rule.fn)} answered {before:g} and then {now:g} to {state}; "
                 "for memory write an Agent, and for chance return a probability"
@@ -86,14 +96,13 @@ def _require_no_memory(rule: Rule, problem: Problem, table: np.ndarray) -> None:
     for count in sorted({min(_ABRIDGED, longest := max(problem.lengths)), longest}):
         rounds = np.linspace(1, longest, count).round()
         held = np.flatnonzero(np.isin(position, rounds))
-        seen = np.searchsorted(rounds, position[held]) + 1
-        ranks = rng.integers(1, seen + 1, (min(500, 1 + _PROBES // len(held)), len(held)))
-        for _ in play(Rule(again, rule.max_rank), problem, ranks, rng, held):
+        ranks = random_ranks(problem, min(500, 1 + _PROBES // len(held)), rng, held)
+        for _ in play(Rule(ask_again, rule.max_rank), problem, ranks, rng, held):
             pass
     for index in rng.permutation(len(asked))[: _PROBES // 5]:
-        again(asked[index])
+        ask_again(asked[index])
     # Episodes seldom reach late states, so walk a sample of all states too.
     step = 1 + int(position.clip(None, table.shape[2]).sum()) * problem.max_quota // _PROBES
     for t, (q, i, size, hired, left) in _situations(problem):
         for rank in range(1 + (t + hired) % step, min(i, table.shape[2]) + 1, step):
-            again(State(q, i, size, rank, hired, left))
+            ask_again(State(q, i, size, rank, hired, left))

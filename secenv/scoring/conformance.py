@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from secenv._support.blame import describe_error
+from secenv._support.seeding import seeded
 from secenv.errors import Misfit, NoExactScore, PluginError, SecenvWarning, Unsupported
 from secenv.loading.entrant import Entry
 from secenv.loading.resolve import build, find
@@ -16,7 +17,7 @@ from secenv.loading.rules import InconsistentRule, rule_table
 from secenv.policies import Agent, ArrayPolicy, Rule, as_table
 from secenv.problem import Problem
 from secenv.scoring.exact import Plugins, entry_for
-from secenv.simulation.stepwise import play, random_ranks, seeded
+from secenv.simulation.stepwise import play, random_ranks
 
 PROBLEMS = (
     Problem(1),

@@ -2,9 +2,7 @@
 
 import contextlib
 import numbers
-import random
 import reprlib
-import sys
 from collections.abc import Callable, Iterator
 from typing import Any, cast
 
@@ -15,10 +13,10 @@ from secenv.errors import PluginError
 from secenv.policies import Agent, Rule
 from secenv.problem import Problem, State, layout_of
 
-BUILDING, PLAYING = 1, 2  # entropy for `seeded`, so that the two draw different numbers
+_ALL = slice(None)
 
 
-def chance(answer: Any, function: Callable[..., Any], state: State) -> float:
+def hiring_chance(answer: Any, function: Callable[..., Any], state: State) -> float:
     """What `function` answered to `state`, as a probability of hiring."""
     value = answer
     if hasattr(answer, "item"):
@@ -37,7 +35,7 @@ def play(
     problem: Problem,
     ranks: np.ndarray,
     rng: np.random.Generator,
-    held: np.ndarray | slice = slice(None),
+    held: np.ndarray | slice = _ALL,
 ) -> Iterator[list[int]]:
     """For each row of ranks so far, yield the columns that ended in a hire.
 
@@ -51,7 +49,8 @@ def play(
     lengths, pool, quota = layout_of(problem)
     queue, position = (array[held] for array in problem.schedule())
     columns = [array.tolist() for array in (pool[queue - 1], queue, position, lengths[queue - 1])]
-    quotas, new = quota.tolist(), tuple.__new__  # twice as fast as calling State
+    quotas = quota.tolist()
+    new_tuple = tuple.__new__  # twice as fast as calling State
     for row in ranks:
         if not isinstance(policy, Rule):
             policy.reset(rng)
@@ -59,11 +58,11 @@ def play(
         for t, (p, q, i, size, rank) in enumerate(zip(*columns, row.tolist(), strict=True)):
             if not left[p]:
                 continue
-            state = new(State, (q, i, size, rank, quotas[p] - left[p], left[p]))
+            state = new_tuple(State, (q, i, size, rank, quotas[p] - left[p], left[p]))
             answer = act(state)
             if answer is False:
                 continue
-            hiring = 1.0 if answer is True else chance(answer, act, state)
+            hiring = 1.0 if answer is True else hiring_chance(answer, act, state)
             if hiring == 1 or (hiring and rng.random() < hiring):
                 left[p] -= 1
                 hires.append(t)
@@ -72,24 +71,13 @@ def play(
         yield hires
 
 
-def random_ranks(problem: Problem, episodes: int, rng: np.random.Generator) -> np.ndarray:
-    """Ranks so far with no order behind them: enough to watch a policy, not to score it."""
-    position = problem.schedule()[1]
-    return rng.integers(1, position + 1, (episodes, len(position)))
+def random_ranks(
+    problem: Problem, episodes: int, rng: np.random.Generator, held: np.ndarray | slice = _ALL
+) -> np.ndarray:
+    """Ranks so far with no order behind them: enough to watch a policy, not to score it.
 
-
-@contextlib.contextmanager
-def seeded(*entropy: int) -> Iterator[np.random.Generator]:
-    """Yield a generator, and seed the global ones meanwhile, for code that draws from those."""
-    sequence = np.random.SeedSequence(entropy)
-    seed = int(sequence.spawn(1)[0].generate_state(1)[0])
-    with contextlib.ExitStack() as stack:
-        stack.callback(random.setstate, random.getstate())
-        stack.callback(np.random.set_state, np.random.get_state())
-        random.seed(seed)
-        np.random.seed(seed)
-        if torch := sys.modules.get("torch"):
-            stack.callback(torch.set_rng_state, torch.get_rng_state())
-            torch.default_generator.manual_seed(seed)
-        # A child, since NumPy pads entropy with zeros and the orders use the bare seed.
-        yield np.random.default_rng(sequence.spawn(1)[0])
+    There is a column for each interview that is `held`; those must make up whole rounds.
+    """
+    position = problem.schedule()[1][held]
+    seen = np.searchsorted(np.unique(position), position) + 1
+    return rng.integers(1, seen + 1, (episodes, len(position)))

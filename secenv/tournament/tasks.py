@@ -14,6 +14,7 @@ import cloudpickle
 import numpy as np
 
 from secenv._support.blame import describe_error
+from secenv._support.seeding import BUILDING, PLAYING, seeded
 from secenv.errors import InputError, Misfit, NoExactScore, PluginError, SecenvWarning, Unsupported
 from secenv.loading.entrant import Entry
 from secenv.loading.registry import Plugin, Registry
@@ -22,9 +23,8 @@ from secenv.loading.rules import InconsistentRule, rule_table
 from secenv.loading.sources import allow_imports_from, allowed_imports
 from secenv.policies import ArrayPolicy, Rule, Thresholds
 from secenv.problem import Problem
-from secenv.simulation.batches import play_arrays, play_live, rank_bins
+from secenv.simulation.batches import play_arrays, play_stepwise, rank_bins
 from secenv.simulation.moments import Moments, moments
-from secenv.simulation.stepwise import BUILDING, PLAYING, seeded
 
 Value = dict[str, Any]
 _KINDS = {
@@ -144,7 +144,7 @@ def _thawed(entry: Entry, problem: Problem, seed: int, frozen: Frozen) -> Any:
 
 def _play(problem: Problem, policy: Any, seed: int, start: int, stop: int) -> Value:
     with seeded(seed, PLAYING, start) as rng, _heard() as heard:
-        ratios, counts = play_live(problem, policy, rng, seed, start, stop)
+        ratios, counts = play_stepwise(problem, policy, rng, seed, start, stop)
     return {"ratios": ratios, "counts": counts, "warnings": heard}
 
 

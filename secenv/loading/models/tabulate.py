@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from secenv.envs.observation import Observer, encode
+from secenv.envs.observation import Observer, encode, make_views
 from secenv.errors import InputError, NoExactScore, SecenvWarning
 from secenv.policies import Table, require_table_size
 from secenv.problem import Problem, layout_of, require_problem
@@ -46,7 +46,7 @@ def from_model(
 
     def ask(batch: np.ndarray) -> np.ndarray:
         t, hired, k = np.unravel_index(batch, shape)
-        views = np.stack([queue[t], position[t], hired, k + 1], axis=1)
+        views = make_views(queue[t], position[t], hired, k + 1)
         return _chances(predict(encode(observer, views)), len(views))
 
     for start in range(0, len(cells), _BATCH):

@@ -1,0 +1,58 @@
+"""The rule that spends quotas, for the compiled loops of environments and of simulation.
+
+A pool's interviews are held while it has quota left, and a game ends when all hires are made.
+`stepwise.play` states the rule again, since calls to these from Python would slow every step.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from secenv._support.jit import helper
+from secenv.problem import Problem, Schedule
+
+
+class Hires(NamedTuple):
+    """The hires of a batch of games."""
+
+    count: np.ndarray  # (games,)
+    by_pool: np.ndarray  # (games, pools)
+    interviews: np.ndarray  # (games, J): where they were made, from 0; the first `count` are set
+
+
+def no_hires(games: int, problem: Problem) -> Hires:
+    return Hires(
+        np.zeros(games, np.int64),
+        np.zeros((games, len(problem.pools)), np.int64),
+        np.zeros((games, problem.hires), np.int64),
+    )
+
+
+@helper
+def clear_hires(hires: Hires, game: int) -> None:
+    hires.count[game] = 0
+    for pool in range(hires.by_pool.shape[1]):
+        hires.by_pool[game, pool] = 0
+
+
+@helper
+def hired_by_pool(hires: Hires, game: int, schedule: Schedule, t: int) -> int:
+    """How many the pool of interview `t` has hired."""
+    return hires.by_pool[game, schedule.pool[t]]
+
+
+@helper
+def has_quota_left(hires: Hires, game: int, schedule: Schedule, t: int) -> bool:
+    return hires.by_pool[game, schedule.pool[t]] < schedule.quota[t]
+
+
+@helper
+def record_hire(hires: Hires, game: int, schedule: Schedule, t: int) -> None:
+    hires.interviews[game, hires.count[game]] = t
+    hires.by_pool[game, schedule.pool[t]] += 1
+    hires.count[game] += 1
+
+
+@helper
+def all_hired(hires: Hires, game: int) -> bool:
+    return hires.count[game] == hires.interviews.shape[1]
