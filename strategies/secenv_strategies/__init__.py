@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import secenv
+from secenv.loading.models.onnx_file import onnx_model
+from secenv.loading.models.sb3_file import sb3_model
 from secenv_strategies.aosp import aosp
 from secenv_strategies.lp import lp, lp_fair
 from secenv_strategies.npz_table import npz_table
 from secenv_strategies.one_over_e import one_over_e
-from secenv_strategies.onnx_model import onnx_model
 from secenv_strategies.random_set import random_set
-from secenv_strategies.sb3_model import sb3_model
 from secenv_strategies.two_threshold import two_threshold
 
 _LOADERS: dict[str, Callable[..., Any]] = {

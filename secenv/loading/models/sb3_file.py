@@ -11,7 +11,7 @@ import numpy as np
 from gymnasium import spaces
 
 import secenv
-from secenv_strategies._trained import MaxRank, env_options, misfit, table
+from secenv.loading.models.options import MaxRank, env_options, misfit, table
 
 
 def sb3_model(

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 import secenv
-from secenv_strategies._trained import MaxRank, env_options, misfit, table
+from secenv.loading.models.options import MaxRank, env_options, misfit, table
 
 _TYPES = {"float": np.float32, "double": np.float64, "float16": np.float16}
 
