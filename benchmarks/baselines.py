@@ -14,8 +14,8 @@ from pathlib import Path
 import loky
 
 import secenv
+from secenv.scoring.wording import percent
 from secenv.tournament.config import load_config
-from secenv.tournament.tables import percent
 
 ROOT = Path(__file__).parents[1]
 STEPS = 2_500_000

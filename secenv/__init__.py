@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import gymnasium
 
 from secenv._version import __version__
-from secenv.errors import InputError, Misfit, SecenvWarning, Unsupported
+from secenv.errors import InputError, Misfit, SecenvNote, SecenvWarning, Unsupported
 from secenv.policies import Agent, Rule, Table, Thresholds
 from secenv.problem import Problem, State
 
@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from secenv.envs.multiagent import aec_env
     from secenv.envs.observation import Observer
     from secenv.loading.hookspecs import hookimpl
-    from secenv.loading.models.tabulate import from_model
-    from secenv.report.folder import write_report
+    from secenv.loading.models.kinds import from_model
+    from secenv.report.saving import write_report
     from secenv.scoring.conformance import check
     from secenv.scoring.exact import evaluate, explain, tabulate
     from secenv.theory.certificate import certify
@@ -34,14 +34,14 @@ _LAZY = {
     "check": "scoring.conformance",
     "evaluate": "scoring.exact",
     "explain": "scoring.exact",
-    "from_model": "loading.models.tabulate",
+    "from_model": "loading.models.kinds",
     "gains": "theory.gain",
     "hookimpl": "loading.hookspecs",
     "run_tournament": "tournament.run",
     "solve": "theory.solver",
     "solve_limit": "theory.limit",
     "tabulate": "scoring.exact",
-    "write_report": "report.folder",
+    "write_report": "report.saving",
 }
 
 __all__ = [
@@ -52,6 +52,7 @@ __all__ = [
     "Problem",
     "Results",
     "Rule",
+    "SecenvNote",
     "SecenvWarning",
     "State",
     "Table",

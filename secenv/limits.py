@@ -1,20 +1,24 @@
-"""Sizes past which secenv refuses at once, rather than run out of memory or for days."""
+"""Sizes past which secenv refuses at once, rather than run out of memory or for days.
 
-CANDIDATES = 10**9
-QUEUES = 10**5
-BEST = 10**4
+Each comment is the limit's row in docs/scaling.md.
+"""
+
+CANDIDATES = 10**9  # candidates
+SIMULATED_CANDIDATES = 10**7  # candidates, to simulate or in an environment
+QUEUES = 10**5  # queues
+BEST = 10**4  # best
 THRESHOLDS = 10**7  # queues x hires x best
-SOLVER_STEPS = 10**11  # interviews x hires x best
-CERTIFIED_CELLS = 2 * 10**7  # interviews x hires x best
-CERTIFIED_BEST = 900  # past this, terms of the checker's binomial sums would underflow
-CHECKER_STEPS = 4 * 10**9  # queue size x best x best
-SIMULATED_CANDIDATES = 10**7
-EPISODES = 10**10
-TABLE_CELLS = 5 * 10**7
-RULE_STATES = 5 * 10**6
-ENV_CELLS = 5 * 10**8  # num_envs x candidates
-ODE_THRESHOLDS = 2_500  # hires x best
-STRATEGIES = 200
-SWEEP_POINTS = 10**4
-CONFIG_BYTES = 10**6
-JOBS = 512
+SOLVER_STEPS = 10**11  # interviews x hires x best, to solve
+CERTIFIED_CELLS = 2 * 10**7  # interviews x hires x best, to certify
+# Past this, terms of the checker's binomial sums would underflow.
+CERTIFIED_BEST = 900  # best, to certify
+CHECKER_STEPS = 4 * 10**9  # queue size x best x best, to certify
+ODE_THRESHOLDS = 2_500  # hires x best, for a limit
+TABLE_CELLS = 5 * 10**7  # cells in a table
+RULE_STATES = 5 * 10**6  # states of a rule that is scored exactly
+ENV_CELLS = 5 * 10**8  # environments x candidates
+EPISODES = 10**10  # episodes
+STRATEGIES = 200  # strategies
+SWEEP_POINTS = 10**4  # points in a sweep
+CONFIG_BYTES = 10**6  # bytes in a config
+JOBS = 512  # jobs

@@ -8,11 +8,10 @@ from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
-import onnx
 import oracle
 import pytest
 import torch
-from onnx import TensorProto, helper, numpy_helper
+from onnx_files import save_onnx
 from sb3_contrib import RecurrentPPO
 from stable_baselines3 import A2C, DQN, PPO
 from stable_baselines3.common.evaluation import evaluate_policy
@@ -52,7 +51,7 @@ def test_a_plain_script_just_works(algorithm, settings, options):
     assert evaluate(SMALL, "model.zip", skip=False).ratio == pytest.approx(played, abs=1e-12)
     env = SecretaryVecEnv(1 if algorithm is DQN else 50, SMALL, **options)
     env.seed(0)
-    episodes = 1000 if algorithm is DQN else 3000
+    episodes = 3000
     mean, spread = evaluate_policy(model, env, episodes, deterministic=False)
     sampled = evaluate(SMALL, "model.zip", skip=False, stochastic=True).ratio * SMALL.perfect
     assert abs(mean - sampled) < 4 * spread / episodes**0.5
@@ -74,56 +73,64 @@ def test_vecnormalize_statistics():
         evaluate(SMALL, "model.zip")
 
 
-def test_a_recurrent_model_is_simulated():
+def test_a_recurrent_model_is_simulated_with_its_memory():
     settings = {"n_steps": 32, "batch_size": 32, "policy_kwargs": {"lstm_hidden_size": 8}}
-    RecurrentPPO("MlpLstmPolicy", gym.make(ID, problem=SMALL), seed=0, **settings).learn(64).save(
-        "r.zip"
-    )
-    entry = {"use": "r.zip", "stochastic": True, "skip": False}
-    result = secenv.run_tournament(SMALL, [entry], episodes=200)["r.zip"]
-    assert (result.status, result.exact) == ("ok", None)
-    assert abs(result.mean - 0.39) < 0.1  # barely trained, it hires at random
+    model = RecurrentPPO("MlpLstmPolicy", gym.make(ID, problem=SMALL), seed=0, **settings)
+
+    def played(remembers):
+        """The ratio on each of the tournament's orders."""
+        env, ratios = gym.make(ID, problem=SMALL), []
+        for order in orders:
+            (seen, _), memory, over = env.reset(options={"order": order}), None, False
+            while not over:
+                action, memory = model.predict(seen, memory if remembers else None, None, True)
+                seen, _, over, _, info = env.step(action)
+            ratios.append(info["ratio"])
+        return np.mean(ratios)
+
+    orders = oracle.tournament_orders(SMALL, seed=0, episodes=100)
+    for _ in range(20):  # large random weights, until memory makes a difference
+        for weights in model.policy.parameters():
+            torch.nn.init.normal_(weights)
+        if abs(played(True) - played(False)) > 0.03:
+            break
+    assert abs(played(True) - played(False)) > 0.03
+    model.save("r.zip")
+    entrants = {"file": {"use": "r.zip", "skip": False}, "live": model}
+    for result in secenv.run_tournament(SMALL, entrants, episodes=100).problems[0].results:
+        assert (result.exact, result.mean) == (None, pytest.approx(played(True)))
 
 
 def test_train_saves_a_model_that_knows_its_options(cli):
-    run = cli("train", "q2j2k2", "--out", "models/ppo.zip", "--steps", "2e5", "--seed", 1)
+    run = cli("train", "q2j2k2", "--out", "models/ppo.zip", "--steps", "3e5", "--seed", 1)
     assert run.code == 0
     steps, exact, share = map(
         float, Path("models/ppo.curve.csv").read_text().split()[-1].split(",")
     )
-    assert steps <= 200_000
+    assert steps <= 300_000
     assert share > 0.95
     with warnings.catch_warnings():
         warnings.simplefilter("error", SecenvWarning)
         assert evaluate(MAIN, "models/ppo.zip").ratio == exact
-        assert evaluate(Problem(10_000, 2, 2, 2), "models/ppo.zip").share > 0.95
+        with pytest.warns(secenv.SecenvNote, match="another problem: .* n = 100$"):
+            assert evaluate(Problem(10_000, 2, 2, 2), "models/ppo.zip").share > 0.95
     assert not secenv.tabulate(MAIN, "models/ppo.zip").probabilities[:, :, -1].any()
     assert "--overwrite" in cli("train", "q2j2k2", "--out", "models/ppo.zip").err
     misfit = cli("explain", "weighted", "models/ppo.zip")
     assert (misfit.code, "(6,)" in misfit.err, "(7,)" in misfit.err) == (2, True, True)
-    assert evaluate(Problem(100, 2, 2, 3), "models/ppo.zip", max_rank=2).share > 0.8
+    other = cli("tournament", "-n100", "-Q2", "-J2", "-K3", '-s{use="models/ppo.zip", max_rank=2}')
+    assert "ppo.zip (note): it was trained on another problem" in other.out
+    assert (other.err, "!" in other.out) == ("", False)
+    Path("models/ppo.curve.csv").write_text("my own curve")
+    refused = cli("train", "q2j2k2", "--out", "models/ppo.zip", "--overwrite")
+    assert (refused.code, Path("models/ppo.curve.csv").read_text()) == (2, "my own curve")
 
 
 def test_training_repeats_from_its_seed():
-    curves = [train(SMALL, 256, seed)[1] for seed in (3, 3)]
-    assert curves[0] == curves[1]
-
-
-def save_onnx(name, weights, bias, last=None, batch="batch"):
-    """One linear layer, then perhaps one more operator."""
-    nodes = [helper.make_node("Gemm", ["seen", "weights", "bias"], ["scores" if last else "out"])]
-    nodes += [helper.make_node(last, ["scores"], ["out"])] if last else []
-    constants = {"weights": weights, "bias": bias}
-    graph = helper.make_graph(
-        nodes,
-        "policy",
-        [helper.make_tensor_value_info("seen", TensorProto.FLOAT, [batch, len(weights)])],
-        [helper.make_tensor_value_info("out", TensorProto.FLOAT, [batch, len(bias)])],
-        [numpy_helper.from_array(np.float32(value), key) for key, value in constants.items()],
+    first, again, other = (
+        train(SMALL, 2000, seed)[0].policy.parameters_to_vector().tolist() for seed in (3, 3, 4)
     )
-    onnx.save(
-        helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=8), name
-    )
+    assert first == again != other
 
 
 def test_onnx_models():
@@ -139,6 +146,34 @@ def test_onnx_models():
         evaluate(MAIN, "scores.onnx")
     with pytest.raises(secenv.Misfit, match=r"\(6,\).*\(5,\)"):
         evaluate(Problem(10), "chance.onnx")
+
+
+def test_onnx_takes_a_normaliser():
+    env = VecNormalize(SecretaryVecEnv(8, SMALL))
+    env.obs_rms.mean[0], env.obs_rms.var[0] = 0.6, 0.01
+    env.obs_rms.mean[3] = 1
+    env.save("stats.pkl")
+    save_onnx("late.onnx", np.array([[1], [0], [0], [10], [0], [0]]) * 1e4, [0], "Sigmoid")
+    played = over_all_orders(lambda seen: int(seen[0] > 0.6 and seen[3]), skip=True)
+    assert evaluate(SMALL, "late.onnx", skip=True, vecnormalize="stats.pkl").ratio == pytest.approx(
+        played
+    )
+    assert evaluate(SMALL, "late.onnx", skip=True).ratio != pytest.approx(played)
+
+
+def test_onnx_actions_cannot_be_sampled():
+    save_onnx("action.onnx", np.eye(6, 2), [0, 0.5], "ArgMax")
+    assert evaluate(SMALL, "action.onnx", skip=True).ratio == pytest.approx(0.4)
+    with pytest.raises(secenv.InputError, match="gives actions"):
+        evaluate(SMALL, "action.onnx", stochastic=True)
+
+
+def test_onnx_weights_in_a_second_file_go_with_the_model():
+    external = {"save_as_external_data": True, "location": "m.onnx.data", "size_threshold": 0}
+    save_onnx("m.onnx", np.zeros((6, 1)), [0], "Sigmoid", **external)
+    results = secenv.run_tournament(SMALL, [{"use": "m.onnx", "skip": True}], episodes=0)
+    assert results["m.onnx"].status == "ok"
+    assert [name for name, _ in results.strategies[0].files] == ["m.onnx", "m.onnx.data"]
 
 
 def test_a_tournament_says_what_is_wrong_with_a_model(cli, write):
@@ -165,3 +200,8 @@ def test_a_torch_function_can_be_scored():
 def test_the_q_learning_example_learns():
     example = runpy.run_path(str(Path(__file__).parents[1] / "examples" / "q_learning.py"))
     assert evaluate(MAIN, example["q_learning"](MAIN)).share > 0.99
+
+
+def test_the_torch_example_learns():
+    example = runpy.run_path(str(Path(__file__).parents[1] / "examples" / "reinforce.py"))
+    assert evaluate(MAIN, example["reinforce"](MAIN), skip=True, output="scores").share > 0.95

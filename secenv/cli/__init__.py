@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from secenv._support.files import is_disk_full
 from secenv._version import __version__
 from secenv.cli import (
     check,
@@ -20,7 +21,8 @@ from secenv.cli import (
     tournament,
     train,
 )
-from secenv.errors import InputError, PluginError, SecenvWarning
+from secenv.cli._signals import stopping_on_signals
+from secenv.errors import InputError, PluginError, SecenvNote, SecenvWarning
 
 app = typer.Typer(
     help="The benchmark for online selection in which the optimum is known.",
@@ -67,28 +69,57 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     warnings.showwarning = _show_warning
     try:
-        try:
-            app(prog_name="secenv")
-        except SystemExit as ending:
-            # typer and rich both exit with 1 on a closed pipe, and 1 means that a strategy failed.
-            if isinstance(ending.__context__, BrokenPipeError):
-                raise ending.__context__ from None
-            raise
-        finally:
-            sys.stdout.flush()
+        with stopping_on_signals():
+            _run_app()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     except (InputError, OSError, MemoryError) as error:
-        from secenv.report.terminal import warn
+        from secenv.report.terminal import print_message
 
-        if isinstance(error, OSError) and error.filename:
-            warn(f"{error.filename}: {error.strerror}; check the path and its rights", "error")
-        else:
-            warn(str(error) or "out of memory; lower the size of the problem", "error")
+        if is_disk_full(error):
+            _drop_unwritable_output()
+        print_message(_error_line(error), "error")
         sys.exit(1 if isinstance(error, PluginError) else 2)
 
 
-def _show_warning(message: Any, category: type[Warning], *where: Any, **more: Any) -> None:
-    from secenv.report.terminal import warn
+def _run_app() -> None:
+    try:
+        app(prog_name="secenv")
+    except SystemExit as ending:
+        # typer and rich both exit with 1 on a closed pipe, and 1 means that a strategy failed.
+        if isinstance(ending.__context__, BrokenPipeError):
+            raise ending.__context__ from None
+        raise
+    finally:
+        sys.stdout.flush()
 
-    warn(message if issubclass(category, SecenvWarning) else f"{category.__name__}: {message}")
+
+def _drop_unwritable_output() -> None:
+    """If stdout takes no more, Python's last flush would fail too, with a traceback."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
+def _error_line(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory; lower the size of the problem"
+    if not isinstance(error, OSError):
+        return str(error)
+    where = f"{error.filename}: " if error.filename else ""
+    if is_disk_full(error):
+        hint = "free some space on that disk, then run it again; work that was saved is kept"
+        return f"{where}{error.strerror}; {hint}"
+    return f"{where}{error.strerror}; check the path and its rights" if where else str(error)
+
+
+def _show_warning(message: Any, category: type[Warning], *where: Any, **more: Any) -> None:
+    from secenv.report.terminal import print_message
+
+    if issubclass(category, SecenvNote):
+        print_message(message, "note")
+    elif issubclass(category, SecenvWarning):
+        print_message(message)
+    else:
+        print_message(f"{category.__name__}: {message}")

@@ -11,24 +11,24 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from secenv._checks import parse_float
 from secenv.errors import InputError
 
 if TYPE_CHECKING:
-    from secenv.loading.entrant import Entry
-    from secenv.tournament.config import Plan
+    from secenv.loading.entrant import Entrant
+    from secenv.tournament.plan import Plan
 
 
-def number(text: str) -> float:
+def parse_number(text: str) -> float:
     """A flag's number, as people type it: 100000, 100_000 or 1e5."""
-    for kind in (int, float):
+    for parse in (int, parse_float):
         with contextlib.suppress(ValueError):
-            if not str(text).endswith(".000"):
-                return kind(text)
+            return parse(str(text))
     raise typer.BadParameter(f"{text!r} is not a plain number; write one like 0.5, 100000 or 1e5")
 
 
-def numeric(*names: str, help: str, metavar: str = "N") -> Any:
-    return typer.Option(*names, help=help, parser=number, metavar=metavar)
+def number_option(*names: str, help: str, metavar: str = "N") -> Any:
+    return typer.Option(*names, help=help, parser=parse_number, metavar=metavar)
 
 
 _CONFIG = "A TOML file, or the name of one that comes with secenv, such as q2j2k2."
@@ -44,31 +44,34 @@ Plugins = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
-def strategy_item(text: str) -> Any:
+def parse_strategy(text: str) -> Any:
     """A strategy on the command line: its name, or an inline table as in a config."""
     if not text.lstrip().startswith("{"):
         return text
     import tomllib
 
+    from secenv.tournament.toml_file import parse_toml
+
     try:
-        return tomllib.loads(f"item = {text}")["item"]
+        return parse_toml(f"item = {text}")["item"]
     except tomllib.TOMLDecodeError:
         example = """'{use = "ppo.zip", skip = true}'"""
         raise InputError(f"cannot read the strategy {text}; write it like {example}") from None
 
 
-def one_entry(text: str, plan: "Plan | None", plugins: list[str] | None) -> "Entry":
-    """The strategy that `text` names. An entry of the config comes first, with its options."""
+def named_entrant(text: str, plan: "Plan | None", plugins: list[str] | None) -> "Entrant":
+    """The strategy that `text` names. An entrant of the config comes first, with its options."""
     import dataclasses
 
-    from secenv.loading.entrant import parse_entry, with_unique_names
-    from secenv.loading.registry import find_plugins
+    from secenv.loading.entrant import parse_entrant, with_unique_names
+    from secenv.loading.paths import find_plugins
 
-    listed = with_unique_names(plan.entries) if plan and plan.entries else []
-    entry = next((entry for entry in listed if entry.name == text), None)
-    entry = entry or with_unique_names([parse_entry(strategy_item(text), Path.cwd())])[0]
+    listed = with_unique_names(plan.entrants) if plan and plan.entrants else []
+    entrant = next((entrant for entrant in listed if entrant.name == text), None)
+    if entrant is None:
+        (entrant,) = with_unique_names([parse_entrant(parse_strategy(text), Path.cwd())])
     found = (plan.plugins if plan else ()) + find_plugins(plugins or (), Path.cwd())
-    return dataclasses.replace(entry, plugins=found)
+    return dataclasses.replace(entrant, plugins=found)
 
 
 def print_json(data: Any) -> None:
@@ -76,7 +79,16 @@ def print_json(data: Any) -> None:
 
 
 @contextlib.contextmanager
-def prints_to_stderr() -> Iterator[None]:
+def working() -> Iterator[None]:
+    """For a command's work: progress is shown, and whatever is printed goes to stderr."""
+    from secenv.report.progress import showing_progress
+
+    with _stdout_to_stderr(), showing_progress():
+        yield
+
+
+@contextlib.contextmanager
+def _stdout_to_stderr() -> Iterator[None]:
     """Keep whatever other people's code prints, even from C, out of our results."""
     sys.stdout.flush()
     saved, stream = os.dup(1), sys.stdout

@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from secenv.cli._shared import Plugins, Strategy, one_entry, prints_to_stderr
+from secenv.cli._shared import Plugins, Strategy, named_entrant, working
 
 
 def check(
@@ -13,21 +13,21 @@ def check(
     ] = None,
 ) -> None:
     """Test a strategy. It must give valid answers, replay alike, and have no hidden memory."""
+    from secenv._tables import printable
     from secenv.scoring.conformance import PROBLEMS, findings, verdict
     from secenv.tournament.config import load_config
-    from secenv.tournament.tables import printable
 
     plan = load_config(config) if config else None
-    entry = one_entry(strategy, plan, plugin)
-    with prints_to_stderr():
+    entrant = named_entrant(strategy, plan, plugin)
+    with working():
         found = list(
-            findings(entry, dict.fromkeys([*PROBLEMS, *(plan.problems[:1] if plan else ())]))
+            findings(entrant, dict.fromkeys([*PROBLEMS, *(plan.problems[:1] if plan else ())]))
         )
     for finding in found:
         typer.echo(f"{finding.status:<8}{finding.problem}")
         if finding.message:
             typer.echo(f"{'':<8}{printable(finding.message)}")
     complaint = verdict(found)
-    typer.echo(printable(f"{entry.name}: {complaint or 'passed'}"))
+    typer.echo(printable(f"{entrant.name}: {complaint or 'passed'}"))
     if complaint:
         raise typer.Exit(1)

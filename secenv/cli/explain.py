@@ -9,9 +9,9 @@ from secenv.cli._shared import (
     Json,
     Plugins,
     Strategy,
-    one_entry,
+    named_entrant,
     print_json,
-    prints_to_stderr,
+    working,
 )
 from secenv.errors import InputError
 
@@ -29,33 +29,34 @@ def explain(
     from secenv._support.blame import blaming
     from secenv._support.files import write_atomic
     from secenv._support.seeding import BUILDING, seeded
+    from secenv._tables import printable
     from secenv.errors import Misfit, NoExactScore, Unsupported
-    from secenv.loading.resolve import find, made
+    from secenv.loading.resolve import call_factory, resolve
     from secenv.report.sketch import sketch
     from secenv.report.terminal import print_text
-    from secenv.scoring.exact import as_arrays
+    from secenv.scoring.exact import as_array_policy
+    from secenv.scoring.wording import gap_line, score_line
     from secenv.theory.regret import split_gap
     from secenv.theory.solver import require_solvable
     from secenv.tournament.config import load_config
     from secenv.tournament.maps import hire_map
-    from secenv.tournament.tables import gap_line, printable, score_line
 
-    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"--plot needs a file that ends in .png, .svg or .pdf, not {plot}")
+    if plot:
+        _require_free_for_a_plot(plot)
     plan = load_config(config)
     require_solvable(problem := plan.problem)
-    entry = one_entry(strategy, plan, plugin)
-    with prints_to_stderr(), seeded(plan.seed, BUILDING):
-        found = find(entry, problem)
-        with blaming(f"strategy {entry.name!r}", (Misfit, NoExactScore, Unsupported)):
-            policy = as_arrays(made(found, problem), problem)
-    report = split_gap(problem, policy)
-    picture = hire_map(problem, report)
+    entrant = named_entrant(strategy, plan, plugin)
+    with working(), seeded(plan.seed, BUILDING):
+        _, factory = resolve(entrant, problem)
+        with blaming(f"strategy {entrant.name!r}", (Misfit, NoExactScore, Unsupported)):
+            policy = as_array_policy(call_factory(factory, problem), problem)
+        report = split_gap(problem, policy)
+        picture = hire_map(problem, report)
     if plot:
         from secenv.report import plots
 
         with plots.styled():
-            figure = plots.hire_map(picture, entry.name)
+            figure = plots.hire_map(picture, entrant.name)
             write_atomic(plot, plots.encoded(figure, plot.suffix[1:].lower()))
     if as_json:
         keys = ("ratio", "optimum", "share", "gap", "too_eager", "too_picky")
@@ -63,7 +64,7 @@ def explain(
         print_json({key: getattr(report, key) for key in keys} | {"mistakes": mistakes})
         return
     print_text(
-        f"{printable(entry.name)} on {problem}",
+        f"{printable(entrant.name)} on {problem}",
         score_line(report),
         gap_line(report.gap, report.too_eager, report.too_picky),
         "",
@@ -74,3 +75,12 @@ def explain(
             print_text(f"{k}. {words} That costs {cost:.3g}, {cost / report.gap:.0%} of the gap.")
         print_text("")
     typer.echo("\n".join(sketch(picture)))
+
+
+def _require_free_for_a_plot(path: Path) -> None:
+    from secenv.report.plots import is_our_figure
+
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--plot needs a file that ends in .png, .svg or .pdf, not {path}")
+    if path.exists() and path.stat().st_size and not is_our_figure(path.read_bytes()):
+        raise InputError(f"{path} exists, and secenv did not draw it; choose another --plot")

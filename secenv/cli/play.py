@@ -3,14 +3,14 @@ from typing import Annotated
 import typer
 
 from secenv._checks import require_int
-from secenv.cli._shared import numeric
+from secenv.cli._shared import number_option
 from secenv.problem import Problem
 
 
 def play(
     config: Annotated[str | None, typer.Argument(help="By default (2, 2, 2) at n = 20.")] = None,
     hint: Annotated[bool, typer.Option("--hint", help="Show AOSP's advice at each step.")] = False,
-    seed: Annotated[float | None, numeric(help="Play this arrival order again.")] = None,
+    seed: Annotated[float | None, number_option(help="Play this arrival order again.")] = None,
     skip: Annotated[
         bool, typer.Option("--skip", help="Pass without asking those who cannot be among the best.")
     ] = False,

@@ -3,20 +3,29 @@ from typing import Annotated
 
 import typer
 
-from secenv.cli.tournament import Format, Style, print_results
+from secenv.cli._output import Format, OutputFormat, print_results
+from secenv.cli._shared import working
 
 
 def report(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="What --out wrote.")],
-    style: Format = Style.table,
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="What --out wrote, or its JSON.")],
+    output_format: Format = OutputFormat.table,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the files here instead.")
+    ] = None,
 ) -> None:
     """Rebuild a run's report. Its results.json is all that is needed."""
-    from secenv.report.folder import write_views
-    from secenv.report.terminal import warn
+    from secenv.report.saving import rebuild_views, write_report
+    from secenv.report.terminal import print_message
     from secenv.tournament.results import Results
 
     results = Results.load(folder)
     try:
-        print_results(results, style)
+        print_results(results, output_format)
     finally:
-        warn(write_views(results, folder if folder.is_dir() else folder.parent), "report")
+        with working():
+            if out:
+                page = write_report(results, out)
+            else:
+                page = rebuild_views(results, folder if folder.is_dir() else folder.parent)
+        print_message(page, "report")

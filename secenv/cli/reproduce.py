@@ -2,16 +2,17 @@ import dataclasses
 
 import typer
 
-from secenv.cli._shared import Json, print_json
+from secenv.cli._shared import Json, print_json, working
 
 
 def reproduce(as_json: Json = False) -> None:
     """Recompute the paper's claims. Each is set beside the published value."""
+    from secenv._tables import Grid
     from secenv.report.terminal import print_grid
     from secenv.scoring.claims import claims
-    from secenv.tournament.tables import Grid
 
-    found = list(claims())
+    with working():
+        found = list(claims())
     held = sum(claim.holds for claim in found)
     if as_json:
         print_json([dataclasses.asdict(claim) for claim in found])

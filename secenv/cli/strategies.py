@@ -3,23 +3,24 @@ import inspect
 import json
 from pathlib import Path
 
-from secenv.cli._shared import Plugins, prints_to_stderr
+from secenv.cli._shared import Plugins, working
 
 
 def strategies(plugin: Plugins = None) -> None:
     """List the strategies, with their origins and options."""
+    from secenv._tables import Grid, printable
     from secenv.execution.runner import Runner
     from secenv.loading.options import named_options
-    from secenv.loading.registry import Registry, find_plugins
-    from secenv.report.terminal import print_grid, warn
+    from secenv.loading.paths import find_plugins
+    from secenv.loading.registry import Registry
+    from secenv.report.terminal import print_grid, print_message
     from secenv.tournament.roster import check_plugins
-    from secenv.tournament.tables import Grid, printable
 
-    with prints_to_stderr(), contextlib.closing(Runner()) as runner:
-        safe, faults, _ = check_plugins(runner, find_plugins(plugin or (), Path.cwd()), None)
-        registry = Registry(safe)
-    for fault in faults:
-        warn(fault)
+    with working(), contextlib.closing(Runner()) as runner:
+        plugins = check_plugins(runner, find_plugins(plugin or (), Path.cwd()), None)
+        registry = Registry(plugins.safe)
+    for fault in plugins.faults:
+        print_message(fault)
     header, rows = ["name", "origin", "options", "rule"], []
     for name, offer in registry.offers.items():
         options = [printable(_option(option)) for option in named_options(offer.factory).values()]

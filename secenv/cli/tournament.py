@@ -1,51 +1,48 @@
 import contextlib
-import enum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from secenv.cli._shared import (
-    Config,
-    Json,
-    Plugins,
-    Strategies,
-    numeric,
-    prints_to_stderr,
-    strategy_item,
-)
+from secenv.cli import _problem_flags as flags
+from secenv.cli._output import Format, OutputFormat, print_results
+from secenv.cli._shared import Json, Plugins, Strategies, number_option, parse_strategy, working
+from secenv.cli._signals import advise_on_stop
 from secenv.errors import InputError
 
 if TYPE_CHECKING:
-    from secenv.tournament.results import Results
+    from secenv.tournament.plan import Plan
 
-
-class Style(enum.StrEnum):
-    table = "table"
-    markdown = "markdown"
-    latex = "latex"
-    csv = "csv"
-    json = "json"
-
-
-Format = Annotated[Style, typer.Option("--format", case_sensitive=False, help="How to print it.")]
+# The optimum, the two simple rules and chance. All are quick to build at any size.
+_DEFAULT_FIELD = ["aosp", "two-threshold", "one-over-e", "random"]
 
 
 def tournament(
-    config: Config,
+    config: flags.OptionalConfig = None,
+    candidates: flags.Candidates = None,
+    queues: flags.Queues = None,
+    hires: flags.Hires = None,
+    best: flags.Best = None,
+    weights: flags.Weights = None,
+    quotas: flags.Quotas = None,
+    queue_sizes: flags.QueueSizes = None,
+    interviews: flags.Interviews = None,
     strategy: Strategies = None,
     plugin: Plugins = None,
-    episodes: Annotated[float | None, numeric(help="Episodes; 0 for exact scores alone.")] = None,
-    seed: Annotated[float | None, numeric(help="The seed of the arrival orders.")] = None,
-    jobs: Annotated[float, numeric(help="Local processes to use.")] = 1,
+    episodes: Annotated[
+        float | None, number_option(help="Episodes; 0 for exact scores alone.")
+    ] = None,
+    seed: Annotated[float | None, number_option(help="The seed of the arrival orders.")] = None,
+    jobs: Annotated[float, number_option(help="Local processes to use.")] = 1,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
     ] = None,
     timeout: Annotated[
-        float | None, numeric(metavar="SECONDS", help="For a strategy's own code, on each problem.")
+        float | None,
+        number_option(metavar="SECONDS", help="For a strategy's own code, on each problem."),
     ] = None,
     as_json: Json = False,
-    style: Format = Style.table,
+    output_format: Format = OutputFormat.table,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Save results and a report here, or resume.")
     ] = None,
@@ -54,48 +51,70 @@ def tournament(
     ] = False,
 ) -> None:
     """Rank strategies against the optimum."""
-    from secenv.tournament.config import load_config
+    if as_json:
+        if output_format not in (OutputFormat.table, OutputFormat.json):
+            raise InputError(f"--json and --format {output_format} conflict; give one")
+        output_format = OutputFormat.json
+    fields = flags.problem_fields(
+        candidates=candidates,
+        queues=queues,
+        hires=hires,
+        best=best,
+        weights=weights,
+        quotas=quotas,
+        queue_sizes=queue_sizes,
+        interviews=interviews,
+    )
+    added = [parse_strategy(text) for text in strategy or ()]
+    plan = _plan(config, fields).updated(Path.cwd(), added, plugin or (), episodes, seed, timeout)
+    _play(plan, jobs, scheduler, output_format, out, overwrite)
 
-    if as_json and style not in (Style.table, Style.json):
-        raise InputError(f"--json and --format {style} conflict; give one")
-    style = Style.json if as_json else style
-    added = [strategy_item(text) for text in strategy or ()]
-    plan = load_config(config).updated(Path.cwd(), added, plugin or (), episodes, seed, timeout)
 
+def _plan(config: str | None, fields: dict[str, Any]) -> "Plan":
+    from secenv.tournament.config import load_config, make_problem
+    from secenv.tournament.plan import plan_for
+
+    if config is not None:
+        return load_config(config, fields)
+    if "candidates" not in fields:
+        raise InputError("there is no problem to play; give -n 100, or a config such as q2j2k2")
+    return plan_for([make_problem(fields)]).updated(Path.cwd(), _DEFAULT_FIELD)
+
+
+def _play(
+    plan: "Plan",
+    jobs: Any,
+    scheduler: str | None,
+    output_format: OutputFormat,
+    out: Path | None,
+    overwrite: bool,
+) -> None:
     from secenv.execution.store import Store
-    from secenv.report import terminal
-    from secenv.report.folder import write_report
-    from secenv.tournament.run import run_plan, troubles
+    from secenv.report.folder import RunFolder
+    from secenv.report.terminal import print_message
+    from secenv.scoring.status import Status
+    from secenv.tournament.results import trouble_lines
+    from secenv.tournament.run import open_tournament
 
-    store = out and Store(out, overwrite)
+    advise_on_stop("the same command resumes it" if out else "with --out DIR a run can be resumed")
+    store = Store(out) if out else None
     with store.locked() if store else contextlib.nullcontext():
-        try:
-            with prints_to_stderr(), terminal.progress("tournament") as progress:
-                maps = bool(out) or style is Style.json
-                results = run_plan(plan, jobs, scheduler, store, maps, progress)  # type: ignore[arg-type]
-        except KeyboardInterrupt:
-            hint = "the same command resumes it" if out else "with --out DIR a run can be resumed"
-            terminal.warn(hint, "interrupted")
-            raise typer.Exit(130) from None
+        with working(), open_tournament(plan, jobs) as tournament:
+            if out:
+                RunFolder(out).claim(tournament.fingerprint, overwrite)
+            maps = out is not None or output_format is OutputFormat.json
+            results = tournament.play(scheduler, store, maps)
         # Whichever of the two goes wrong, the other still keeps the figures.
         try:
-            for line in troubles(results):
-                terminal.warn(line)
-            print_results(results, style)
+            for line in trouble_lines(results):
+                print_message(line)
+            print_results(results, output_format)
         finally:
-            if out and store:
-                store.finish(results)
-                terminal.warn(write_report(results, out, overwrite=True), "report")
-    if any(r.status == "failed" for standings in results.problems for r in standings.results):
+            if out:
+                from secenv.report.saving import save_run
+
+                with working():
+                    page = save_run(results, out, overwrite)
+                print_message(page, "report")
+    if any(r.status is Status.FAILED for standings in results.problems for r in standings.results):
         raise typer.Exit(1)
-
-
-def print_results(results: "Results", style: Style) -> None:
-    from secenv.report.terminal import print_grid
-    from secenv.tournament.tables import main_grid
-
-    if style is Style.table:
-        keys = max(1, len(results.problems[0].point)) if len(results.problems) > 1 else 0
-        print_grid(main_grid(results), keys)
-    else:
-        typer.echo(getattr(results, f"to_{style}")().rstrip("\n"))

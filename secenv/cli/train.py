@@ -5,22 +5,24 @@ from typing import Annotated, Any
 
 import typer
 
-from secenv.cli._shared import Config, numeric
+from secenv.cli._shared import Config, number_option, working
 from secenv.errors import InputError
+
+_CURVE_HEADER = "steps,exact,share\n"
 
 
 def train(
     config: Config,
     out: Annotated[Path, typer.Option(metavar="FILE", help="Where to save the model, as .zip.")],
-    seed: Annotated[float | None, numeric(help="By default the config's.")] = None,
-    steps: Annotated[float, numeric(help="The most environment steps to take.")] = 2_500_000,
+    seed: Annotated[float | None, number_option(help="By default the config's.")] = None,
+    steps: Annotated[float, number_option(help="The most environment steps to take.")] = 2_500_000,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
 ) -> None:
     """Train the reference PPO agent. Save it with its exact learning curve."""
     from secenv._support.files import write_atomic
-    from secenv.report.terminal import progress
+    from secenv._tables import printable
+    from secenv.scoring.wording import score_line
     from secenv.tournament.config import load_config
-    from secenv.tournament.tables import printable, score_line
 
     plan = load_config(config)
     problem = plan.problem
@@ -31,6 +33,9 @@ def train(
     for path in (out, curve_file):
         if path.exists() and not overwrite:
             raise InputError(f"{path} exists; choose another --out, or add --overwrite")
+    # --overwrite is for the file that was named. The one beside it must be a curve of ours.
+    if curve_file.exists() and not curve_file.read_bytes().startswith(_CURVE_HEADER.encode()):
+        raise InputError(f"{curve_file} exists, and secenv did not write it; choose another --out")
     out.parent.mkdir(parents=True, exist_ok=True)
     if not os.access(out.parent, os.W_OK):
         raise InputError(f"cannot write to {out.parent.absolute()}; choose another --out")
@@ -38,12 +43,12 @@ def train(
     from secenv import learn
 
     settings: dict[str, Any] = {"steps": steps, "seed": plan.seed if seed is None else seed}
-    with progress("training") as update:
-        model, curve = learn.train(problem, progress=update, **settings)
+    with working():
+        model, curve = learn.train(problem, **settings)
     model.save(buffer := io.BytesIO())
     write_atomic(out, buffer.getvalue())
     rows = [f"{done},{score.ratio},{score.share}\n" for done, score in curve]
-    write_atomic(curve_file, "".join(["steps,exact,share\n", *rows]))
+    write_atomic(curve_file, "".join([_CURVE_HEADER, *rows]))
     done, final = curve[-1]
     typer.echo(
         f"PPO on {problem}, after {done:,} steps\n"

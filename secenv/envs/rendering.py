@@ -58,7 +58,7 @@ def _lanes(games: Games, game: int) -> list[str]:
         passed = min(length, now_position if q <= now_queue else now_position - 1)
         lanes.append(list(("-" * cells(passed)).ljust(cells(length), ".").ljust(columns)))
     queue, position = games.problem.schedule()
-    marks = [(queue[t], position[t], "H") for t in hires.interviews[game, : hires.count[game]]]
+    marks = [(queue[t], position[t], "H") for t in hires.interviews[game, : hires.total[game]]]
     if not games.state.over[game]:
         marks.append((now_queue, now_position, "?"))
     for q, i, mark in marks:

@@ -147,7 +147,7 @@ def _hire(rules: Rules, state: GameState, game: int) -> float:
     true_rank = state.decks[game, t]
     weight = rules.weights[true_rank - 1] if true_rank <= len(rules.weights) else 0.0
     state.earned[game] += weight
-    state.global_ranks[game, state.hires.count[game]] = true_rank
+    state.global_ranks[game, state.hires.total[game]] = true_rank
     state.views[game]["hired"] += 1
     record_hire(state.hires, game, rules.schedule, t)
     reward = weight if rules.reward == Reward.WEIGHT.value else 0.0

@@ -1,22 +1,22 @@
-"""A run's folder: finished pieces of work, and the guard against overwriting another run."""
+"""Finished pieces of work, kept on disk so that a run can resume."""
 
 import contextlib
+import dataclasses
 import hashlib
 import io
 import json
-import shutil
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from secenv._support.files import write_atomic
+from secenv._support.files import is_disk_full, write_atomic
 from secenv.errors import InputError
-from secenv.tournament.results import Results
-from secenv.tournament.tasks import Outcome
+from secenv.execution.task import Outcome, Saving
 
-_OUTPUTS = ("results.json", "results.csv", "results.md", "results.tex", "report.html")
+_FINGERPRINT = re.compile("[0-9a-f]{64}")
 
 
 def fingerprint(*parts: Any) -> str:
@@ -27,78 +27,87 @@ def fingerprint(*parts: Any) -> str:
 class Store:
     """Outcomes, as .npz files free of pickle, in `folder/.work`."""
 
-    def __init__(self, folder: Path, overwrite: bool = False) -> None:
-        self._folder, self._overwrite = folder, overwrite
-        self._work = folder / ".work"
-        self._unfinished = self._work / "unfinished"  # holds the fingerprint of a run under way
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._tasks = folder / ".work" / "tasks"
+        self._lock = folder / ".work" / "lock"
+        # These hold the fingerprints of the run that is under way, and of the last to finish.
+        self._unfinished = folder / ".work" / "unfinished"
+        self._finished = folder / ".work" / "finished"
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
+        """Keep other runs out of the folder meanwhile."""
         import filelock
 
         try:
-            self._work.mkdir(parents=True, exist_ok=True)
-            lock = filelock.FileLock(self._work / "lock").acquire(timeout=0)
+            self._require_our_own_markers()
+            self._lock.parent.mkdir(parents=True, exist_ok=True)
+            lock = filelock.FileLock(self._lock).acquire(timeout=0)
         except filelock.Timeout:
             raise InputError(f"another run is using {self._folder}; choose another --out") from None
         except OSError as error:
+            if is_disk_full(error):
+                raise
             raise InputError(
                 f"cannot write in {self._folder} ({error.strerror}); choose another --out"
             ) from None
         with lock:
             yield
 
-    def claim(self, run: str) -> None:
-        """Refuse a folder that holds the results of anything but this `run`."""
-        taken = [name for name in _OUTPUTS if (self._folder / name).exists()]
-        if self._overwrite:
-            if not (self._unfinished.exists() and self._unfinished.read_bytes() == run.encode()):
-                shutil.rmtree(self._work / "tasks", ignore_errors=True)
-        elif taken and not ((saved := self._saved()) and saved.fingerprint == run):
-            raise InputError(
-                f"{self._folder} holds the {taken[0]} of a different run (another config, seed, "
-                "plugin, model or version); choose another --out, or add --overwrite"
-            )
+    @property
+    def unfinished_run(self) -> str | None:
+        return _marker(self._unfinished)
+
+    @property
+    def finished_run(self) -> str | None:
+        return _marker(self._finished)
+
+    def begin(self, run: str) -> None:
         write_atomic(self._unfinished, run)
 
-    def finish(self, results: Results) -> None:
-        """Refuse to replace figures that this run should have repeated, and has not."""
-        if not self._overwrite and (saved := self._saved()):
-            before = _figures(saved)
-            for (k, name), figures in _figures(results).items():
-                if before.get((k, name), figures) != figures:
-                    raise InputError(
-                        f"{self._folder} holds other figures for {name}, so something that it "
-                        "reads has changed; they are kept, unless you add --overwrite"
-                    )
-        self._unfinished.unlink(missing_ok=True)
+    def finish(self) -> None:
+        with contextlib.suppress(FileNotFoundError):
+            self._unfinished.replace(self._finished)
 
-    def get(self, key: str) -> Outcome | None:
+    def saved_pieces(self) -> list[Path]:
+        return [path for path in self._tasks.glob("*.npz") if _FINGERPRINT.fullmatch(path.stem)]
+
+    def discard_saved_pieces(self) -> None:
+        for path in self.saved_pieces():
+            path.unlink()
+
+    def load(self, saving: Saving) -> Outcome[Any] | None:
+        """None if the piece is missing or damaged, so that the work is done again."""
         try:
-            with np.load(self._work / "tasks" / f"{key}.npz") as saved:
-                value = {name: saved[name] for name in saved.files}
-            value["warnings"] = value["warnings"].tolist()
-            return Outcome("ok", value, "", float(value.pop("seconds")))
-        except Exception:  # missing or damaged: the work is done again
+            with np.load(self._tasks / f"{saving.key}.npz") as saved:
+                names = [f.name for f in dataclasses.fields(saving.kind) if f.name in saved]
+                value = saving.kind(**{name: _as_it_was(saved[name]) for name in names})
+                return Outcome(value, seconds=float(saved["seconds"]))
+        except Exception:
             return None
 
-    def put(self, key: str, outcome: Outcome) -> None:
+    def save(self, saving: Saving, outcome: Outcome[Any]) -> None:
+        """A value's fields are arrays, numbers, text, lists of text, or None."""
+        if not isinstance(outcome.value, saving.kind) or outcome.seconds < saving.least_seconds:
+            return
+        fields = {name: item for name, item in vars(outcome.value).items() if item is not None}
         buffer = io.BytesIO()
-        np.savez_compressed(buffer, **{"warnings": [], **outcome.value, "seconds": outcome.seconds})
-        (self._work / "tasks").mkdir(parents=True, exist_ok=True)
-        write_atomic(self._work / "tasks" / f"{key}.npz", buffer.getvalue())
+        np.savez_compressed(buffer, **fields, seconds=outcome.seconds)
+        self._tasks.mkdir(parents=True, exist_ok=True)
+        write_atomic(self._tasks / f"{saving.key}.npz", buffer.getvalue())
 
-    def _saved(self) -> Results | None:
-        try:
-            return Results.load(self._folder)
-        except InputError:
-            return None
+    def _require_our_own_markers(self) -> None:
+        for path in (self._lock, self._unfinished, self._finished):
+            if path.is_file() and path.stat().st_size and not _marker(path):
+                raise InputError(f"{path} is not secenv's, and is in the way; choose another --out")
 
 
-def _figures(results: Results) -> dict[tuple[int, str], Any]:
-    return {
-        (k, result.name): (result.exact, result.mean)
-        for k, standings in enumerate(results.problems)
-        for result in standings.results
-        if result.status == "ok"
-    }
+def _marker(path: Path) -> str | None:
+    text = path.read_text("ascii", "replace") if path.is_file() else ""
+    return text if _FINGERPRINT.fullmatch(text) else None
+
+
+def _as_it_was(array: np.ndarray) -> Any:
+    was_an_array = array.ndim and array.size and array.dtype.kind != "U"
+    return array if was_an_array else array.tolist()

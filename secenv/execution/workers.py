@@ -1,142 +1,162 @@
-"""Worker processes, so that a strategy that hangs or dies takes nothing else with it.
+"""Worker processes, so that a task that hangs or dies takes nothing else with it.
 
-Each has an executor to itself: killing one worker of a shared pool would break the pool.
+They are plain subprocesses. The usual pools break when one worker is killed, and either run the
+user's main script again or start Python with the working folder on its path.
 """
 
 import concurrent.futures
 import contextlib
-import ctypes
 import dataclasses
-import functools
-import multiprocessing
 import os
-import re
+import pickle
 import signal
+import subprocess
 import sys
-import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
+from secenv._support.imports import search_path_for_workers
+from secenv.execution.task import Failure, Outcome
+from secenv.execution.worker_process import READY, Request, send
 
-from secenv.loading.entrant import Entry
-from secenv.policies import Rule
-from secenv.problem import Problem
-from secenv.tournament import tasks
-from secenv.tournament.tasks import Outcome
-
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; "
+    "from secenv.execution.worker_process import serve; serve()"
+)
 # One thread and one hash seed, or figures could depend on the machine and the process.
-_ENVIRONMENT = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-_ENVIRONMENT |= {"PYTHONHASHSEED": "0", "PYTHONIOENCODING": ":backslashreplace"}
+_ENVIRONMENT = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "PYTHONHASHSEED": "0",
+    "PYTHONIOENCODING": ":backslashreplace",
+}
 _POLL = 0.1
+
+
+@dataclasses.dataclass(frozen=True)
+class Job:
+    """A pickled (function, args), and the seconds that it may take.
+
+    `warm_up` is another such call. It loads what tasks need, so that this is not timed.
+    """
+
+    call: bytes
+    seconds: float | None = None
+    warm_up: bytes | None = None
 
 
 class Workers:
     """As many processes as there are calls to `run` at once, started when first needed."""
 
     def __init__(self) -> None:
-        self._idle: list[Any] = []
+        self._idle: list[_Worker] = []
         self._closed = False
 
     def run(
-        self,
-        payload: bytes,
-        limit: float | None,
-        copies: Path | None = None,
-        wanted: Callable[[], bool] = lambda: True,
-    ) -> Outcome:
-        """Run a pickled (function, args). A crash gets a second try: it may not be to blame."""
-        outcome = self._try(payload, limit, copies, wanted)
-        return self._try(payload, limit, copies, wanted) if outcome.kind == "crashed" else outcome
+        self, job: Job, copies: Path | None = None, wanted: Callable[[], bool] = lambda: True
+    ) -> Outcome[Any]:
+        """A crash gets a second try, since the task may not be to blame."""
+        outcome = self._run_once(job, copies, wanted)
+        if outcome.failure is Failure.CRASHED and not self._closed:
+            return self._run_once(job, copies, wanted)
+        return outcome
 
     def close(self) -> None:
         """End the idle workers. The busy ones are ended by the calls that wait for them."""
         self._closed = True
-        while self._idle:
-            self._idle.pop().shutdown(kill_workers=True)
+        with contextlib.suppress(IndexError):  # other threads may empty the list too
+            while True:
+                self._idle.pop().kill()
 
-    def _try(
-        self, payload: bytes, limit: float | None, copies: Path | None, wanted: Callable[[], bool]
-    ) -> Outcome:
-        import loky
+    def _run_once(self, job: Job, copies: Path | None, wanted: Callable[[], bool]) -> Outcome[Any]:
+        def still_wanted() -> bool:
+            return not self._closed and wanted()
 
-        def wait(future: Any, limit: float | None) -> Any:
-            deadline = time.monotonic() + (float("inf") if limit is None else limit)
-            while not concurrent.futures.wait([future], _POLL).done:
-                if self._closed or time.monotonic() > deadline or not wanted():
-                    raise TimeoutError
-            return future.result()
-
-        executor = None
         try:
-            try:
-                executor = self._idle.pop()
-            except IndexError:
-                # Dask's workers are daemons, which may start no process; ours end with them.
-                multiprocessing.current_process().daemon = False
-                executor = loky.ProcessPoolExecutor(
-                    1, initializer=_start, initargs=(os.getpid(),), env=_ENVIRONMENT
-                )
-            if limit is not None:
-                wait(executor.submit(_warm_up), None)
-            outcome = wait(executor.submit(_call, payload, copies), limit)
-            self._idle.append(executor)
-            executor = None
-            return outcome
-        except TimeoutError:
-            return Outcome("late", {})
-        except loky.BrokenProcessPool as error:
-            code = re.search(r"\{(\w+\(-?\d+\))\}", str(error))
-            return Outcome("crashed", {}, f"its process died{f' with {code[1]}' if code else ''}")
-        finally:
-            if executor:
-                executor.shutdown(kill_workers=True)
-            if self._closed:
-                self.close()
+            worker = self._idle.pop()
+        except IndexError:
+            worker = _Worker()
+        try:
+            if job.seconds is not None and job.warm_up:
+                worker.ask(Request(job.warm_up), None, still_wanted)
+            outcome = worker.ask(Request(job.call, copies), job.seconds, still_wanted)
+        except BaseException:
+            worker.kill()
+            raise
+        if outcome.failure in (Failure.CRASHED, Failure.TIMED_OUT):
+            worker.kill()
+        else:
+            self._idle.append(worker)
+        if self._closed:
+            self.close()
+        return outcome
 
 
-def _start(parent: int) -> None:
-    from loky import process_executor
+class _Worker:
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START, *search_path_for_workers()],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _ENVIRONMENT,
+            start_new_session=True,  # out of Ctrl-C's reach, and one group with its own children
+        )
+        # Pipes have no portable timeout, so a thread talks to the process while we keep time.
+        self._thread = concurrent.futures.ThreadPoolExecutor(1)
+        self._thread.submit(self._wait_until_ready)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C ends
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    sys.stdout = sys.stderr
-    # loky would take importing torch for a leak, and restart us.
-    process_executor._MAX_MEMORY_LEAK_SIZE = sys.maxsize
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError, AttributeError):
-            ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # die with the parent, even inside C code
-    threading.Thread(target=_watch, args=(parent,), daemon=True).start()
+    def ask(
+        self, request: Request, seconds: float | None, wanted: Callable[[], bool]
+    ) -> Outcome[Any]:
+        deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
+        answer = self._thread.submit(self._exchange, request)
+        while not concurrent.futures.wait([answer], _POLL).done:
+            if self._process.poll() is not None:
+                return self._crash()
+            if time.monotonic() > deadline or not wanted():
+                return Outcome(None, Failure.TIMED_OUT)
+        try:
+            outcome = answer.result()
+        except (EOFError, OSError, pickle.UnpicklingError):
+            return self._crash()
+        if isinstance(outcome, OSError):
+            raise outcome
+        return outcome
 
+    def kill(self) -> None:
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            if sys.platform == "win32":
+                self._process.kill()
+            else:
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.wait()
+        self._thread.submit(self._close_pipes)
+        self._thread.shutdown(wait=False)
 
-def _watch(parent: int) -> None:
-    import psutil
+    def _wait_until_ready(self) -> None:
+        assert self._process.stdout
+        while self._process.stdout.readline() not in (READY, b""):
+            pass
 
-    with contextlib.suppress(psutil.Error):
-        process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.5)
-    os._exit(1)
+    def _exchange(self, request: Request) -> Outcome[Any] | OSError:
+        assert self._process.stdin
+        assert self._process.stdout
+        send(self._process.stdin, request)
+        return pickle.load(self._process.stdout)
 
+    def _close_pipes(self) -> None:
+        for pipe in (self._process.stdin, self._process.stdout):
+            with contextlib.suppress(OSError):
+                assert pipe
+                pipe.close()
 
-@functools.cache
-def _warm_up() -> None:
-    """Load what every task needs, so that it does not count against a timeout."""
-    problem = Problem(2)
-    entry = Entry("one-over-e", Path.cwd(), options={"fraction": 0.5})
-    frozen = tasks.Frozen(Rule(bool), [])
-    tasks.attempt(tasks.prepare, entry, problem, 0, 0, True)
-    tasks.attempt(tasks.prepare, Entry("aosp", entry.base), problem, 0, 0, True)
-    tasks.play_code(entry, problem, 0, frozen, 0, 1)
-
-
-def _call(payload: bytes, copies: Path | None) -> Outcome:
-    def unpack() -> tasks.Value:
-        function, args = cloudpickle.loads(payload)
-        here = [dataclasses.replace(a, copies=copies) if isinstance(a, Entry) else a for a in args]
-        return function(*here)
-
-    return tasks.attempt(unpack, in_worker=True)
+    def _crash(self) -> Outcome[Any]:
+        try:
+            code = self._process.wait(5)
+        except subprocess.TimeoutExpired:
+            return Outcome(None, Failure.CRASHED, "its process stopped answering")
+        cause = {-number: number.name for number in signal.Signals}.get(code, "EXIT")
+        return Outcome(None, Failure.CRASHED, f"its process died with {cause}({code})")

@@ -1,14 +1,13 @@
 """Logging a model's exact ratio while it trains."""
 
-import warnings
-from typing import Any
-
-import numpy as np
 from stable_baselines3.common.callbacks import BaseCallback
 
 from secenv._checks import require_int
-from secenv.errors import InputError, SecenvWarning
-from secenv.loading.models.tabulate import from_model
+from secenv.errors import InputError, NoExactScore
+from secenv.loading.models.evidence import Trained, write_record
+from secenv.loading.models.sb3 import check_against_returns, is_recurrent, network_table
+from secenv.loading.models.setting import Setting
+from secenv.loading.models.wrappers import live_setting, plays_secenv
 from secenv.problem import Problem
 from secenv.theory.exact import Score, score
 
@@ -16,11 +15,13 @@ from secenv.theory.exact import Score, score
 class ExactScoreCallback(BaseCallback):
     """Logs `secenv/exact_ratio` and `secenv/share` of the greedy policy, about `every` steps.
 
-    It also notes the environment's options on the model, so that a saved file is scored as it
-    was trained.
+    The model is scored under its environment's wrappers. If those have memory it has no exact
+    score, and training stops at once with an `InputError`. The callback also notes the
+    environment on the model, so that a saved file is scored as it was trained.
 
     Args:
         problem: What to score on; by default the problem of the training environment.
+        every: Under an event callback, such as `EveryNTimesteps`, the events decide instead.
 
     Attributes:
         curve: (steps, `Score`), from before the first update to after the last.
@@ -32,37 +33,41 @@ class ExactScoreCallback(BaseCallback):
         self._problem, self._every = problem, require_int("every", every, 1)
 
     def _on_training_start(self) -> None:
-        if hasattr(self.model.policy, "lstm_actor"):
-            raise InputError("a recurrent model has no exact score; simulate it in a tournament")
-        try:
-            self._options = self.training_env.get_attr("secenv_options", 0)[0]
-        except AttributeError:
-            raise InputError(
-                "ExactScoreCallback needs a model that trains on Secretary-v0"
-            ) from None
-        self._scored = self._problem or self.training_env.get_attr("problem", 0)[0]
-        vars(self.model)["secenv_options"] = dict(self._options)
+        self._note_setting()
 
     def _on_rollout_start(self) -> None:
         if not self.curve or not 0 <= self.model.num_timesteps - self.curve[-1][0] < self._every:
             self._record()
 
     def _on_step(self) -> bool:
+        if self.parent is not None:  # an event callback passes on nothing but its events
+            self._record()
         return True
 
     def _on_training_end(self) -> None:
-        self._record()
+        self._record(final=True)
         self.logger.dump(self.model.num_timesteps)
 
-    def _record(self) -> None:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", SecenvWarning)  # we know whether it skips
-            scored = score(self._scored, from_model(self._predict, self._scored, **self._options))
+    def _note_setting(self) -> Setting:
+        if is_recurrent(self.model.policy):
+            raise NoExactScore("a recurrent model has no exact score; simulate it in a tournament")
+        if not plays_secenv(self.model):
+            raise InputError("ExactScoreCallback needs a model that trains on Secretary-v0")
+        setting = live_setting(self.model)
+        write_record(self.model, setting)
+        return setting
+
+    def _record(self, final: bool = False) -> None:
+        setting = self._note_setting()  # afresh, since a wrapper's statistics move
+        trained, problem = (
+            Trained(self.model.policy, vars(self.model)),
+            self._problem or setting.problem,
+        )
+        assert problem
+        table = network_table(trained, setting, problem, stochastic=False)
+        if final and not setting.verified and problem == setting.problem:
+            check_against_returns(trained, setting, problem, table)
+        scored = score(problem, table)
         self.curve.append((self.model.num_timesteps, scored))
         self.logger.record("secenv/exact_ratio", scored.ratio)
         self.logger.record("secenv/share", scored.share)
-
-    def _predict(self, observations: Any) -> np.ndarray:
-        if normaliser := self.model.get_vec_normalize_env():
-            observations = normaliser.normalize_obs(observations)
-        return self.model.predict(observations, deterministic=True)[0]

@@ -8,6 +8,7 @@ from stable_baselines3 import PPO
 from stable_baselines3.common.utils import LinearSchedule
 
 from secenv._checks import require_int
+from secenv._support.progress import stage
 from secenv.learn.callback import ExactScoreCallback
 from secenv.learn.vec_env import SecretaryVecEnv
 from secenv.problem import Problem, require_problem
@@ -41,7 +42,8 @@ def train(
         def _on_rollout_start(self) -> None:
             super()._on_rollout_start()
             model.ent_coef = _ENTROPY * (1 - model.num_timesteps / total)
-            progress(model.num_timesteps / total)
+            training.fraction = model.num_timesteps / total
+            progress(training.fraction)
 
     threads = torch.get_num_threads()
     torch.set_num_threads(1)  # faster for so small a network, and the same on any number of cores
@@ -62,7 +64,8 @@ def train(
             device="cpu",
         )
         callback = Annealing(problem, every=max(1, total // 100))
-        model.learn(total, callback)
+        with stage("training") as training:
+            model.learn(total, callback)
     finally:
         torch.set_num_threads(threads)
     return model, callback.curve

@@ -6,9 +6,10 @@ import typing
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from secenv._checks import unknown_name_message
+from secenv._checks import AmbiguousNumber, unknown_name_message
 from secenv.errors import InputError
 
+_LIKE_AN_INT = int | float  # the type of an option with a whole default and no annotation
 _NAMED = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
 
 
@@ -17,6 +18,10 @@ def parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
         return list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):
         return []
+
+
+def first_parameter(function: Callable[..., Any]) -> str | None:
+    return next((parameter.name for parameter in parameters(function)), None)
 
 
 def named_options(function: Callable[..., Any], skipped: int = 1) -> dict[str, inspect.Parameter]:
@@ -51,7 +56,7 @@ def _annotation(function: Any, parameter: inspect.Parameter) -> Any:
     hint = parameter.annotation
     if hint is parameter.empty:
         kind = type(parameter.default)
-        return {bool: bool, int: int | float, float: float}.get(kind, Any)
+        return {bool: bool, int: _LIKE_AN_INT, float: float}.get(kind, Any)
     if isinstance(hint, str):
         source = inspect.unwrap(function.__init__ if inspect.isclass(function) else function)
         try:
@@ -76,9 +81,17 @@ def _converted(name: str, value: Any, hint: Any) -> Any:
     if isinstance(result, bool) and type(value).__name__ not in ("bool", "bool_"):
         raise InputError(f"option {name} should be true or false, not {value!r}")
     if not isinstance(result, bool) and isinstance(result, numbers.Real):
-        text = isinstance(value, str)
-        if text or isinstance(value, bool) or result != result:
-            raise InputError(
-                f"option {name} should be a number{' without quotes' * text}, not {value!r}"
-            )
+        if isinstance(value, str):
+            raise InputError(f"option {name} should be a number without quotes, not {value!r}")
+        if isinstance(value, bool) or result != result:  # the second is true of NaN alone
+            raise InputError(f"option {name} should be a number, not {value!r}")
+    _require_clear_counts(name, value, result, hint)
     return result
+
+
+def _require_clear_counts(name: str, given: Any, converted: Any, hint: Any) -> None:
+    if isinstance(given, AmbiguousNumber) and (isinstance(converted, int) or hint is _LIKE_AN_INT):
+        raise given.as_count_error(f"option {name}")
+    if isinstance(given, list) and isinstance(converted, list | tuple):
+        for item, converted_item in zip(given, converted, strict=False):
+            _require_clear_counts(name, item, converted_item, None)

@@ -14,12 +14,12 @@ import pluggy
 
 from secenv._checks import unknown_name_message
 from secenv._support.blame import defined_at, describe_error
-from secenv.errors import InputError, PluginError
+from secenv.errors import PluginError
 from secenv.loading import hookspecs
+from secenv.loading.entrant import Plugin
 from secenv.loading.sources import files_of, run_file
 from secenv.problem import Problem
 
-Plugin = Path | str  # a file, or the name of a module
 BUILT_IN = "built-in"
 _HOOKS = ("secenv_strategies", "secenv_load_policy")
 
@@ -42,7 +42,7 @@ class Registry:
         clashes: Why a name that two plugins claim cannot be used.
         faults: A line for each thing that is wrong with a plugin.
         broken: Whether a fault may have kept a strategy out of `offers`.
-        loaders: The plugins, other than the built-in one, that may load a model.
+        loaders: The plugins that may load a model.
     """
 
     def __init__(self, plugins: Iterable[Plugin] = ()) -> None:
@@ -57,7 +57,7 @@ class Registry:
         for origin, load in _installed(tuple(sys.path)):
             self._add(origin, load, None)
         for plugin in plugins:
-            self._add(shown(plugin), functools.partial(_load, plugin), plugin)
+            self._add(plugin_name(plugin), functools.partial(_load, plugin), plugin)
 
     def load_policy(self, path: Path, problem: Problem, options: dict[str, Any]) -> Any:
         return self._manager.hook.secenv_load_policy(path=path, problem=problem, options=options)
@@ -79,7 +79,7 @@ class Registry:
             manager.register(module, name=f"{origin} #{len(self._seen)}")
         except pluggy.PluginValidationError as error:
             manager.unregister(module)
-            raise PluginError(describe_error(error).partition(": ")[2]) from None
+            raise PluginError(" ".join(str(error).split())) from None
         hooks = {hook.name for hook in manager.get_hookcallers(module) or ()}
         wrong = [
             f"{unknown_name_message('hook', name, _HOOKS)}{defined_at(getattr(module, name, None))}"
@@ -93,7 +93,7 @@ class Registry:
             wrong = ["it has no hook; add secenv_strategies, marked with @secenv.hookimpl"]
         self.faults += [f"plugin {origin}: {message}" for message in wrong]
         self.broken |= bool(wrong)
-        if "secenv_load_policy" in hooks and origin != BUILT_IN:
+        if "secenv_load_policy" in hooks:
             self.loaders.append(module)
         offered = (manager.subset_hook_caller("secenv_strategies", others)() or [{}])[0]
         if not isinstance(offered, Mapping) or not all(isinstance(key, str) for key in offered):
@@ -107,44 +107,14 @@ class Registry:
             if one == other:
                 one, other = str(first.plugin), str(offer.plugin)
             message = f"plugins {one} and {other} both claim the name {name!r}; rename one"
-            self.faults.append(message + " (the built-in is used)" * (one == BUILT_IN))
-            if one != BUILT_IN:
+            if one == BUILT_IN:
+                self.faults.append(f"{message} (the built-in is used)")
+            else:
+                self.faults.append(message)
                 self.clashes[name] = message
 
 
-def find_plugins(given: Iterable[str | os.PathLike[str]], base: Path) -> tuple[Plugin, ...]:
-    """Files as absolute paths, and the rest as module names, each once."""
-    plugins: list[Plugin] = []
-    for item in [given] if isinstance(given, str | os.PathLike) else given:
-        text = os.fspath(item)
-        if (path := find_path(text, base)).is_file():
-            plugins.append(path)
-        elif text.endswith(".py") or not all(part.isidentifier() for part in text.split(".")):
-            raise InputError(no_such_file("plugin", path))
-        elif (path := find_path(f"{text}.py", base)).is_file():
-            plugins.append(path)
-        else:
-            plugins.append(text)
-    return tuple(dict.fromkeys(plugins))
-
-
-def find_path(text: str | os.PathLike[str], base: Path) -> Path:
-    """A path as somebody wrote it, perhaps on Windows, made absolute."""
-    path = base / os.path.expanduser(text)
-    if not os.path.exists(path):
-        path = base / os.path.expanduser(text).replace("\\", "/")
-    return Path(os.path.realpath(path))
-
-
-def no_such_file(what: str, path: Path) -> str:
-    if os.path.isdir(path):
-        return f"{what} {path} is a folder; name a file"
-    near = os.listdir(path.parent) if os.path.isdir(path.parent) else []
-    hint = unknown_name_message(what, path.name, near).partition("; ")[2]
-    return f"{what} {path} not found; {hint if hint.startswith('did') else 'check the path'}"
-
-
-def shown(plugin: Plugin) -> str:
+def plugin_name(plugin: Plugin) -> str:
     return plugin.name if isinstance(plugin, Path) else plugin
 
 

@@ -1,173 +1,196 @@
-"""Finding what an entry names, and building its policy."""
+"""Finding what an entrant names, and building its policy."""
 
 import dataclasses
 import functools
 import importlib
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 from secenv._checks import unknown_name_message
 from secenv._support.blame import blaming
+from secenv._support.imports import allow_imports_from
 from secenv.errors import InputError, PluginError
-from secenv.loading.entrant import Entry
-from secenv.loading.options import checked_options, parameters
-from secenv.loading.registry import BUILT_IN, Plugin, Registry, find_path, no_such_file
-from secenv.loading.sources import allow_imports_from, files_of, module_files, run_file
+from secenv.loading.entrant import Entrant, Plugin
+from secenv.loading.models.kinds import FILE_KINDS, live_model_factory
+from secenv.loading.options import checked_options, first_parameter
+from secenv.loading.paths import find_path, missing_file_message
+from secenv.loading.registry import BUILT_IN, Registry
+from secenv.loading.sources import files_of, module_files, run_file
 from secenv.policies import ArrayPolicy, Policy, as_policy, require_fit
 from secenv.problem import Problem
+
+Factory = Callable[[Problem], Any]  # with its options bound
 
 
 class UnknownStrategy(InputError):
     """No plugin offers the name: a typo, unless a plugin is broken."""
 
 
-@dataclasses.dataclass(frozen=True)
-class Found:
-    """An entry's factory, with its options bound, and what it is made from."""
-
-    factory: Callable[[Problem], Any]
-    origin: str
-    files: frozenset[Path] = frozenset()
-    plugins: tuple[Plugin, ...] = ()  # those of the entry's plugins that it needs
+def build(entrant: Entrant, problem: Problem) -> Policy:
+    _, factory = resolve(entrant, problem)
+    return call_factory(factory, problem)
 
 
-def build(entry: Entry, problem: Problem) -> Policy:
-    return made(find(entry, problem), problem)
-
-
-def made(found: Found, problem: Problem) -> Policy:
-    policy = as_policy(found.factory(problem))
+def call_factory(factory: Factory, problem: Problem) -> Policy:
+    made = factory(problem)
+    if model_factory := live_model_factory(made):
+        made = model_factory(problem)
+    policy = as_policy(made)
     if isinstance(policy, ArrayPolicy):
         require_fit(policy, problem)
     return policy
 
 
-def find(entry: Entry, problem: Problem) -> Found:
-    """Raises `PluginError` if somebody's code is broken, and `InputError` if the entry is wrong."""
-    use = entry.use
+def resolve(entrant: Entrant, problem: Problem) -> tuple[Entrant, Factory]:
+    """The entrant with its `origin`, `paths` and the `plugins` that it needs, and its factory.
+
+    Raises `PluginError` if the user's code is broken, and `InputError` if the entry is wrong.
+    """
+    use = entrant.use
     if not isinstance(use, str):
-        return _bound(entry, use, "Python object", set())
-    registry = Registry(entry.here(p) if isinstance(p, Path) else p for p in entry.plugins)
-    use = next((name for name in (use, use.lower()) if name in registry.offers), use)
-    if use in registry.clashes:
-        raise PluginError(registry.clashes[use])
-    if use in registry.offers:
-        return _offered(entry, registry, use)
+        return _bind_options(_located(entrant, "Python object"), use)
+    registry = Registry(
+        entrant.local_path(plugin) if isinstance(plugin, Path) else plugin
+        for plugin in entrant.plugins
+    )
+    name = use if use in registry.offers else use.lower()
+    if name in registry.clashes:
+        raise PluginError(registry.clashes[name])
+    if name in registry.offers:
+        return _from_registry(entrant, registry, name)
     source, _, attribute = use.rpartition(":")
     if source.lower().endswith(".py"):
-        path = _file(entry, source)
-        with blaming(f"importing {path.name}"):
-            module = run_file(path)
-        return _bound(entry, _attribute(module, attribute, path.name), path.name, files_of(path))
+        return _from_source_file(entrant, _existing_file(entrant, source), attribute)
     if use.lower().endswith(".py"):
-        return _only_offer(entry, _file(entry, use))
-    if re.fullmatch(r"\w[\w.]*:[\w.]+", use) and not find_path(use, entry.base).exists():
-        return _from_module(entry, source, attribute, problem)
-    if re.search(r"[./\\]", use) or entry.here(find_path(use, entry.base)).is_file():
-        return _from_model(entry, registry, _file(entry, use), problem)
-    files = [use + end for end in (".py", ".zip") if (entry.base / (use + end)).is_file()]
+        return _from_plugin_file(entrant, _existing_file(entrant, use))
+    path = entrant.local_path(find_path(use, entrant.base))
+    if re.fullmatch(r"\w[\w.]*:[\w.]+", use) and not path.exists():
+        return _from_module(entrant, source, attribute)
+    if re.search(r"[./\\]", use) or path.is_file():
+        return _from_model_file(entrant, registry, _existing_file(entrant, use), problem)
+    files = [use + end for end in (".py", ".zip") if (entrant.base / (use + end)).is_file()]
     broken = "".join(f" ({fault})" for fault in registry.faults)
     raise UnknownStrategy(unknown_name_message("strategy", use, files or registry.offers) + broken)
 
 
-def _offered(entry: Entry, registry: Registry, name: str) -> Found:
+def _from_registry(entrant: Entrant, registry: Registry, name: str) -> tuple[Entrant, Factory]:
     offer = registry.offers[name]
-    files = set() if offer.origin == BUILT_IN else _sources(offer.module)
-    found = _bound(entry, offer.factory, offer.origin, files, registered=True)
-    return dataclasses.replace(found, plugins=(offer.plugin,) if offer.plugin else ())
+    paths = set() if offer.origin == BUILT_IN else _source_files(offer.module)
+    plugins = (offer.plugin,) if offer.plugin else ()
+    located = _located(entrant, offer.origin, paths, plugins)
+    return _bind_options(located, offer.factory, registered=True)
 
 
-def _only_offer(entry: Entry, path: Path) -> Found:
+def _from_source_file(entrant: Entrant, path: Path, attribute: str) -> tuple[Entrant, Factory]:
     with blaming(f"importing {path.name}"):
         module = run_file(path)
-        offered = dict(getattr(module, "secenv_strategies", dict)())
+    located = _located(entrant, path.name, files_of(path))
+    return _bind_options(located, _attribute(module, attribute, path.name))
+
+
+def _from_plugin_file(entrant: Entrant, path: Path) -> tuple[Entrant, Factory]:
+    with blaming(f"importing {path.name}"):
+        module = run_file(path)
+        offered = dict(module.secenv_strategies()) if hasattr(module, "secenv_strategies") else {}
     if len(offered) != 1:
         raise InputError(
             f"{path.name} offers {len(offered)} strategies; name one, as in {path.name}:my_rule"
         )
     (factory,) = offered.values()
-    return _bound(entry, factory, path.name, files_of(path), registered=True)
+    return _bind_options(_located(entrant, path.name, files_of(path)), factory, registered=True)
 
 
-def _from_module(entry: Entry, name: str, attribute: str, problem: Problem) -> Found:
-    base, top = entry.here(entry.base), name.partition(".")[0]
+def _from_module(entrant: Entrant, name: str, attribute: str) -> tuple[Entrant, Factory]:
+    base, package = entrant.local_path(entrant.base), name.partition(".")[0]
     if (base / f"{name}.py").is_file():
-        return find(dataclasses.replace(entry, use=f"{name}.py:{attribute}"), problem)
-    allow_imports_from(base, {top} if module_files(base, top) else set())
+        return _from_source_file(entrant, _existing_file(entrant, f"{name}.py"), attribute)
+    if module_files(base, package):
+        allow_imports_from(base, {package})
     try:
         with blaming(f"importing {name}"):
             module = importlib.import_module(name)
-    except PluginError as fault:
-        missing = getattr(fault.__cause__, "name", None)
-        if isinstance(fault.__cause__, ModuleNotFoundError) and f"{name}.".startswith(
-            f"{missing}."
-        ):
-            raise InputError(f"there is no module {missing}; install it, or name a file") from None
+    except PluginError as error:
+        cause = error.__cause__
+        if isinstance(cause, ModuleNotFoundError) and f"{name}.".startswith(f"{cause.name}."):
+            hint = "install it, or name a file"
+            raise InputError(f"there is no module {cause.name}; {hint}") from None
         raise
-    return _bound(entry, _attribute(module, attribute, name), name, _sources(module))
+    located = _located(entrant, name, _source_files(module))
+    return _bind_options(located, _attribute(module, attribute, name))
 
 
-def _from_model(entry: Entry, registry: Registry, path: Path, problem: Problem) -> Found:
-    files = {path}.union(*map(_sources, registry.loaders))
+def _from_model_file(
+    entrant: Entrant, registry: Registry, path: Path, problem: Problem
+) -> tuple[Entrant, Factory]:
+    """Plugins' loaders are asked first, and then our own."""
+    paths = {path}.union(*map(_source_files, registry.loaders))
+    plugins = entrant.plugins if registry.loaders else ()
+    located = _located(entrant, path.name, paths, plugins)
     try:
-        loaded = registry.load_policy(path, problem, dict(entry.options))
+        loaded = registry.load_policy(path, problem, dict(entrant.options))
     except (Exception, SystemExit) as error:
         # Raised when the policy is built: the loader may yet manage another problem.
-        return Found(functools.partial(_raise, error), path.name, frozenset(files), entry.plugins)
-    if loaded is None:
-        broken = "".join(f"; {fault}" for fault in registry.faults)
-        raise (PluginError if broken else InputError)(
-            f"no plugin can load {path.name}; secenv reads .zip, .onnx and .npz{broken}"
-        )
-    if _first_parameter(loaded) == "problem":
-        found = _bound(entry, loaded, path.name, files)
-    else:
-        found = Found(lambda problem: loaded, path.name, frozenset(files))
-    return dataclasses.replace(found, plugins=entry.plugins if registry.loaders else ())
+        return located, functools.partial(_raise, error)
+    if loaded is not None:
+        if first_parameter(loaded) == "problem":
+            return _bind_options(located, loaded)
+        return located, lambda problem: loaded
+    if kind := FILE_KINDS.get(path.suffix.lower()):
+        located = _located(entrant, path.name, paths | kind.companions(path), plugins)
+        return _bind_options(located, functools.partial(kind.load, path))
+    message = f"no plugin can load {path.name}; secenv reads .zip, .onnx and .npz"
+    if registry.faults:
+        raise PluginError("; ".join([message, *registry.faults]))
+    raise InputError(message)
 
 
-def _bound(
-    entry: Entry, thing: Any, origin: str, files: set[Path], registered: bool = False
-) -> Found:
-    first = _first_parameter(thing)
-    ready = isinstance(thing, Policy) or not callable(thing)
-    if ready or (hasattr(thing, "act") and not isinstance(thing, type)):
-        if entry.options:
-            raise InputError(f"a ready policy takes no options; remove {', '.join(entry.options)}")
-        return Found(functools.partial(_same, as_policy(thing)), origin, frozenset(files))
-    plain_class = isinstance(thing, type) and first != "problem" and not (registered and first)
-    if not (first in ("problem", "state") or plain_class or registered) and isinstance(
-        entry.use, str
-    ):
+def _located(
+    entrant: Entrant, origin: str, paths: Iterable[Path] = (), plugins: tuple[Plugin, ...] = ()
+) -> Entrant:
+    return dataclasses.replace(entrant, origin=origin, paths=tuple(sorted(paths)), plugins=plugins)
+
+
+def _bind_options(
+    entrant: Entrant, thing: Any, registered: bool = False
+) -> tuple[Entrant, Factory]:
+    """`thing` is a ready policy, a live model, a rule, an agent's class, or a factory."""
+    thing = live_model_factory(thing) or thing
+    is_class = isinstance(thing, type)
+    if isinstance(thing, Policy) or not callable(thing) or (hasattr(thing, "act") and not is_class):
+        if entrant.options:
+            listed = ", ".join(entrant.options)
+            raise InputError(f"a ready policy takes no options; remove {listed}")
+        policy = as_policy(thing)
+        return entrant, lambda problem: policy
+
+    first = first_parameter(thing)
+    # What a plugin registers is a factory, whatever its parameter is called, unless `state`.
+    is_factory = first == "problem" or (registered and first != "state")
+    takes_no_problem = is_class and first != "problem" and not (registered and first)
+    if not (is_factory or is_class or first == "state") and isinstance(entrant.use, str):
         raise InputError(
-            f"the first parameter of {entry.use} is {first!r}; "
+            f"the first parameter of {entrant.use} is {first!r}; "
             "call it problem in a factory, or state in a rule"
         )
-    options = checked_options(thing, entry.options, skipped=0 if plain_class else 1)
+    options = checked_options(thing, entrant.options, skipped=0 if takes_no_problem else 1)
+    paths = set(entrant.paths)
     for key, value in options.items():
         if isinstance(value, Path):
-            options[key] = path = entry.here(find_path(value, entry.base))
-            files = files | {path} if path.is_file() else files
+            options[key] = path = entrant.local_path(find_path(value, entrant.base))
+            if path.is_file():
+                paths.add(path)
+    entrant = dataclasses.replace(entrant, paths=tuple(sorted(paths)))
     bound = functools.partial(thing, **options) if options else thing
-    if plain_class:
-        return Found(lambda problem: bound(), origin, frozenset(files))
-    is_factory = first == "problem" or (registered and first != "state")
-    return Found(bound if is_factory else functools.partial(_same, bound), origin, frozenset(files))
-
-
-def _same(policy: Any, problem: Problem) -> Any:
-    return policy
+    if takes_no_problem:
+        return entrant, lambda problem: bound()
+    return entrant, bound if is_factory else lambda problem: bound
 
 
 def _raise(error: BaseException, problem: Problem) -> None:
     raise error
-
-
-def _first_parameter(thing: Any) -> str | None:
-    return next((parameter.name for parameter in parameters(thing)), None)
 
 
 def _attribute(module: Any, name: str, where: str) -> Any:
@@ -178,16 +201,16 @@ def _attribute(module: Any, name: str, where: str) -> Any:
         raise InputError(f"in {where}, {unknown_name_message('object', name, public)}") from None
 
 
-def _file(entry: Entry, text: str) -> Path:
-    if not (path := entry.here(find_path(text, entry.base))).is_file():
-        raise InputError(no_such_file("file", path))
+def _existing_file(entrant: Entrant, text: str) -> Path:
+    path = entrant.local_path(find_path(text, entrant.base))
+    if not path.is_file():
+        raise InputError(missing_file_message("file", path))
     return path
 
 
-def _sources(plugin: Any) -> set[Path]:
-    """The source of a file with its helpers, or of a whole package."""
-    name = getattr(plugin, "__name__", None) if hasattr(plugin, "__file__") else plugin.__module__
-    module = plugin if hasattr(plugin, "__file__") else sys.modules.get(name or "")
+def _source_files(plugin: Any) -> set[Path]:
+    """The source of a file with its helpers, or of a whole package. A plugin may be an object."""
+    module = plugin if hasattr(plugin, "__file__") else sys.modules.get(plugin.__module__ or "")
     if not (file := getattr(module, "__file__", None)):
         return set()
     path = Path(file)

@@ -1,6 +1,7 @@
 """The files that `secenv new` writes."""
 
 import keyword
+import os
 import re
 import sys
 import unicodedata
@@ -26,7 +27,7 @@ def scaffold(name: str, folder: Path, package: bool) -> tuple[str, list[Path]]:
     if keyword.iskeyword(module) or module in sys.stdlib_module_names or util.find_spec(module):
         raise InputError(f"Python already uses the name {module!r}; try my-{name}")
     root = folder / (name if package else f"{module}.py")
-    if root.exists():
+    if os.path.lexists(root):
         raise InputError(f"{root} exists; choose another name, or move it away")
     files = {root: "strategy.py"}
     if package:
@@ -41,5 +42,6 @@ def scaffold(name: str, folder: Path, package: bool) -> tuple[str, list[Path]]:
         )
         path.parent.mkdir(parents=True, exist_ok=True)
         filled = Template(text).substitute(name=name, module=module, project=module.strip("_"))
-        path.write_text(filled, "utf-8")
+        with path.open("x", encoding="utf-8") as file:
+            file.write(filled)
     return name, list(files)

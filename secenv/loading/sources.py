@@ -6,14 +6,14 @@ import functools
 import hashlib
 import sys
 import types
+from collections.abc import Iterable
 from pathlib import Path
 
 import cloudpickle
 
+from secenv._support.imports import allow_imports_from
+
 _PACKAGE_FILES = 500  # a larger package is a library, known by its version
-_allowed: dict[
-    str, set[str]
-] = {}  # the folder that we put on sys.path, and the names that it gives
 
 
 def run_file(path: Path) -> types.ModuleType:
@@ -28,32 +28,27 @@ def run_file(path: Path) -> types.ModuleType:
     return module
 
 
-def allow_imports_from(folder: Path, names: set[str]) -> None:
-    """Let `names` be imported from `folder`. One folder at a time: two may both have `utils`."""
-    if not names:
-        return
-    if str(folder) not in _allowed:
-        for old, old_names in _allowed.items():
-            if old in sys.path:
-                sys.path.remove(old)
-            for name in [name for name in sys.modules if name.partition(".")[0] in old_names]:
-                if str(getattr(sys.modules[name], "__file__", None) or old).startswith(old):
-                    del sys.modules[name]
-        _allowed.clear()
-        if str(folder) in sys.path:
-            return
-        sys.path.append(str(folder))
-    _allowed.setdefault(str(folder), set()).update(names)
-
-
-def allowed_imports() -> list[tuple[Path, set[str]]]:
-    """The arguments of `allow_imports_from` that are in force."""
-    return [(Path(folder), set(names)) for folder, names in _allowed.items()]
-
-
 def files_of(path: Path) -> set[Path]:
     """`path`, and the modules and packages in its folder that it imports, however indirectly."""
-    return {path}.union(*(module_files(path.parent, name) for name in _local_imports(path)))
+    return {path} | files_of_modules(path.parent, _local_imports(path))
+
+
+def files_of_modules(folder: Path, names: set[str]) -> set[Path]:
+    return {file for name in names for file in module_files(folder, name)}
+
+
+def local_modules(folder: Path, names: Iterable[str]) -> set[str]:
+    """Those of `names` that lie in `folder`, and all there that they import."""
+    found: set[str] = set()
+    pending = list(names)
+    while pending:
+        name = pending.pop()
+        if name in found or name in sys.stdlib_module_names or name == "secenv":
+            continue
+        for file in module_files(folder, name):
+            found.add(name)
+            pending += _imports(_source(file))
+    return found
 
 
 def module_files(folder: Path, name: str) -> list[Path]:
@@ -64,20 +59,8 @@ def module_files(folder: Path, name: str) -> list[Path]:
     return files if len(files) <= _PACKAGE_FILES else []
 
 
-def sha256_of_file(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def _local_imports(path: Path) -> set[str]:
-    found: set[str] = set()
-    pending = [path]
-    while pending:
-        for name in _imports(_source(pending.pop())) - found - sys.stdlib_module_names:
-            if name != "secenv" and (files := module_files(path.parent, name)):
-                found.add(name)
-                pending += files
-    return found
+    return local_modules(path.parent, _imports(_source(path)))
 
 
 @functools.lru_cache(maxsize=256)

@@ -1,82 +1,126 @@
-"""Writing a run's folder: results, tables, figures and the page."""
+"""A run's folder. In it, we replace or delete nothing that we did not write."""
 
+import contextlib
+import itertools
+import json
 import os
-import re
+import warnings
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from secenv._support.files import write_atomic
-from secenv.errors import InputError
-from secenv.tournament.maps import detailed_problems
-from secenv.tournament.results import Results, Standings
+from secenv._support.owned_files import OwnedFiles
+from secenv.errors import InputError, SecenvWarning
+from secenv.execution.store import Store
 
-_OUR_FIGURES = re.compile(r"(\d+-)?(leaderboard|ranks|sweep|map-\d+-[\w-]*)\.(svg|png)")
-
-
-def write_report(
-    results: Results, folder: str | os.PathLike[str], *, overwrite: bool = False
-) -> Path:
-    """Save `results` with their tables and figures, and return the path of `report.html`.
-
-    Other results that are already in `folder` are replaced only with `overwrite`.
-    """
-    folder, text = Path(folder), results.to_json()
-    saved = folder / "results.json"
-    if not overwrite and saved.exists() and saved.read_bytes() != text.encode():
-        raise InputError(f"{folder} holds other results; choose another, or pass overwrite=True")
-    folder.mkdir(parents=True, exist_ok=True)
-    write_atomic(saved, text)
-    return write_views(results, folder)
+RESULTS = "results.json"
+_MAIN_VIEWS = ("results.csv", "results.md", "results.tex", "report.html")
+_RESULTS_START = b'{\n "format": '
 
 
-def write_views(results: Results, folder: Path) -> Path:
-    """Write all that is derived from `results.json`."""
-    from secenv.report import page, plots
+class RunFolder:
+    """`results.json`, the views that are derived from it, and the `store` of finished work."""
 
-    # The byte-order mark is for Excel, which would garble accents; ASCII is left without one.
-    csv = results.to_csv()
-    write_atomic(folder / "results.csv", csv if csv.isascii() else "\ufeff" + csv)
-    write_atomic(folder / "results.md", results.to_markdown())
-    write_atomic(folder / "results.tex", results.to_latex())
-    (folder / "figures").mkdir(exist_ok=True)
-    figures: dict[str, bytes] = {}
+    def __init__(self, path: Path) -> None:
+        self.path, self.store = path, Store(path)
+        self.files = OwnedFiles(path)
 
-    def save(name: str, figure: Any) -> str:
-        write_atomic(folder / "figures" / f"{name}.png", plots.encoded(figure, "png"))
-        figure.set_layout_engine(None)  # it is laid out; any engine, even "none", draws it twice
-        figures[name] = plots.encoded(figure, "svg")
-        write_atomic(folder / "figures" / f"{name}.svg", figures[name])
-        return name
+    def read(self, name: str) -> bytes:
+        """A file's content, or nothing if there is no such file."""
+        path = self.path / name
+        return path.read_bytes() if path.is_file() else b""
 
-    def section(prefix: str, standings: Standings) -> dict[str, Any]:
-        rows = standings.results
-        played = any(result.status == "ok" for result in rows)
-        hired = any(result.hired_ranks for result in rows)
-        maps = [
-            (r, save(f"{prefix}map-{k}-{_slug(r.name)}", plots.hire_map(r.hire_map, r.name)))
-            for k, r in enumerate(rows, 1)
-            if r.hire_map
-        ]
-        return {
-            "standings": standings,
-            "leaderboard": played and save(f"{prefix}leaderboard", plots.leaderboard(standings)),
-            "ranks": hired and save(f"{prefix}ranks", plots.hired_ranks(standings)),
-            "maps": maps,
-        }
+    def saved_run(self) -> str | None:
+        """The fingerprint in `results.json`, or None unless that is a whole file of ours."""
+        with contextlib.suppress(ValueError, TypeError, KeyError, RecursionError):
+            saved = json.loads(self.read(RESULTS))
+            if "format" in saved and "versions" in saved:
+                return str(saved["fingerprint"])
+        return None
 
-    with plots.styled():
-        if sweep := len(results.problems) > 1:
-            save("sweep", plots.curves(results))
-        sections = [
-            section(f"{k + 1}-" * sweep, results.problems[k])
-            for k in detailed_problems(len(results.problems))
-        ]
-    for old in (folder / "figures").iterdir():
-        if _OUR_FIGURES.fullmatch(old.name) and old.stem not in figures:
-            old.unlink()
-    write_atomic(folder / "report.html", page.render(results, figures, sections))
-    return folder / "report.html"
+    def has_damaged_results(self) -> bool:
+        """Whether `results.json` is ours but cut short, as a full disk or a bad copy leaves it."""
+        if not (self.path / RESULTS).is_file() or self.saved_run() is not None:
+            return False
+        content = self.read(RESULTS).rstrip(b"\0")
+        if not _RESULTS_START.startswith(content[: len(_RESULTS_START)]):
+            return False
+        with contextlib.suppress(ValueError, RecursionError):
+            json.loads(content)
+            return False
+        return len(content) >= len(_RESULTS_START) or self._has_been_used()
 
+    def require_free(self) -> None:
+        """Refuse a folder in which the user's own files have the names of our main ones."""
+        has_results = self.saved_run() is not None or self.has_damaged_results()
+        foreign = [RESULTS] if os.path.lexists(self.path / RESULTS) and not has_results else []
+        if not (has_results or self.store.saved_pieces()):
+            foreign += [name for name in _MAIN_VIEWS if self.files.is_foreign(name)]
+        if foreign:
+            raise InputError(
+                f"{self.path} holds {', '.join(foreign)}, which secenv did not write and will not "
+                "replace; choose another folder, with --out"
+            )
 
-def _slug(name: str) -> str:
-    return re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")[:40]
+    def claim(self, run: str, overwrite: bool) -> None:
+        """Take the folder for the run with this fingerprint, before any work is done."""
+        self.require_free()
+        saved_run = self.saved_run()
+        has_views = any(map(self.files.owns, _MAIN_VIEWS))
+        previous = self.store.finished_run if saved_run is None else saved_run
+        if not overwrite and previous != run and (saved_run is not None or has_views):
+            raise InputError(
+                f"{self.path} holds the results of a different run (another config, seed, plugin, "
+                "model or version); choose another --out, or add --overwrite"
+            )
+        # Without whole results, the saved work is all that is left of a run, so it stays.
+        if overwrite and saved_run is not None and self.store.unfinished_run != run:
+            self.store.discard_saved_pieces()
+        self.store.begin(run)
+
+    def adopt(self, names: Iterable[str]) -> None:
+        """Count files as ours that were written before the folder had a list of those."""
+        listed = self.files.listed()
+        for name in names:
+            if name not in listed:
+                self.files.adopt(name)
+
+    def write_results(self, text: str) -> None:
+        self.path.mkdir(parents=True, exist_ok=True)
+        if self.has_damaged_results():
+            self._set_damaged_results_aside()
+        elif os.path.lexists(self.path / RESULTS) and self.saved_run() is None:
+            self.require_free()
+        write_atomic(self.path / RESULTS, text)
+        self.store.finish()
+
+    def write_views(self, views: Iterable[tuple[str, bytes]]) -> Path:
+        """Write these files, delete our figures that are not among them, and return the page."""
+        stale, kept = set(self.files.listed()), []
+        for name, content in views:
+            stale.discard(name)
+            if not self.files.write(name, content):
+                kept.append(name)
+        for name in stale:
+            if Path(name).parent in (Path("figures"), Path()):
+                self.files.remove(name)
+        if kept:
+            shown = kept if len(kept) <= 5 else [*kept[:4], f"{len(kept) - 4} more"]
+            warnings.warn(
+                f"in {self.path}, {', '.join(shown)} did not come from secenv or had been edited, "
+                "so they are kept, and do not show these results; to have ours, move them away "
+                f"and run: secenv report {self.path}",
+                SecenvWarning,
+                stacklevel=3,
+            )
+        return self.path / "report.html"
+
+    def _has_been_used(self) -> bool:
+        return bool(self.files.listed() or self.store.saved_pieces())
+
+    def _set_damaged_results_aside(self) -> None:
+        names = (f"{RESULTS}.damaged-{k}" for k in itertools.count(1))
+        name = next(name for name in names if not os.path.lexists(self.path / name))
+        (self.path / RESULTS).rename(self.path / name)
+        message = f"{self.path / RESULTS} was damaged; it is kept as {name}, and written again"
+        warnings.warn(message, SecenvWarning, stacklevel=1)

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from secenv import limits
+from secenv._tables import Grid
 from secenv.envs.single import SecretaryEnv
 from secenv.problem import Problem
 from secenv.report.terminal import print_grid, print_text
 from secenv.theory.solver import solve
-from secenv.tournament.tables import Grid
 
 _ANSWERS = dict.fromkeys(["h", "hire", "y", "yes", "1"], True)
 _ANSWERS |= dict.fromkeys(["", "p", "pass", "n", "no", "0"], False)
@@ -33,9 +33,11 @@ def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
     def ask(info: Info) -> bool:
         q = info["queue"]
         left = (problem.quotas[q - 1] if problem.quotas else problem.hires) - info["hired"]
-        rank = f"{info['rank']}{'+' * (info['rank'] > max_rank)}"
+        rank = f"{info['rank']}+" if info["rank"] > max_rank else info["rank"]
         prompt = f"queue {q}, {info['position']} of {problem.lengths[q - 1]}: rank {rank} so far, "
-        prompt += f"{left} to hire" + f" (AOSP: {'hire' if advice(info) else 'pass'})" * hint
+        prompt += f"{left} to hire"
+        if hint:
+            prompt += f" (AOSP: {'hire' if advice(info) else 'pass'})"
         while (answer := input(f"{prompt} > ").strip().lower()) not in _ANSWERS:
             if answer in ("q", "quit", "exit"):
                 raise EOFError
@@ -91,7 +93,8 @@ def _reveal(problem: Problem, order: np.ndarray, episodes: dict[str, list[Info]]
         for hire, rank in zip(hires, last["global_ranks"], strict=True):
             weight = problem.weights[rank - 1] if rank <= problem.best else 0
             rows.append([who, *map(str, (hire["queue"], hire["position"], rank)), f"{weight:g}"])
-        rows += [[who, "-", "-", "nobody", "0"]] * (not hires)
+        if not hires:
+            rows.append([who, "-", "-", "nobody", "0"])
     print_grid(
         Grid([], ["hired by", "queue", "position", "true rank", "earns"], rows, range(1), [])
     )

@@ -1,44 +1,64 @@
 """The report: one page that needs no other file and no network."""
 
 import base64
+import dataclasses
 from collections.abc import Mapping
 from importlib import resources
-from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
+from secenv._tables import Grid, printable, to_html
+from secenv.scoring.wording import gap_line
 from secenv.tournament import tables
-from secenv.tournament.formats import html_grid
-from secenv.tournament.results import Results, Standings
+from secenv.tournament.records import Result, Standings
+from secenv.tournament.results import Results, main_grid
 
 _PAIRS = 28  # with more, only neighbours in the ranking are shown at first
 
 
-def render(results: Results, figures: Mapping[str, bytes], sections: list[dict[str, Any]]) -> str:
-    """`figures` are SVG by name; a section is a problem's standings and its figures' names."""
+@dataclasses.dataclass
+class Section:
+    """One problem's part of the page, with the names of its figures."""
+
+    standings: Standings
+    leaderboard: str | None = None
+    ranks: str | None = None
+    maps: list[tuple[Result, str]] = dataclasses.field(default_factory=list)
+
+
+def render(results: Results, svgs: Mapping[str, bytes], sections: list[Section]) -> str:
+    def image(name: str) -> str:
+        return f"data:image/svg+xml;base64,{base64.b64encode(svgs[name]).decode()}"
+
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     environment.filters |= {
-        "table": lambda grid: Markup(html_grid(grid)),
-        "image": lambda name: (
-            f"data:image/svg+xml;base64,{base64.b64encode(figures[name]).decode()}"
-        ),
-        "printable": tables.printable,
-        "swept": tables.swept,
+        "table": lambda grid: Markup(to_html(grid)),
+        "image": image,
+        "printable": printable,
+        "swept": tables.swept_value,
     }
     source = resources.files(__package__).joinpath("page.html.jinja").read_text("utf-8")
     return environment.from_string(source).render(
-        results=results, sections=sections, tables=tables, differences=_differences
+        results=results,
+        sections=sections,
+        tables=tables,
+        main_grid=main_grid,
+        gap_line=gap_line,
+        differences=_difference_grids,
     )
 
 
-def _differences(standings: Standings) -> list[tables.Grid]:
+def is_our_page(content: bytes) -> bool:
+    return b"<title>secenv tournament: " in content[:300] and content.endswith(b"</html>")
+
+
+def _difference_grids(standings: Standings) -> list[Grid]:
     """The table to show, then perhaps a longer one to fold away. Empty for a lone strategy."""
-    rows = list(tables.differences(standings))
+    pairs = list(tables.differences(standings))
     header = ["strategy", "against", "lead", "95% interval", "verdict"]
-    chosen = [rows] if len(rows) <= _PAIRS else [[row for row in rows if row[0] == 1], rows]
-    return [
-        tables.Grid([], header, [row for _, row in part], range(2), []) for part in chosen if part
-    ]
+    neighbours = [pair for pair in pairs if pair.places_apart == 1]
+    parts = [pairs] if len(pairs) <= _PAIRS else [neighbours, pairs]
+    return [Grid([], header, [pair.cells for pair in part], range(2), []) for part in parts if part]

@@ -3,8 +3,9 @@
 import contextlib
 import io
 import itertools
+import struct
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import matplotlib
@@ -13,15 +14,18 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from secenv._tables import printable
 from secenv.report.sketch import rank_labels
+from secenv.scoring.status import Status
 from secenv.tournament.maps import HireMap, Panel
-from secenv.tournament.results import Result, Results, Standings
-from secenv.tournament.tables import printable, swept
+from secenv.tournament.records import Result, Standings
+from secenv.tournament.results import Results
+from secenv.tournament.tables import swept_value
 
 _BLUE, _ORANGE, _RED = "#0072B2", "#E69F00", "#D55E00"
 _COLOURS = (_BLUE, _ORANGE, "#009E73", _RED, "#CC79A7", "#56B4E9", "#666666")
 _MARKERS = "osD^v"
-_WIDTH = 7.0
+_WIDTH, _DPI = 7.0, 130
 _FACETS = 6
 _STYLE: Any = {
     "text.parse_math": False,  # a name such as $x_{$ is text
@@ -43,13 +47,36 @@ def styled() -> Iterator[None]:
 
 
 def encoded(figure: Figure, kind: str) -> bytes:
+    """The figure as a "png", "svg" or "pdf" file."""
+    metadata: Any = {"svg": {"Date": None}, "pdf": {"Subject": "drawn by secenv"}}.get(kind)
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else None)
+    figure.savefig(buffer, format=kind, dpi=_DPI, metadata=metadata)
     return buffer.getvalue()
 
 
+def png_and_svg(draw: Callable[[], Figure]) -> tuple[bytes, bytes]:
+    with styled():
+        figure = draw()
+        png = encoded(figure, "png")
+        figure.set_layout_engine(None)  # it is laid out; any engine, even "none", draws it twice
+        return png, encoded(figure, "svg")
+
+
+def is_our_figure(content: bytes) -> bool:
+    """Whether a file has the marks of one that `encoded` wrote."""
+    start = content[:1000]
+    if start.startswith(b"%PDF"):
+        return b"/Subject (drawn by secenv)" in content
+    if b"Matplotlib" not in start:
+        return False
+    if start.startswith(b"\x89PNG"):
+        width, pixels_a_metre = struct.pack(">I", round(_WIDTH * _DPI)), round(_DPI / 0.0254)
+        return start[16:20] == width and b"pHYs" + struct.pack(">I", pixels_a_metre) in start
+    return f'width="{_WIDTH * 72:g}pt"'.encode() in start and b"<dc:date>" not in start
+
+
 def leaderboard(standings: Standings) -> Figure:
-    results = [result for result in standings.results if result.status == "ok"]
+    results = [result for result in standings.results if result.status == Status.OK]
     figure = _figure(1.3 + 0.3 * len(results))
     axes = figure.subplots()
     axes.axvline(standings.optimum, color="black", linestyle="--", linewidth=1, label="optimum")
@@ -155,10 +182,10 @@ def _name_panel(axes: Any, panel: Panel) -> None:
 def curves(results: Results) -> Figure:
     """Ratio and share against the key with the most values, in a row for each of the others'."""
     points = [standings.point or {"problem": k} for k, standings in enumerate(results.problems, 1)]
-    key = max(points[0], key=lambda key: len({swept(point[key]) for point in points}))
+    key = max(points[0], key=lambda key: len({swept_value(point[key]) for point in points}))
     facets: dict[str, list[tuple[Any, Standings]]] = {}
     for point, standings in zip(points, results.problems, strict=True):
-        rest = ", ".join(f"{k} = {swept(value)}" for k, value in point.items() if k != key)
+        rest = ", ".join(f"{k} = {swept_value(value)}" for k, value in point.items() if k != key)
         facets.setdefault(rest, []).append((point[key], standings))
     names = [entrant.name for entrant in results.strategies]
     shown = list(facets.items())[:_FACETS]
@@ -167,7 +194,7 @@ def curves(results: Results) -> Figure:
     for (title, line), (left, right) in zip(shown, grid, strict=True):
         numeric = all(isinstance(x, int) for x, _ in line)
         line = sorted(line, key=lambda pair: pair[0]) if numeric else line
-        xs = [x if numeric else swept(x) for x, _ in line]
+        xs = [x if numeric else swept_value(x) for x, _ in line]
         optima = np.array([standings.optimum for _, standings in line])
         handles = left.plot(xs, optima, "k--", linewidth=1, zorder=5)
         styles = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))

@@ -1,5 +1,6 @@
 """A hire map drawn in plain characters, for a terminal."""
 
+import math
 from collections.abc import Iterator
 
 from secenv.tournament.maps import HireMap, Panel
@@ -35,10 +36,12 @@ def _line(panel: Panel, row: int) -> str:
     for chance, loss, first in zip(panel.hire[row], panel.loss[row], panel.positions, strict=False):
         if chance is None:
             marks.append(" ")
-        elif chance in (0, 1):
-            marks.append(("#+" if chance else "o.")[first < threshold])
+        elif chance == 1:
+            marks.append("+" if first < threshold else "#")
+        elif chance == 0:
+            marks.append("." if first < threshold else "o")
         else:  # a band that the threshold cuts is part hire and part pass
             marks.append("~" if loss else "#")
-    step = -(-len(marks) // _WIDTH)
+    step = math.ceil(len(marks) / _WIDTH)
     # Where cells share a character, a mistake shows.
     return "".join(max(marks[k : k + step], key=" .#~o+".index) for k in range(0, len(marks), step))

@@ -1,9 +1,6 @@
-"""Tables, messages and progress in a terminal. Nothing here reads text as markup."""
+"""Tables and messages in a terminal. Nothing here reads text as markup."""
 
-import contextlib
 import sys
-import time
-from collections.abc import Callable, Iterator
 
 from rich import box
 from rich.cells import cell_len
@@ -11,10 +8,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from secenv.tournament.tables import Grid, printable
+from secenv._tables import Grid, printable
 
-_QUIET = 1.5  # seconds before a run counts as long
-_LOG_EVERY = 15  # seconds between progress lines where there is no terminal
 _RULE = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
@@ -31,7 +26,7 @@ def print_text(*lines: str) -> None:
         out.print(_encodable(line))
 
 
-def warn(message: object, label: str = "warning") -> None:
+def print_message(message: object, label: str = "warning") -> None:
     """One line on stderr, never wrapped, so that it can be searched for."""
     style = "bold red" if label == "error" else "bold yellow"
     console(True).print(Text.assemble((f"{label}: ", style), printable(message)), soft_wrap=True)
@@ -44,18 +39,15 @@ def print_grid(grid: Grid, keys: int = 0) -> None:
     widths = [max(cell_len(row[c]) for row in rows) for c in range(len(grid.header))]
     parts = [list(range(keys))]
     for c in range(keys, len(widths)):
-        if (
-            keys
-            and len(parts[-1]) > keys
-            and sum(widths[k] + 2 for k in (*parts[-1], c)) > out.width
-        ):
+        too_wide = sum(widths[k] + 2 for k in (*parts[-1], c)) > out.width
+        if keys and len(parts[-1]) > keys and too_wide:
             parts.append(list(range(keys)))
         parts[-1].append(c)
     print_text(*grid.title)
     for part in parts:
         table = Table(box=_RULE, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         for c in part:
-            words = c in grid.left
+            words = c in grid.word_columns
             table.add_column(
                 Text(rows[0][c]),
                 justify="left" if words else "right",
@@ -65,40 +57,15 @@ def print_grid(grid: Grid, keys: int = 0) -> None:
         over = sum(widths[c] + 2 for c in part) - 2 - out.width
         for row in rows[1:]:
             # A name that must wrap does so before its options, not inside a number.
-            long = [c for c in grid.left if cell_len(row[c]) > widths[c] - over]
-            table.add_row(*(Text(row[c].replace("(", "\n(", int(c in long))) for c in part))
+            cells = list(row)
+            for c in grid.word_columns:
+                if cell_len(row[c]) > widths[c] - over:
+                    cells[c] = row[c].replace("(", "\n(", 1)
+            table.add_row(*(Text(cells[c]) for c in part))
         out.print()
         out.print(table)
     if grid.notes:
         print_text("", *grid.notes)
-
-
-@contextlib.contextmanager
-def progress(label: str) -> Iterator[Callable[[float], None]]:
-    """Yield a function of the fraction done. It shows nothing unless the run is long."""
-    from rich.progress import Progress
-
-    bar = Progress(console=console(True), transient=True, redirect_stdout=False, auto_refresh=False)
-    task = bar.add_task(label, total=1.0)
-    live = sys.stderr.isatty()
-    due = time.monotonic() + (_QUIET if live else _LOG_EVERY)
-
-    def update(fraction: float) -> None:
-        nonlocal due
-        if time.monotonic() < due:
-            return
-        due = time.monotonic() + (0.1 if live else _LOG_EVERY)
-        if live:
-            bar.start()
-            bar.update(task, completed=fraction, refresh=True)
-        elif fraction < 1:
-            warn(f"{fraction:.0%} done", label)
-
-    try:
-        yield update
-    finally:
-        if bar.live.is_started:
-            bar.stop()
 
 
 def _encodable(text: str) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from secenv._tables import Grid
 from secenv.problem import Problem
-from secenv.tournament.tables import Grid
 
 _ROWS, _SENTENCES, _RANKS_IN_WORDS = 60, 12, 6
 
@@ -33,21 +33,21 @@ def in_words(problem: Problem, thresholds: np.ndarray) -> list[str]:
     rules = list(itertools.islice(_rules(problem, thresholds), _SENTENCES + 1))
     for label, hired, row in rules[:_SENTENCES]:
         starts = [text + unit for text in row if text]
-        steps = [
-            f"from {start} on, {'the best' if k == 1 else f'any of the {k} best'} so far"
-            for k, start in enumerate(starts, 1)
-            if starts[k : k + 1] != [start]
-        ]
+        steps: list[str] = []
+        for k, start in enumerate(starts, 1):
+            if starts[k : k + 1] != [start]:  # or the next rank's step covers this one
+                who = "the best" if k == 1 else f"any of the {k} best"
+                step = (
+                    f"from {start} on, {who}" if steps else f"from position {start} on, hire {who}"
+                )
+                steps.append(f"{step} so far")
         if len(steps) > _RANKS_IN_WORDS:
             steps[_RANKS_IN_WORDS - 1 :] = ["and so on, as in the table"]
-        who = "Every queue" if label == "all" else f"Queue {label}"
-        text = "; ".join(steps).replace("from ", "from position ", 1).replace(", ", ", hire ", 1)
-        lines.append(f"{who}, with {hired} hired: {text or 'hire nobody'}.")
-    return (
-        lines
-        + ["The rest is as in the table."] * (len(rules) > _SENTENCES)
-        + ["Pass everyone else."]
-    )
+        queue = "Every queue" if label == "all" else f"Queue {label}"
+        lines.append(f"{queue}, with {hired} hired: {'; '.join(steps) or 'hire nobody'}.")
+    if len(rules) > _SENTENCES:
+        lines.append("The rest is as in the table.")
+    return [*lines, "Pass everyone else."]
 
 
 def _rules(problem: Problem, thresholds: np.ndarray) -> Iterator[tuple[str, int, list[str]]]:

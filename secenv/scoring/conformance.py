@@ -10,14 +10,15 @@ import numpy as np
 
 from secenv._support.blame import describe_error
 from secenv._support.seeding import seeded
-from secenv.errors import Misfit, NoExactScore, PluginError, SecenvWarning, Unsupported
-from secenv.loading.entrant import Entry
-from secenv.loading.resolve import build, find
-from secenv.loading.rules import InconsistentRule, rule_table
-from secenv.policies import Agent, ArrayPolicy, Rule, as_table
+from secenv.errors import Misfit, PluginError, SecenvNote, SecenvWarning, Unsupported
+from secenv.loading.entrant import Entrant
+from secenv.loading.resolve import build, resolve
+from secenv.loading.rules import TooManyStates, rule_table
+from secenv.policies import ArrayPolicy, Rule, as_table
 from secenv.problem import Problem
-from secenv.scoring.exact import Plugins, entry_for
-from secenv.simulation.stepwise import play, random_ranks
+from secenv.scoring.exact import Plugins, entrant_for
+from secenv.scoring.status import Status
+from secenv.simulation.replay import hires_by_episode
 
 PROBLEMS = (
     Problem(1),
@@ -37,8 +38,10 @@ _EPISODES, _STEPS = 200, 8_000
 
 @dataclasses.dataclass(frozen=True)
 class Finding:
+    """How a strategy did on one problem."""
+
     problem: Problem
-    status: str  # "ok", "skipped" or "failed"
+    status: Status
     message: str = ""
 
 
@@ -55,48 +58,45 @@ def check(
     episode to the next, and, if it is a rule, have no memory.
     """
     problems = [problems] if isinstance(problems, Problem) else problems
-    found = list(findings(entry_for(strategy, plugins, options), problems))
+    found = list(findings(entrant_for(strategy, plugins, options), problems))
     if complaint := verdict(found):
-        lines = [f"on {f.problem}: {f.message}" for f in found if f.status != "ok"]
+        lines = [f"on {f.problem}: {f.message}" for f in found if f.status is not Status.OK]
         raise AssertionError("\n".join([complaint, *lines]))
 
 
 def verdict(found: list[Finding]) -> str | None:
     """What is wrong, if anything is."""
-    if failed := sum(finding.status == "failed" for finding in found):
+    if failed := sum(finding.status is Status.FAILED for finding in found):
         return f"it failed on {failed} of {len(found)} problems"
-    if not any(finding.status == "ok" for finding in found):
+    if not any(finding.status is Status.OK for finding in found):
         return "it plays none of the problems, so nothing was checked; give it one that it plays"
     return None
 
 
-def findings(entry: Entry, problems: Iterable[Problem]) -> Iterator[Finding]:
+def findings(entrant: Entrant, problems: Iterable[Problem]) -> Iterator[Finding]:
     for problem in problems:
         with contextlib.suppress(PluginError):  # a wrong name or option is the caller's to hear of
-            find(entry, problem)
+            resolve(entrant, problem)
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", SecenvWarning)
-                _check(entry, problem)
+                warnings.simplefilter("ignore", SecenvNote)
+                _check(entrant, problem)
         except (Unsupported, Misfit) as error:
-            yield Finding(problem, "skipped", str(error))
+            yield Finding(problem, Status.SKIPPED, str(error))
         except (Exception, SystemExit) as error:
-            yield Finding(problem, "failed", describe_error(error))
+            yield Finding(problem, Status.FAILED, describe_error(error))
         else:
-            yield Finding(problem, "ok")
+            yield Finding(problem, Status.OK)
 
 
-def _check(entry: Entry, problem: Problem) -> None:
+def _check(entrant: Entrant, problem: Problem) -> None:
     def built() -> Any:
         with seeded(0):
-            policy = build(entry, problem)
+            policy = build(entrant, problem)
         if isinstance(policy, Rule):
-            try:
+            with contextlib.suppress(TooManyStates):
                 return rule_table(policy, problem)
-            except InconsistentRule:
-                raise
-            except NoExactScore:
-                pass
         return policy
 
     first, second = built(), built()
@@ -105,23 +105,16 @@ def _check(entry: Entry, problem: Problem) -> None:
         if not np.array_equal(tables[0], tables[1]):
             raise PluginError("built twice, it gave two policies; seed whatever its factory draws")
         return
-    count = min(_EPISODES, max(2, _STEPS // problem.candidates))
-    ranks = random_ranks(problem, count, np.random.default_rng(0))
-    forwards = _replay(first, problem, ranks, range(count))
-    if _replay(second, problem, ranks, range(count)) != forwards:
+    # The global generators are left unseeded, so that drawing from them shows.
+    episodes = range(min(_EPISODES, max(2, _STEPS // problem.candidates)))
+    forwards = hires_by_episode(first, problem, episodes)
+    if hires_by_episode(second, problem, episodes) != forwards:
         raise PluginError(
             "from the same seed it played differently; take all randomness from the rng that "
             "reset is given, and carry no state between episodes"
         )
-    if _replay(built(), problem, ranks, range(count - 1, -1, -1)) != forwards:
+    if hires_by_episode(built(), problem, reversed(episodes)) != forwards:
         raise PluginError(
             "an episode went differently after other episodes; "
             "it carries state between them, so clear that in reset"
         )
-
-
-def _replay(
-    policy: Rule | Agent, problem: Problem, ranks: np.ndarray, order: range
-) -> dict[int, list[int]]:
-    # The global generators are left unseeded, so that drawing from them shows.
-    return {e: next(play(policy, problem, ranks[[e]], np.random.default_rng(e))) for e in order}

@@ -85,7 +85,7 @@ def play_stepwise(
     for first, scores in draw_orders(problem.candidates, seed, start, stop):
         hires = no_hires(len(scores), problem)
         for e, interviews in enumerate(play(policy, problem, ranks_so_far(problem, scores), rng)):
-            hires.count[e] = len(interviews)
+            hires.total[e] = len(interviews)
             hires.interviews[e, : len(interviews)] = interviews
         _pay(scores, hires, np.array(problem.weights), earned[first - start :], counts)
     return Played(earned / problem.perfect, counts)
@@ -150,7 +150,7 @@ def _choose_hires(
     thresholds, table, width = policy
     interviews, ranks, starts = arrivals
     length = len(schedule.queue)
-    for e in range(len(hires.count)):
+    for e in range(len(hires.total)):
         clear_hires(hires, e)
         entry, t = starts[e], -1
         while not all_hired(hires, e) and (
@@ -187,7 +187,7 @@ def _pay(
     for e in range(len(scores)):
         if many:
             ordered = np.sort(scores[e])
-        for h in range(hires.count[e]):
+        for h in range(hires.total[e]):
             score, better = scores[e, hires.interviews[e, h]], 0
             if many:
                 better = int(np.searchsorted(ordered, score))

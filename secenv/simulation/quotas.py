@@ -15,9 +15,9 @@ from secenv.problem import Problem, Schedule
 class Hires(NamedTuple):
     """The hires of a batch of games."""
 
-    count: np.ndarray  # (games,)
+    total: np.ndarray  # (games,)
     by_pool: np.ndarray  # (games, pools)
-    interviews: np.ndarray  # (games, J): where they were made, from 0; the first `count` are set
+    interviews: np.ndarray  # (games, J): where they were made, from 0; the first `total` are set
 
 
 def no_hires(games: int, problem: Problem) -> Hires:
@@ -30,7 +30,7 @@ def no_hires(games: int, problem: Problem) -> Hires:
 
 @helper
 def clear_hires(hires: Hires, game: int) -> None:
-    hires.count[game] = 0
+    hires.total[game] = 0
     for pool in range(hires.by_pool.shape[1]):
         hires.by_pool[game, pool] = 0
 
@@ -48,11 +48,11 @@ def has_quota_left(hires: Hires, game: int, schedule: Schedule, t: int) -> bool:
 
 @helper
 def record_hire(hires: Hires, game: int, schedule: Schedule, t: int) -> None:
-    hires.interviews[game, hires.count[game]] = t
+    hires.interviews[game, hires.total[game]] = t
     hires.by_pool[game, schedule.pool[t]] += 1
-    hires.count[game] += 1
+    hires.total[game] += 1
 
 
 @helper
 def all_hired(hires: Hires, game: int) -> bool:
-    return hires.count[game] == hires.interviews.shape[1]
+    return hires.total[game] == hires.interviews.shape[1]

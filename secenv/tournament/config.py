@@ -1,82 +1,42 @@
-"""A tournament's plan, and the config file that describes it."""
+"""Reading a config file into a plan."""
 
 import dataclasses
 import itertools
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from secenv import limits
-from secenv._checks import errors_prefixed, require_choice, require_int, unknown_name_message
+from secenv._checks import errors_prefixed, require_at_most, require_choice, unknown_name_message
 from secenv.errors import InputError
-from secenv.loading.entrant import Entry, checked_episodes, checked_timeout, parse_entries
-from secenv.loading.registry import Plugin, find_plugins, no_such_file
+from secenv.loading.paths import missing_file_message
 from secenv.problem import Problem, even_split
+from secenv.tournament.plan import Plan, as_in_json
 from secenv.tournament.toml_file import read_toml
 
-EPISODES = 100_000
 _TOP = ("episodes", "seed", "timeout", "plugins", "strategies", "problem", "sweep")
 _FIELDS = tuple(field.name for field in dataclasses.fields(Problem))
 _ALIASES = {"n": "candidates", "q": "queues", "j": "hires", "k": "best"}
 
 
-@dataclasses.dataclass(frozen=True)
-class Plan:
-    """`points` holds each problem's swept values, and `source` names the config."""
-
-    problems: list[Problem]
-    points: list[dict[str, Any]]
-    source: str = ""
-    entries: list[Entry] = dataclasses.field(default_factory=list)
-    plugins: tuple[Plugin, ...] = ()
-    episodes: int = EPISODES
-    seed: int = 0
-    timeout: float | None = None
-
-    def updated(
-        self,
-        base: Path,
-        strategies: Any = (),
-        plugins: Iterable[str | os.PathLike[str]] = (),
-        episodes: Any = None,
-        seed: Any = None,
-        timeout: Any = None,
-    ) -> "Plan":
-        """With new settings, and more strategies and plugins, with paths relative to `base`."""
-        return dataclasses.replace(
-            self,
-            entries=self.entries + parse_entries(strategies, base),
-            plugins=tuple(dict.fromkeys(self.plugins + find_plugins(plugins, base))),
-            episodes=self.episodes if episodes is None else checked_episodes(episodes),
-            seed=self.seed if seed is None else require_int("seed", seed, 0, 2**128),
-            timeout=self.timeout if timeout is None else checked_timeout(timeout),
-        )
-
-    @property
-    def problem(self) -> Problem:
-        if len(self.problems) > 1:
-            raise InputError("this command takes one problem; use a config with no [sweep]")
-        return self.problems[0]
-
-
 def load_config(name: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Plan:
     """Read a config file, or one that comes with secenv. `overrides` are fields of the problem."""
-    path = _find(os.fspath(name))
-    with errors_prefixed(source := os.fspath(name)):
-        table = _keyed(read_toml(path), "the top level", _TOP)
-        problems, points = _problems(
-            table.pop("problem", {}), table.pop("sweep", {}), overrides or {}
-        )
-        plugins = table.get("plugins", [])
-        if not all(
-            isinstance(p, str) for p in (plugins if isinstance(plugins, list) else [plugins])
-        ):
-            raise InputError(f'plugins must be a list such as ["mine.py"], not {plugins!r}')
-        plan = Plan(problems, points, source).updated(path.absolute().parent, **table)
-    entries = [dataclasses.replace(entry, source=source) for entry in plan.entries]
-    return dataclasses.replace(plan, entries=entries)
+    config = os.fspath(name)
+    path = _find_config(config)
+    with errors_prefixed(config):
+        table = _with_own_key_names(read_toml(path), "the top level", _TOP)
+        fields = _with_own_key_names(table.pop("problem", {}), "[problem]", _FIELDS)
+        sweep = _with_own_key_names(table.pop("sweep", {}), "[sweep]", _FIELDS)
+        for key, value in (overrides or {}).items():
+            fields[key] = value
+            sweep.pop(key, None)
+        _require_plugin_names(table.get("plugins", []))
+        plan = Plan(*_swept_problems(fields, sweep), config)
+        plan = plan.updated(path.absolute().parent, **table)
+    entrants = [dataclasses.replace(entrant, config=config) for entrant in plan.entrants]
+    return dataclasses.replace(plan, entrants=entrants)
 
 
 def make_problem(fields: Mapping[str, Any]) -> Problem:
@@ -92,7 +52,7 @@ def make_problem(fields: Mapping[str, Any]) -> Problem:
     return Problem(**rest, quotas=even_split(shared.hires, shared.queues))
 
 
-def _find(name: str) -> Path:
+def _find_config(name: str) -> Path:
     package = Path(__file__).parents[1]
     folder = package / "_shipped" / "configs"
     shipped = {
@@ -110,11 +70,17 @@ def _find(name: str) -> Path:
             f"config {name} not found; for the one that secenv ships, write {path.stem}"
         )
     if path.suffix or len(path.parts) > 1 or os.path.isdir(path):
-        raise InputError(no_such_file("config", path))
+        raise InputError(missing_file_message("config", path))
     raise InputError(unknown_name_message("config", name, sorted(shipped)))
 
 
-def _keyed(table: Any, where: str, valid: tuple[str, ...]) -> dict[str, Any]:
+def _require_plugin_names(plugins: Any) -> None:
+    names = plugins if isinstance(plugins, list) else [plugins]
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f'plugins must be a list such as ["mine.py"], not {plugins!r}')
+
+
+def _with_own_key_names(table: Any, where: str, valid: tuple[str, ...]) -> dict[str, Any]:
     """`table` under the keys' own names, whatever their letter case."""
     if not isinstance(table, dict):
         raise InputError(f"{where} must be a table of key = value lines, not {table!r}")
@@ -134,28 +100,28 @@ def _keyed(table: Any, where: str, valid: tuple[str, ...]) -> dict[str, Any]:
     return keyed
 
 
-def _problems(
-    base: Any, sweep: Any, overrides: Mapping[str, Any]
+def _swept_problems(
+    fields: dict[str, Any], sweep: dict[str, Any]
 ) -> tuple[list[Problem], list[dict[str, Any]]]:
-    base, sweep = _keyed(base, "[problem]", _FIELDS), _keyed(sweep, "[sweep]", _FIELDS)
-    base |= overrides
-    sweep = {key: values for key, values in sweep.items() if key not in overrides}
+    """Each problem of the sweep, and its swept values."""
     for key, values in sweep.items():
         if not isinstance(values, list) or not values:
             raise InputError(f"in [sweep], {key} must be a list of values to try, not {values!r}")
     size = math.prod(map(len, sweep.values()))
-    require_int("the number of points in [sweep]", size, 1, limits.SWEEP_POINTS, "split the sweep")
+    require_at_most("the number of points in [sweep]", size, limits.SWEEP_POINTS, "split the sweep")
     problems, points = [], []
     for values in itertools.product(*sweep.values()):
         point = dict(zip(sweep, values, strict=True))
         try:
-            problems.append(problem := make_problem(base | point))
+            problem = make_problem(fields | point)
         except InputError as error:
             at = ", ".join(f"{key} = {value}" for key, value in point.items())
-            raise InputError(
-                f"{f'in [sweep] at {at}' if at else 'in [problem]'}, {error}"
-            ) from None
-        # As the problem read them, so that 1e3 and 1000 are the same point.
-        read = {k: v if isinstance(v, str) else getattr(problem, k) or v for k, v in point.items()}
-        points.append({k: list(v) if isinstance(v, tuple) else v for k, v in read.items()})
+            where = f"in [sweep] at {at}" if at else "in [problem]"
+            raise InputError(f"{where}, {error}") from None
+        for key, value in point.items():
+            # As the problem read it, so that 1e3 and 1000 are the same point.
+            if not isinstance(value, str) and getattr(problem, key) is not None:
+                point[key] = as_in_json(getattr(problem, key))
+        problems.append(problem)
+        points.append(point)
     return problems, points

@@ -1,203 +1,220 @@
-"""One problem of a tournament: the tasks that it needs, and the figures that they add up to."""
+"""One problem of a tournament: the tasks that it needs, and what their outcomes add up to."""
 
 import collections
 import dataclasses
-import functools
 import hashlib
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from secenv.execution.runner import Budget, Task
 from secenv.execution.store import fingerprint
+from secenv.execution.task import Budget, Outcome, Saving, Task
+from secenv.loading.entrant import Entrant
+from secenv.loading.models.kinds import live_model_factory
 from secenv.loading.registry import BUILT_IN
-from secenv.policies import ArrayPolicy, Table, Thresholds
-from secenv.problem import Problem
+from secenv.policies import ArrayPolicy, Thresholds
+from secenv.problem import Problem, problem_arguments
+from secenv.scoring.status import Status
 from secenv.simulation.batches import play_arrays
 from secenv.simulation.moments import Moments, moments
 from secenv.theory.solver import solve
 from secenv.tournament import tasks
-from secenv.tournament.roster import Player
-from secenv.tournament.tasks import Outcome
+from secenv.tournament.tally import Tally
+from secenv.tournament.tasks import Built, BuiltArrays, Declined, PlayedArrays, PlayedCode
 
 # Candidates in a piece of work. Figures depend on these, so they never depend on the workers.
 _COMPILED_SPAN = 2**24
-_LIVE_SPAN = 2**18
-_LIVE_PIECES = 32  # a short run of a slow agent is still cut into about this many
-_LIVE_COST = 50  # a step in Python against a compiled one, for the progress bar
-OPTIMUM = ""  # the name of the hidden AOSP against which gaps are paired
+_CODE_SPAN = 2**18
+_CODE_PIECES = 32  # a short run of a slow agent is still cut into about this many
+_CODE_COST = 50  # a step in Python against a compiled one, for the display of progress
+OPTIMUM = ""  # the name of the hidden optimal policy, against which gaps are paired
 
 
-@dataclasses.dataclass(eq=False)
-class Tally:
-    """All that is known so far of one player on one problem."""
+@dataclasses.dataclass(frozen=True)
+class Conditions:
+    """What all contests of a tournament share.
 
-    player: Player
-    episodes: int
-    budget: Budget
-    status: str = "ok"
-    reason: str | None = None
-    warnings: list[str] = dataclasses.field(default_factory=list)
-    policy: ArrayPolicy | None = None
-    live: tasks.Value | None = None
-    ratios: Moments = dataclasses.field(default_factory=Moments)
-    counts: Any = 0
-    leads: dict[str, Moments] = dataclasses.field(default_factory=dict)  # over others, paired
+    Attributes:
+        versions_hash: Of the packages, on which all saved work depends.
+        parallel: Whether there is more than one local process.
+        all_in_workers: Whether even the built-ins' work is worth sending to workers.
+        sweep: Whether there are several problems, so that a misfit is only skipped.
+    """
 
-    def accept(self, outcome: Outcome, skippable: Sequence[str] = ()) -> bool:
-        """Whether the outcome's figures count. The first fault stands."""
-        if self.status == "ok" and outcome.kind != "ok":
-            self.status = "skipped" if outcome.kind in skippable else "failed"
-            self.reason = outcome.message
-            if outcome.kind in ("crashed", "late"):
-                self.reason += f" ({self.player.record.origin})"
-        self.warnings += [w for w in outcome.value.get("warnings", ()) if w not in self.warnings]
-        return self.status == "ok"
+    seed: int
+    versions_hash: str
+    parallel: bool
+    all_in_workers: bool
+    sweep: bool
+
+
+class Piece(NamedTuple):
+    """Whose work a task is. `first` is the first episode of its round."""
+
+    contest: "Contest"
+    tallies: Sequence[Tally]
+    first: int = 0
 
 
 class Contest:
-    """`salt` is what all saved work depends on. With `wide`, all work goes to workers."""
+    """Each of its three kinds of task has a method that lists them, and one that takes outcomes."""
 
     def __init__(
-        self, problem: Problem, players: Sequence[Player], seed: int, salt: str, wide: bool
+        self, problem: Problem, entrants: Sequence[Entrant], conditions: Conditions
     ) -> None:
         self.problem, self.solution = problem, solve(problem)
-        self.tallies = [Tally(p, p.entry.episodes or 0, Budget(p.entry.timeout)) for p in players]
-        self.done = 0.0
-        self._seed, self._wide = seed, wide
-        self._key = functools.partial(fingerprint, salt, dataclasses.asdict(problem), seed)
-        self._pieces: dict[Tally, list[np.ndarray]] = collections.defaultdict(list)
-        self._round = 0
-
-    def preparing(self, parallel: bool, sweep: bool) -> Iterator[Task]:
+        hint = "raise the timeout, or lower its episodes"
+        self.tallies = [Tally(entrant, Budget(entrant.timeout, hint)) for entrant in entrants]
         for tally in self.tallies:
-            entry, record = tally.player.entry, tally.player.record
-            if tally.player.fault:
-                tally.status, tally.reason = "failed", tally.player.fault
-                continue
-            foreign = record.origin != BUILT_IN and (parallel or isinstance(entry.use, str))
-            isolated = self._wide or foreign or entry.timeout is not None
-            # Others' policies are always built again, since they may read files that we cannot see.
-            key = self._key("policy", _identity(tally)) if record.origin == BUILT_IN else None
-            yield Task(
-                tasks.prepare,
-                (entry, self.problem, self._seed, tally.episodes, isolated),
-                isolated,
-                functools.partial(self._prepared, tally, isolated, sweep),
-                tally.budget,
-                key,
-                worth=0.1,
-            )
-
-    def simulating(self) -> Iterator[Task]:
-        yield from self._compiled()
-        yield from self._live()
+            if tally.entrant.error:
+                tally.stop(Status.FAILED, tally.entrant.error)
+        self._conditions = conditions
+        self._work_done = 0
+        self._round_first = 0
+        self._round_ratios: dict[Tally, list[np.ndarray]] = collections.defaultdict(list)
 
     @property
-    def progress(self) -> float:
-        groups = {tally.episodes for tally in self.tallies if tally.policy}
-        live = sum(tally.episodes for tally in self.tallies if tally.live)
-        return self.done / max(sum(groups) + _LIVE_COST * live, 1)
+    def fraction_done(self) -> float:
+        compiled = sum({tally.episodes for tally in self.tallies if tally.arrays})
+        code = sum(tally.episodes for tally in self.tallies if tally.code)
+        return self._work_done / max(compiled + _CODE_COST * code, 1)
 
-    def _prepared(self, tally: Tally, isolated: bool, sweep: bool, outcome: Outcome) -> None:
-        if not tally.accept(outcome, ("skipped", "misfit") if sweep else ("skipped",)):
-            return
-        value = outcome.value
-        if "thresholds" in value:
-            tally.policy = Thresholds(value["thresholds"])
-        elif "table" in value:
-            tally.policy = Table(value["table"])
-        elif tally.episodes:
-            tally.live, tally.reason = value | {"isolated": isolated}, value["reason"]
+    def building_tasks(self) -> Iterator[tuple[Piece, Task[Built]]]:
+        for tally in self.tallies:
+            if tally.status is not Status.OK:
+                continue
+            entrant, isolated = tally.entrant, self._plays_in_workers(tally.entrant)
+            # Others' policies are always built again, since they may read files that we cannot see.
+            saving = None
+            if entrant.origin == BUILT_IN:
+                saving = Saving(self._key("policy", _identity(entrant)), BuiltArrays, 0.1)
+            args = (entrant, self.problem, self._conditions.seed, isolated)
+            # A live model is asked where it is, since its environment may not survive a pickle.
+            isolated = isolated and not live_model_factory(entrant.use)
+            label = f"building {entrant.name}"
+            task = Task(tasks.build_policy, args, isolated, tally.budget, saving, label)
+            yield Piece(self, [tally]), task
+
+    def add_built(self, piece: Piece, outcome: Outcome[Built]) -> None:
+        (tally,), built = piece.tallies, outcome.value
+        if built is None:
+            tally.stop_if_failed(outcome)
+        elif isinstance(built, Declined):
+            fails = built.misfit and not self._conditions.sweep
+            tally.stop(Status.FAILED if fails else Status.SKIPPED, built.reason)
         else:
-            tally.status, tally.reason = "skipped", f"{value['reason']}; set episodes above 0"
+            tally.add_warnings(built.warnings)
+            tally.notes = built.notes
+            if isinstance(built, BuiltArrays):
+                tally.arrays = built.policy()
+            elif tally.episodes:
+                tally.code, tally.reason = built, built.reason
+            else:
+                tally.stop(Status.SKIPPED, f"{built.reason}; set episodes above 0")
 
-    def _compiled(self) -> Iterator[Task]:
+    def compiled_tasks(self) -> Iterator[tuple[Piece, Task[PlayedArrays]]]:
+        """Array policies with the same number of episodes play together."""
         groups = collections.defaultdict(list)
         for tally in self.tallies:
-            if tally.policy and tally.episodes:
+            if tally.arrays and tally.episodes:
                 groups[tally.episodes].append(tally)
         span = max(1, _COMPILED_SPAN // max(self.problem.candidates, 16))
         for episodes, group in groups.items():
-            policies = [tally.policy for tally in group]
-            key, budget = self._key("compiled", list(map(_digest, policies))), Budget()
+            policies = [tally.arrays for tally in group if tally.arrays]
+            key, budget = self._key("compiled", list(map(_array_hash, policies))), Budget()
             for start in range(0, episodes, span):
                 stop = min(start + span, episodes)
-                args = (self.problem, policies, self._seed, start, stop)
-                then = functools.partial(self._simulated, group, stop - start)
-                piece = fingerprint(key, start, stop)
-                yield Task(tasks.play_compiled, args, self._wide, then, budget, piece)
+                args = (self.problem, policies, self._conditions.seed, start, stop)
+                saving = Saving(fingerprint(key, start, stop), PlayedArrays)
+                isolated = self._conditions.all_in_workers
+                yield Piece(self, group), Task(tasks.play_compiled, args, isolated, budget, saving)
 
-    def _simulated(self, group: list[Tally], episodes: int, outcome: Outcome) -> None:
-        self.done += episodes
-        for s, tally in enumerate(group):
-            if tally.accept(outcome):
-                size, mean, spread = outcome.value["moments"][s].tolist()
-                tally.ratios = tally.ratios.merged(Moments(int(size), mean, spread))
-                tally.counts = tally.counts + outcome.value["counts"][s]
+    def add_compiled(self, piece: Piece, outcome: Outcome[PlayedArrays]) -> None:
+        if (played := outcome.value) is None:
+            for tally in piece.tallies:
+                tally.stop_if_failed(outcome)
+            return
+        for tally, row, counts in zip(piece.tallies, played.moments, played.counts, strict=True):
+            size, mean, spread = row.tolist()
+            tally.ratios = tally.ratios.merged(Moments(int(size), mean, spread))
+            tally.add_rank_counts(counts)
+        self._work_done += int(size)
 
-    def _live(self) -> Iterator[Task]:
+    def code_tasks(self) -> Iterator[tuple[Piece, Task[PlayedCode]]]:
         """Round by round, so that agents are compared on the same episodes in bounded memory."""
-        span = self._live_span
-        agents = [tally for tally in self.tallies if tally.live]
-        for first in range(0, max((tally.episodes for tally in agents), default=0), span):
-            if all(tally.budget.stopped or tally.episodes <= first for tally in agents):
+        span = 2 ** max(0, int(math.log2(_CODE_SPAN / max(self.problem.candidates, 16))))
+        playing = [tally for tally in self.tallies if tally.code]
+        for first in range(0, max((tally.episodes for tally in playing), default=0), span):
+            playing = [t for t in playing if t.episodes > first and not t.budget.stopped]
+            if not playing:
                 return
-            for tally in agents:
-                assert tally.live
-                size = min(span, 2 ** math.ceil(math.log2(max(tally.episodes / _LIVE_PIECES, 1))))
-                common = (tally.player.entry, self.problem, self._seed, tally.live["frozen"])
+            for tally in playing:
+                size = min(span, 2 ** math.ceil(math.log2(max(tally.episodes / _CODE_PIECES, 1))))
                 for start in range(first, min(first + span, tally.episodes), size):
                     stop = min(start + size, tally.episodes)
-                    yield Task(
-                        tasks.play_code,
-                        (*common, start, stop),
-                        tally.live["isolated"],
-                        functools.partial(self._played, tally, first),
-                        tally.budget,
-                        self._key("live", _identity(tally), tally.live["manner"], start, stop),
-                    )
+                    yield Piece(self, [tally], first), self._code_task(tally, start, stop)
 
-    @property
-    def _live_span(self) -> int:
-        return 2 ** max(0, int(math.log2(_LIVE_SPAN / max(self.problem.candidates, 16))))
-
-    def _played(self, tally: Tally, first: int, outcome: Outcome) -> None:
-        if first != self._round:
+    def add_code(self, piece: Piece, outcome: Outcome[PlayedCode]) -> None:
+        if piece.first != self._round_first:
             self.close_round()
-            self._round = first
-        if tally.accept(outcome):
-            self._pieces[tally].append(outcome.value["ratios"])
-            tally.counts = tally.counts + outcome.value["counts"]
-            self.done += _LIVE_COST * len(outcome.value["ratios"])
+            self._round_first = piece.first
+        (tally,), played = piece.tallies, outcome.value
+        tally.stop_if_failed(outcome)
+        if played and tally.status is Status.OK:
+            self._round_ratios[tally].append(played.ratios)
+            tally.add_rank_counts(played.counts)
+            tally.add_warnings(played.warnings)
+            self._work_done += _CODE_COST * len(played.ratios)
 
     def close_round(self) -> None:
         """Add the agents' latest episodes to their figures, and to their leads over the others."""
-        rows = {tally: np.concatenate(pieces) for tally, pieces in self._pieces.items()}
-        self._pieces.clear()
+        rows = {tally: np.concatenate(parts) for tally, parts in self._round_ratios.items()}
+        self._round_ratios.clear()
         if not rows:
             return
-        policies = {OPTIMUM: Thresholds(self.solution.thresholds)} | {
-            tally.player.entry.name: tally.policy for tally in self.tallies if tally.policy
-        }
-        stop = self._round + max(map(len, rows.values()))
-        batches = play_arrays(self.problem, list(policies.values()), self._seed, self._round, stop)
-        others = dict(zip(policies, np.hstack([ratios for ratios, _ in batches]), strict=True))
+        policies: dict[str, ArrayPolicy] = {OPTIMUM: Thresholds(self.solution.thresholds)}
+        policies |= {tally.entrant.name: tally.arrays for tally in self.tallies if tally.arrays}
+        start, seed = self._round_first, self._conditions.seed
+        stop = start + max(map(len, rows.values()))
+        batches = play_arrays(self.problem, list(policies.values()), seed, start, stop)
+        others = dict(zip(policies, np.hstack([batch.ratios for batch in batches]), strict=True))
         for tally, row in rows.items():
             tally.ratios = tally.ratios.merged(moments(row))
             for name, other in others.items():
                 lead = moments(row[: len(other)] - other[: len(row)])
                 tally.leads[name] = tally.leads.get(name, Moments()).merged(lead)
-            others[tally.player.entry.name] = row
+            others[tally.entrant.name] = row
+
+    def _code_task(self, tally: Tally, start: int, stop: int) -> Task[PlayedCode]:
+        entrant, code = tally.entrant, tally.code
+        assert code
+        key = self._key("live", _identity(entrant), code.behaviour_hash, start, stop)
+        isolated = self._plays_in_workers(entrant)
+        if code.snapshot is not None and not isinstance(entrant.use, str):
+            entrant = dataclasses.replace(entrant, use=None, options={})  # no need to send it twice
+        args = (entrant, self.problem, self._conditions.seed, code, start, stop)
+        label = f"playing {entrant.name}"
+        return Task(tasks.play_code, args, isolated, tally.budget, Saving(key, PlayedCode), label)
+
+    def _plays_in_workers(self, entrant: Entrant) -> bool:
+        if self._conditions.all_in_workers or entrant.timeout is not None:
+            return True
+        if entrant.origin == BUILT_IN:
+            return False
+        return self._conditions.parallel or isinstance(entrant.use, str)
+
+    def _key(self, *parts: Any) -> str:
+        conditions, problem = self._conditions, problem_arguments(self.problem)
+        return fingerprint(conditions.versions_hash, problem, conditions.seed, *parts)
 
 
-def _identity(tally: Tally) -> Any:
-    record = tally.player.record
-    return record.use, record.options, record.origin, record.files
+def _identity(entrant: Entrant) -> list[Any]:
+    """What an entrant's figures depend on, which its name does not."""
+    return [value for key, value in entrant.stored_fields().items() if key != "name"]
 
 
-def _digest(policy: Any) -> Any:
+def _array_hash(policy: ArrayPolicy) -> tuple[tuple[int, ...], str, str]:
     array = policy.positions if isinstance(policy, Thresholds) else policy.probabilities
     return array.shape, array.dtype.name, hashlib.sha256(array.data).hexdigest()

@@ -1,6 +1,7 @@
 """An explanation, reduced to a picture of bounded size that can be saved and drawn."""
 
 import dataclasses
+import math
 
 import numpy as np
 
@@ -94,4 +95,4 @@ def _panel(
 
 def _bands(count: int, most: int) -> np.ndarray:
     """The starts of bands of one width, so that their losses can be compared."""
-    return np.arange(0, count, -(-count // most))
+    return np.arange(0, count, math.ceil(count / most))

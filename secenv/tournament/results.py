@@ -1,105 +1,22 @@
-"""What a tournament found, and its saved form, `results.json`."""
+"""All that a tournament found, and its saved form, `results.json`."""
 
 import dataclasses
 import json
 import os
 import re
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import pydantic
 
-from secenv._checks import unknown_name_message
+from secenv import _tables
 from secenv.errors import InputError
-from secenv.problem import Problem
-from secenv.simulation.moments import interval_half_width
-from secenv.tournament.maps import HireMap
+from secenv.loading.entrant import Entrant
+from secenv.problem import problem_arguments
+from secenv.tournament import tables
+from secenv.tournament.records import Result, Standings
 
 FORMAT = 1
-
-
-@dataclasses.dataclass(frozen=True)
-class Result:
-    """One strategy on one problem. Figures are ratios, and None where they are unknown.
-
-    Attributes:
-        exact: The exact ratio of a strategy that has no memory.
-        mean, stderr: Of the simulated `episodes`.
-        gap, gap_stderr: The distance below the optimum: exact, or else paired with AOSP.
-        share: 1 - gap / optimum.
-        message: Why it failed, was skipped or has no exact score, and any warning.
-        warning: Whether `message` casts doubt on the figures.
-        hired_ranks: Hires an episode of true rank 1, 2, ..., and last of all further ranks.
-    """
-
-    name: str
-    status: Literal["ok", "skipped", "failed"]
-    exact: float | None = None
-    episodes: int = 0
-    mean: float | None = None
-    stderr: float | None = None
-    gap: float | None = None
-    gap_stderr: float | None = None
-    share: float | None = None
-    message: str | None = None
-    warning: bool = False
-    hired_ranks: tuple[float, ...] | None = None
-    hire_map: HireMap | None = dataclasses.field(default=None, repr=False)
-
-    @property
-    def interval(self) -> tuple[float, float] | None:
-        """The 95% interval of `mean`."""
-        half = interval_half_width(self.stderr, self.episodes)
-        return None if half is None or self.mean is None else (self.mean - half, self.mean + half)
-
-
-@dataclasses.dataclass(frozen=True)
-class Pair:
-    """The mean lead of `first` over `second` on the same episodes, if either has no exact score."""
-
-    first: str
-    second: str
-    lead: float
-    stderr: float | None
-    episodes: int
-
-
-def _problem(fields: Any) -> Problem:
-    try:
-        return Problem(**fields)
-    except TypeError:
-        raise ValueError("not a problem") from None
-
-
-@dataclasses.dataclass(frozen=True)
-class Standings:
-    """One problem's `results`, best first. `point` holds its swept values."""
-
-    problem: Annotated[Problem, pydantic.PlainValidator(_problem)]
-    optimum: float
-    results: tuple[Result, ...]
-    point: dict[str, Any] = dataclasses.field(default_factory=dict)
-    limit: float | None = None  # the optimum as n grows, where that is cheap to find
-    pairs: tuple[Pair, ...] = ()
-
-    def __getitem__(self, name: str) -> Result:
-        for result in self.results:
-            if result.name == name:
-                return result
-        raise KeyError(
-            unknown_name_message("strategy", name, [result.name for result in self.results])
-        )
-
-
-@dataclasses.dataclass(frozen=True)
-class Entrant:
-    """How a strategy was named, and the (name, SHA-256) of each file that it is made from."""
-
-    name: str
-    use: str
-    options: dict[str, Any]
-    origin: str | None
-    files: tuple[tuple[str, str], ...]
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -123,26 +40,31 @@ class Results:
 
     def to_json(self) -> str:
         """The text of `results.json`."""
-        text = json.dumps({"format": FORMAT} | dataclasses.asdict(self), indent=1, allow_nan=False)
+        data: dict[str, Any] = {"format": FORMAT} | dataclasses.asdict(self)
+        data["strategies"] = [entrant.stored_fields() for entrant in self.strategies]
+        for stored, standings in zip(data["problems"], self.problems, strict=True):
+            stored["problem"] = problem_arguments(standings.problem)
+        text = json.dumps(data, indent=1, allow_nan=False)
         # A line for each list of numbers. Strings hold no raw line break, so none is touched.
         return re.sub(r"\[\n[\d\s,.enul+-]+\]", lambda found: "".join(found[0].split()), text)
 
     def to_csv(self) -> str:
         """A row for each problem and strategy."""
-        return _tables().csv(self)
+        return _tables.to_csv(tables.csv_rows(self.problems, self.seed))
 
     def to_markdown(self) -> str:
-        return _tables().markdown(self)
+        """The main table, as Markdown."""
+        return _tables.to_markdown(main_grid(self))
 
     def to_latex(self) -> str:
-        """A `tabular`, which needs the booktabs package."""
-        return _tables().latex(self)
+        """The main table as a `tabular`, which needs the booktabs package."""
+        return _tables.to_latex(main_grid(self))
 
     def _repr_html_(self) -> str:
-        return _tables().html(self)
+        return _tables.to_html(main_grid(self))
 
     def __repr__(self) -> str:
-        return _tables().text(self)
+        return _tables.to_text(main_grid(self))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Results":
@@ -166,7 +88,14 @@ class Results:
             raise InputError(f"{file} holds no whole results ({error}); {hint}") from None
 
 
-def _tables() -> Any:
-    from secenv.tournament import formats
+def main_grid(results: Results) -> _tables.Grid:
+    """The leaderboard, or for several problems a row for each."""
+    if len(results.problems) == 1:
+        return tables.leaderboard(results.problems[0], results.seed)
+    names = [entrant.name for entrant in results.strategies]
+    return tables.sweep(results.problems, names, results.seed)
 
-    return formats
+
+def trouble_lines(results: Results) -> list[str]:
+    """A line for each plugin that is broken, and each strategy that failed or is in doubt."""
+    return [*results.plugin_faults, *tables.remarks(results.problems, troubles_only=True)]

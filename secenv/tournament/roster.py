@@ -1,83 +1,86 @@
-"""Checking every plugin and entry before any long work, and noting what each is made from."""
+"""Checking every plugin and entrant before any long work, and noting what each is made from."""
 
 import dataclasses
-import json
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
 
-from secenv.errors import InputError
-from secenv.execution.runner import Budget, Runner, Task
-from secenv.loading.entrant import Entry
-from secenv.loading.registry import BUILT_IN, Plugin, Registry, shown
-from secenv.loading.sources import sha256_of_file
+from secenv._support.blame import describe_error
+from secenv.errors import InputError, PluginError
+from secenv.execution.runner import Runner
+from secenv.execution.task import Budget, Task
+from secenv.loading.entrant import Entrant, Plugin
+from secenv.loading.registry import BUILT_IN, Registry, plugin_name
+from secenv.loading.resolve import UnknownStrategy, resolve
 from secenv.problem import Problem
-from secenv.tournament import tasks
-from secenv.tournament.results import Entrant
-from secenv.tournament.tasks import Outcome
 
 
 @dataclasses.dataclass(frozen=True)
-class Player:
-    """A checked entry, with its episodes and timeout settled. With a `fault`, it cannot play."""
+class PluginReport:
+    """`safe` plugins can be imported. If any is `broken`, a strategy may be missing."""
 
-    entry: Entry
-    record: Entrant
-    files: Sequence[Path]
-    fault: str | None
+    safe: tuple[Plugin, ...]
+    faults: list[str]
+    broken: bool
 
 
-def check_plugins(
-    runner: Runner, plugins: Sequence[Plugin], timeout: float | None
-) -> tuple[tuple[Plugin, ...], list[str], bool]:
-    """Those that are safe to import, all faults, and whether a strategy may be missing."""
-    safe: tuple[Plugin, ...] = ()
-    found, fatal = tasks.probe(()), []
+@dataclasses.dataclass(frozen=True)
+class _Refusal:
+    """What is wrong with an entry itself, as opposed to its code."""
+
+    message: str
+    unknown_name: bool
+
+
+def check_plugins(runner: Runner, plugins: Sequence[Plugin], timeout: float | None) -> PluginReport:
+    """Import each in a worker, where it cannot end this process."""
+    report, fatal = _import_plugins(()), []
     for plugin in plugins:
-        outcome = _now(runner, tasks.probe, ((*safe, plugin),), True, timeout)
-        if outcome.kind == "ok":
-            safe, found = (*safe, plugin), outcome.value
+        task = Task(_import_plugins, ((*report.safe, plugin),), True, Budget(timeout))
+        outcome = runner.run_one(task)
+        if outcome.value:
+            report = outcome.value
         else:
-            fatal.append(f"plugin {shown(plugin)} failed at import: {outcome.message}")
-    return safe, found["faults"] + fatal, bool(found["broken"] or fatal)
+            fatal.append(f"plugin {plugin_name(plugin)} failed at import: {outcome.message}")
+    return PluginReport(report.safe, report.faults + fatal, report.broken or bool(fatal))
 
 
-def enrol(runner: Runner, entry: Entry, problem: Problem, broken: bool) -> Player:
-    """Raises `InputError` if the entry is wrong; if its code is, the player has a fault."""
-    offer = Registry().offers.get(entry.use) if isinstance(entry.use, str) else None
-    trusted = not isinstance(entry.use, str) or bool(offer and offer.origin == BUILT_IN)
-    if trusted:
-        entry = dataclasses.replace(entry, plugins=())
-    outcome = _now(runner, tasks.inspect, (entry, problem), not trusted, entry.timeout)
-    if outcome.kind == "refused" or (outcome.kind == "unknown" and not broken):
-        where = [entry.source, f"strategy {entry.name!r}" * (outcome.kind == "refused")]
-        raise InputError(": ".join([*filter(None, where), outcome.message]))
-    fault = None if outcome.kind == "ok" else outcome.message
-    if outcome.kind == "unknown":
-        fault = f"no working plugin offers it: {fault}"
-    files = outcome.value.get("files", [])
-    record = Entrant(
-        name=entry.name,
-        use=entry.use if isinstance(entry.use, str) else type(entry.use).__name__,
-        options={key: _plain(value) for key, value in entry.options.items()},
-        origin=outcome.value.get("origin"),
-        files=tuple((path.name, sha256_of_file(path)) for path in files),
-    )
-    entry = dataclasses.replace(entry, plugins=outcome.value.get("plugins", ()))
-    return Player(entry, record, files, fault)
+def enrol(runner: Runner, entrant: Entrant, problem: Problem, plugins: PluginReport) -> Entrant:
+    """The entrant with its origin and files, or with an `error` if its code is broken.
+
+    Raises `InputError` if the entry itself is wrong.
+    """
+    isolated = isinstance(entrant.use, str) and not _is_built_in(entrant.use)
+    entrant = dataclasses.replace(entrant, plugins=plugins.safe if isolated else ())
+    task = Task(_locate, (entrant, problem), isolated, Budget(entrant.timeout))
+    outcome = runner.run_one(task)
+    found = outcome.value
+    if isinstance(found, Entrant):
+        return found
+    if found is None:
+        return dataclasses.replace(entrant, plugins=(), error=outcome.message)
+    if found.unknown_name and plugins.broken:
+        error = f"no working plugin offers it: {found.message}"
+        return dataclasses.replace(entrant, plugins=(), error=error)
+    where = [entrant.config] if entrant.config else []
+    if not found.unknown_name:
+        where.append(f"strategy {entrant.name!r}")
+    raise InputError(": ".join([*where, found.message]))
 
 
-def _now(
-    runner: Runner, function: Any, args: tuple[Any, ...], isolated: bool, timeout: float | None
-) -> Outcome:
-    outcomes: list[Outcome] = []
-    runner.run([Task(function, args, isolated, outcomes.append, Budget(timeout))])
-    return outcomes[0]
+def _is_built_in(name: str) -> bool:
+    offer = Registry().offers.get(name)
+    return offer is not None and offer.origin == BUILT_IN
 
 
-def _plain(value: Any) -> Any:
-    """An option as JSON can hold it."""
+def _import_plugins(plugins: tuple[Plugin, ...]) -> PluginReport:
+    registry = Registry(plugins)
+    return PluginReport(plugins, registry.faults, registry.broken)
+
+
+def _locate(entrant: Entrant, problem: Problem) -> Entrant | _Refusal:
     try:
-        return json.loads(json.dumps(value, allow_nan=False))
-    except (TypeError, ValueError):
-        return str(value)
+        located, _ = resolve(entrant, problem)
+    except PluginError:
+        raise
+    except InputError as error:
+        return _Refusal(describe_error(error), isinstance(error, UnknownStrategy))
+    return located.with_hashes()

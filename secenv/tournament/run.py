@@ -7,32 +7,36 @@ import itertools
 import os
 import platform
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from secenv import limits
 from secenv._checks import errors_prefixed, require_int
+from secenv._support.progress import Stage, stage
 from secenv._version import __version__
-from secenv.errors import InputError, SecenvWarning
+from secenv.errors import SecenvNote, SecenvWarning
 from secenv.execution.cluster import Cluster
 from secenv.execution.runner import Runner
 from secenv.execution.store import Store, fingerprint
-from secenv.loading.entrant import with_unique_names
-from secenv.problem import Problem
+from secenv.loading.entrant import Entrant, with_unique_names
+from secenv.problem import Problem, problem_arguments
 from secenv.simulation.orders import require_playable
 from secenv.theory.solver import require_solvable
-from secenv.tournament.config import Plan, load_config
-from secenv.tournament.contest import Contest
+from secenv.tournament.config import load_config
+from secenv.tournament.contest import Conditions, Contest, Piece
 from secenv.tournament.maps import detailed_problems
-from secenv.tournament.results import Results, Standings
-from secenv.tournament.roster import Player, check_plugins, enrol
-from secenv.tournament.standings import standings
-from secenv.tournament.tables import remarks
+from secenv.tournament.plan import Plan, plan_for
+from secenv.tournament.records import Standings
+from secenv.tournament.results import Results, trouble_lines
+from secenv.tournament.roster import check_plugins, enrol
+from secenv.tournament.standings import final_standings
+from secenv.tournament.tasks import warm_up
 
 _WORTH_WORKERS = 2 * 10**8  # candidates to simulate: about what starting workers costs
-_SETUP = 3_000  # episodes that building a problem's policies is worth
-_FEW = 12  # problems for which limits are still found
+_SETUP_EPISODES = 3_000  # what building a problem's policies is worth
+_LONG_WAIT = 10**6  # interviews in Python: about a second
+_PROBLEMS_WITH_LIMITS = 12  # in a longer sweep, finding the limits would take too long
 _PACKAGES = ("numpy", "scipy", "numba", "gymnasium")
 _MODEL_PACKAGES = {".zip": ("stable-baselines3", "torch"), ".onnx": ("onnxruntime",)}
 
@@ -66,104 +70,137 @@ def run_tournament(
     if isinstance(problem, str | os.PathLike):
         plan = load_config(problem)
     else:
-        problems = list(problem) if isinstance(problem, Iterable) else [problem]
-        plan = Plan(problems, _points(problems))
+        plan = plan_for(list(problem) if isinstance(problem, Iterable) else [problem])
     plan = plan.updated(Path.cwd(), strategies, plugins, episodes, seed, timeout)
-    results = run_plan(plan, jobs, scheduler)
-    for line in troubles(results):
+    with open_tournament(plan, jobs) as tournament:
+        results = tournament.play(scheduler)
+    for line in trouble_lines(results):
         warnings.warn(line, SecenvWarning, stacklevel=2)
     return results
 
 
-def run_plan(
-    plan: Plan,
-    jobs: int = 1,
-    scheduler: str | None = None,
-    store: Store | None = None,
-    maps: bool = True,
-    progress: Callable[[float], None] = lambda fraction: None,
-) -> Results:
+@contextlib.contextmanager
+def open_tournament(plan: Plan, jobs: int = 1) -> Iterator["Tournament"]:
+    """A tournament whose entrants have been checked. Its workers end with the block."""
     jobs = require_int("jobs", jobs, 1, limits.JOBS, "for more, use a Dask scheduler")
-    with errors_prefixed(plan.source):
-        entries = [
-            dataclasses.replace(
-                entry,
-                episodes=plan.episodes if entry.episodes is None else entry.episodes,
-                timeout=entry.timeout or plan.timeout,
-            )
-            for entry in with_unique_names(plan.entries)
-        ]
-        most = max(entry.episodes or 0 for entry in entries)
+    with errors_prefixed(plan.config):
+        entrants = _with_defaults(plan)
         for problem in plan.problems:
             require_solvable(problem)
-            if most:
+            if any(entrant.episodes for entrant in entrants):
                 require_playable(problem)
-    work = sum(problem.candidates for problem in plan.problems) * (most + _SETUP)
-    wide = scheduler is not None or (jobs > 1 and work > _WORTH_WORKERS)
-    count, done, contests = len(plan.problems), list[Standings](), list[Contest]()
+    with contextlib.closing(Runner(jobs, warm_up)) as runner:
+        with stage("loading the strategies"):
+            plugins = check_plugins(runner, plan.plugins, plan.timeout)
+            entrants = [enrol(runner, entrant, plan.problems[0], plugins) for entrant in entrants]
+        yield Tournament(plan, entrants, plugins.faults, runner)
 
-    def tick() -> None:
-        progress((len(done) + sum(contest.progress for contest in contests)) / count)
 
-    with contextlib.closing(Runner(jobs, store, tick)) as runner:
-        plugins, faults, broken = check_plugins(runner, plan.plugins, plan.timeout)
-        checked = (dataclasses.replace(entry, plugins=plugins) for entry in entries)
-        players = [enrol(runner, entry, plan.problems[0], broken) for entry in checked]
-        versions = _versions(players)
-        run = _fingerprint(plan, players)
-        if store:
-            store.claim(run)
+class Tournament:
+    """`fingerprint` is a hash of all that defines the run, known before it is played."""
+
+    def __init__(
+        self, plan: Plan, entrants: list[Entrant], plugin_faults: list[str], runner: Runner
+    ) -> None:
+        self._plan, self._entrants, self._runner = plan, entrants, runner
+        self._plugin_faults = plugin_faults
+        self._told_of_max_rank: set[str] = set()
+        self.fingerprint = fingerprint(
+            __version__,
+            plan.seed,
+            [problem_arguments(problem) for problem in plan.problems],
+            [(entrant.stored_fields(), entrant.episodes) for entrant in entrants],
+        )
+
+    def play(
+        self, scheduler: str | None = None, store: Store | None = None, maps: bool = True
+    ) -> Results:
+        """With a `store`, work is saved and resumed. With `maps`, results have hire maps."""
+        plan, runner, count = self._plan, self._runner, len(self._plan.problems)
+        versions = _versions(self._entrants)
+        episodes = max(entrant.episodes or 0 for entrant in self._entrants)
+        work = sum(problem.candidates for problem in plan.problems) * (episodes + _SETUP_EPISODES)
+        parallel = runner.capacity > 1
+        conditions = Conditions(
+            seed=plan.seed,
+            versions_hash=fingerprint(versions),
+            parallel=parallel,
+            all_in_workers=scheduler is not None or (parallel and work > _WORTH_WORKERS),
+            sweep=count > 1,
+        )
+        runner.store = store
         if scheduler is not None:
-            files = {path for player in players for path in player.files}
-            files |= {p for player in players for p in player.entry.plugins if isinstance(p, Path)}
-            runner.cluster = Cluster(scheduler, files)
-        while len(done) < count:
-            batch = plan.problems[len(done) : len(done) + runner.capacity]
-            contests += [Contest(p, players, plan.seed, fingerprint(versions), wide) for p in batch]
-            runner.run(t for contest in contests for t in contest.preparing(jobs > 1, count > 1))
-            runner.run(itertools.chain.from_iterable(contest.simulating() for contest in contests))
-            while contests:
-                point, detail = (
-                    plan.points[len(done)],
-                    maps and len(done) in detailed_problems(count),
-                )
-                done.append(standings(contests.pop(0), point, detail, count <= _FEW))
-    records = tuple(player.record for player in players)
-    return Results(plan.seed, tuple(done), records, tuple(faults), versions, run)
+            runner.cluster = Cluster(scheduler, _files_for_workers(self._entrants))
+
+        finished: list[Standings] = []
+        with stage("tournament") as progress:
+            while len(finished) < count:
+                # As many problems at once as there are workers, so that a sweep keeps all busy.
+                problems = plan.problems[len(finished) : len(finished) + runner.capacity]
+                contests = [Contest(problem, self._entrants, conditions) for problem in problems]
+                self._play_contests(contests, progress, len(finished))
+                for k, contest in enumerate(contests, len(finished)):
+                    with_maps = maps and k in detailed_problems(count)
+                    with_limit = count <= _PROBLEMS_WITH_LIMITS
+                    finished.append(final_standings(contest, plan.points[k], with_maps, with_limit))
+        return Results(
+            seed=plan.seed,
+            problems=tuple(finished),
+            strategies=tuple(Entrant(**entrant.stored_fields()) for entrant in self._entrants),
+            plugin_faults=tuple(self._plugin_faults),
+            versions=versions,
+            fingerprint=self.fingerprint,
+        )
+
+    def _play_contests(self, contests: list[Contest], progress: Stage, finished: int) -> None:
+        def show_progress() -> None:
+            done = finished + sum(contest.fraction_done for contest in contests)
+            progress.fraction = done / len(self._plan.problems)
+
+        run = self._runner.run
+        show_progress()
+        for piece, built in run(task for contest in contests for task in contest.building_tasks()):
+            piece.contest.add_built(piece, built)
+            self._tell_of_max_rank(piece)
+        for piece, arrays in run(task for contest in contests for task in contest.compiled_tasks()):
+            piece.contest.add_compiled(piece, arrays)
+            show_progress()
+        for piece, code in run(task for contest in contests for task in contest.code_tasks()):
+            piece.contest.add_code(piece, code)
+            show_progress()
+
+    def _tell_of_max_rank(self, piece: Piece) -> None:
+        """Say now, and not after a long simulation, that the wait can be avoided."""
+        (tally,), interviews = piece.tallies, sum(piece.contest.problem.lengths)
+        name = tally.entrant.name
+        avoidable = tally.code is not None and tally.code.too_many_states
+        is_long = tally.episodes * interviews > _LONG_WAIT
+        if avoidable and is_long and name not in self._told_of_max_rank:
+            self._told_of_max_rank.add(name)
+            message = f"{name} will be simulated, which is slow: {tally.reason}"
+            warnings.warn(message, SecenvNote, stacklevel=1)
 
 
-def troubles(results: Results) -> list[str]:
-    """A line for each plugin that is broken, and each strategy that failed or is in doubt."""
-    return [*results.plugin_faults, *remarks(results.problems, troubles=True)]
+def _with_defaults(plan: Plan) -> list[Entrant]:
+    """The plan's entrants, each with a name, its episodes and its timeout."""
+    return [
+        dataclasses.replace(
+            entrant,
+            episodes=plan.episodes if entrant.episodes is None else entrant.episodes,
+            timeout=entrant.timeout or plan.timeout,
+        )
+        for entrant in with_unique_names(plan.entrants)
+    ]
 
 
-def _points(problems: list[Any]) -> list[dict[str, Any]]:
-    """For problems listed in Python: the fields in which they differ, as if they were swept."""
-    if not problems:
-        raise InputError("there is no problem to play; give a secenv.Problem(...)")
-    for problem in problems:
-        require_solvable(problem)
-    keys: list[str] = []
-    for field in dataclasses.fields(Problem):
-        seen = {tuple(getattr(p, key) for key in keys) for p in problems}
-        if len({tuple(getattr(p, key) for key in (*keys, field.name)) for p in problems}) > len(
-            seen
-        ):
-            keys.append(field.name)
-    values = [{key: getattr(problem, key) for key in keys} for problem in problems]
-    return [{k: list(v) if isinstance(v, tuple) else v for k, v in row.items()} for row in values]
+def _files_for_workers(entrants: Sequence[Entrant]) -> set[Path]:
+    named = (item for entrant in entrants for item in (*entrant.paths, *entrant.plugins))
+    return {item for item in named if isinstance(item, Path)}
 
 
-def _fingerprint(plan: Plan, players: Sequence[Player]) -> str:
-    entrants = [(dataclasses.asdict(p.record), p.entry.episodes) for p in players]
-    return fingerprint(
-        __version__, plan.seed, list(map(dataclasses.asdict, plan.problems)), entrants
-    )
-
-
-def _versions(players: Sequence[Player]) -> dict[str, str]:
+def _versions(entrants: Sequence[Entrant]) -> dict[str, str]:
     versions = {"secenv": __version__, "python": platform.python_version()}
-    suffixes = sorted({path.suffix.lower() for player in players for path in player.files})
+    suffixes = sorted({path.suffix.lower() for entrant in entrants for path in entrant.paths})
     for package in itertools.chain(_PACKAGES, *(_MODEL_PACKAGES.get(s, ()) for s in suffixes)):
         with contextlib.suppress(importlib.metadata.PackageNotFoundError):
             versions[package] = importlib.metadata.version(package)

@@ -4,49 +4,56 @@ from collections.abc import Mapping
 from typing import Any
 
 from secenv.problem import Problem
+from secenv.scoring.status import Status
 from secenv.simulation.moments import Moments
 from secenv.theory.exact import score
 from secenv.theory.regret import split_gap
-from secenv.tournament.contest import OPTIMUM, Contest, Tally
+from secenv.tournament.contest import OPTIMUM, Contest
 from secenv.tournament.maps import hire_map
-from secenv.tournament.results import Pair, Result, Standings
+from secenv.tournament.records import Pair, Result, Standings
+from secenv.tournament.tally import Tally
 
 _MAP_CELLS = 10**7
 _CHEAP_LIMIT = 16  # hires x best x distinct queue sizes
 
 
-def standings(contest: Contest, point: Mapping[str, Any], maps: bool, limit: bool) -> Standings:
+def final_standings(
+    contest: Contest, point: Mapping[str, Any], maps: bool, limit: bool
+) -> Standings:
+    """With `maps` and `limit`, it has hire maps and the limit, where those are cheap."""
     contest.close_round()
     problem = contest.problem
-    maps &= sum(problem.lengths) * problem.max_quota * (problem.best + 1) <= _MAP_CELLS
+    maps = maps and sum(problem.lengths) * problem.max_quota * (problem.best + 1) <= _MAP_CELLS
     results = [_result(contest, tally, maps) for tally in contest.tallies]
     # Rounded, so that strategies that are equal but for rounding keep the order they were given in.
-    results.sort(key=lambda r: (r.gap is None, r.status != "skipped", round(r.gap or 0, 10)))
-    finished = {result.name for result in results if result.status == "ok"}
+    results.sort(
+        key=lambda r: (r.gap is None, r.status is not Status.SKIPPED, round(r.gap or 0, 10))
+    )
+    finished = {result.name for result in results if result.status is Status.OK}
     pairs = [
-        Pair(tally.player.entry.name, other, lead.mean, lead.stderr, lead.size)
+        Pair(tally.entrant.name, other, lead.mean, lead.stderr, lead.size)
         for tally in contest.tallies
         for other, lead in tally.leads.items()
-        if {tally.player.entry.name, other} <= finished
+        if {tally.entrant.name, other} <= finished
     ]
     return Standings(
         problem=problem,
         optimum=contest.solution.ratio,
         results=tuple(results),
         point=dict(point),
-        limit=_limit(problem) if limit else None,
+        limit=_cheap_limit(problem) if limit else None,
         pairs=tuple(pairs),
     )
 
 
 def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
-    name, ratios, problem = tally.player.entry.name, tally.ratios, contest.problem
-    if tally.status != "ok":
-        return Result(name, tally.status, message=tally.reason)  # type: ignore[arg-type]
-    doubts, exact, picture = list(tally.warnings), None, None
+    name, ratios, problem = tally.entrant.name, tally.ratios, contest.problem
+    if tally.status is not Status.OK:
+        return Result(name, tally.status, message=tally.reason)
+    doubts, counts, exact, picture = list(tally.warnings), tally.rank_counts, None, None
     gap_stderr: float | None = 0.0
-    if tally.policy:
-        scored = score(problem, tally.policy)
+    if tally.arrays:
+        scored = score(problem, tally.arrays)
         exact, gap = scored.ratio, scored.gap
         if _beyond_chance(abs(ratios.mean - exact), ratios):
             doubts.append(
@@ -54,7 +61,7 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
                 "trust neither, and please report this"
             )
         if maps:
-            picture = hire_map(problem, split_gap(problem, tally.policy))
+            picture = hire_map(problem, split_gap(problem, tally.arrays))
     else:
         lead = tally.leads[OPTIMUM]
         gap, gap_stderr = 0.0 - lead.mean, lead.stderr
@@ -67,7 +74,7 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
             )
     return Result(
         name,
-        "ok",
+        Status.OK,
         exact=exact,
         episodes=ratios.size,
         mean=ratios.mean if ratios.size else None,
@@ -75,9 +82,9 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
         gap=gap,
         gap_stderr=gap_stderr,
         share=1 - gap / contest.solution.ratio,
-        message="; ".join(filter(None, [*doubts, tally.reason])) or None,
+        message="; ".join(filter(None, [*doubts, *tally.notes, tally.reason])) or None,
         warning=bool(doubts),
-        hired_ranks=tuple((tally.counts / ratios.size).tolist()) if ratios.size else None,
+        hired_ranks=None if counts is None else tuple((counts / ratios.size).tolist()),
         hire_map=picture,
     )
 
@@ -87,7 +94,7 @@ def _beyond_chance(excess: float, sample: Moments) -> bool:
     return sample.stderr is not None and excess > 5 * sample.stderr + 15 / sample.size
 
 
-def _limit(problem: Problem) -> float | None:
+def _cheap_limit(problem: Problem) -> float | None:
     if problem.hires * problem.best * max(1, len(set(problem.lengths)) - 1) > _CHEAP_LIMIT:
         return None
     from secenv.theory.limit import solve_limit

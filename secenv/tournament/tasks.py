@@ -1,178 +1,211 @@
 """The pieces of a tournament's work. Each gives the same answer wherever it runs."""
 
-import contextlib
 import copy
 import dataclasses
+import functools
 import hashlib
-import time
-import warnings
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import cloudpickle
 import numpy as np
 
 from secenv._support.blame import describe_error
+from secenv._support.imports import allow_imports_from, allowed_imports
 from secenv._support.seeding import BUILDING, PLAYING, seeded
-from secenv.errors import InputError, Misfit, NoExactScore, PluginError, SecenvWarning, Unsupported
-from secenv.loading.entrant import Entry
-from secenv.loading.registry import Plugin, Registry
-from secenv.loading.resolve import UnknownStrategy, build, find
-from secenv.loading.rules import InconsistentRule, rule_table
-from secenv.loading.sources import allow_imports_from, allowed_imports
-from secenv.policies import ArrayPolicy, Rule, Thresholds
+from secenv.errors import Misfit, Unsupported
+from secenv.loading.entrant import Entrant
+from secenv.loading.remarks import collecting_remarks
+from secenv.loading.resolve import build
+from secenv.loading.rules import InconsistentRule, TooManyStates, rule_table
+from secenv.policies import Agent, ArrayPolicy, Rule, Table, Thresholds
 from secenv.problem import Problem
 from secenv.simulation.batches import play_arrays, play_stepwise, rank_bins
 from secenv.simulation.moments import Moments, moments
+from secenv.simulation.replay import hires_by_episode
 
-Value = dict[str, Any]
-_KINDS = {
-    Unsupported: "skipped",
-    Misfit: "misfit",
-    UnknownStrategy: "unknown",
-    PluginError: "failed",
-    InputError: "refused",
-}
-
-
-class Outcome(NamedTuple):
-    """`kind` is "ok", "failed", "crashed", "late", or another value of `_KINDS`."""
-
-    kind: str
-    value: Value
-    message: str = ""
-    seconds: float = 0.0
-
-
-def attempt(function: Callable[..., Value], *args: Any, in_worker: bool = False) -> Outcome:
-    started = time.perf_counter()
-    try:
-        return Outcome("ok", function(*args), "", time.perf_counter() - started)
-    except BaseException as error:
-        if isinstance(error, KeyboardInterrupt) and not in_worker:
-            raise
-        kind = next((kind for base, kind in _KINDS.items() if isinstance(error, base)), "failed")
-        return Outcome(kind, {}, str(error) if kind == "skipped" else describe_error(error))
-
-
-def probe(plugins: Sequence[Plugin]) -> Value:
-    registry = Registry(plugins)
-    return {"faults": registry.faults, "broken": registry.broken}
-
-
-def inspect(entry: Entry, problem: Problem) -> Value:
-    found = find(entry, problem)
-    return {"origin": found.origin, "files": sorted(found.files), "plugins": found.plugins}
-
-
-def prepare(entry: Entry, problem: Problem, seed: int, episodes: int, portable: bool) -> Value:
-    """Build the policy: its arrays, or else what `play_code` needs and why."""
-    with seeded(seed, BUILDING), _heard() as heard:
-        policy = build(entry, problem)
-        reason = "an Agent has memory, so no exact score"
-        if isinstance(policy, Rule):
-            try:
-                policy = rule_table(policy, problem)
-            except NoExactScore as error:
-                reason = str(error)
-                if isinstance(error, InconsistentRule):
-                    policy = build(entry, problem)  # one that has not heard our questions
-    if isinstance(policy, Thresholds):
-        return {"thresholds": policy.positions, "warnings": heard}
-    if isinstance(policy, ArrayPolicy):
-        return {"table": policy.probabilities, "warnings": heard}
-    folders = [(entry.there(folder), names) for folder, names in allowed_imports()]
-    frozen = Frozen(_pickled(policy) if portable else policy, folders)
-    # How it plays a few episodes tells apart two versions that differ in a file we cannot see.
-    trial = min(-(-episodes // 8), 16, max(2, 2**18 // problem.candidates))
-    player = _thawed(entry, problem, seed, frozen)
-    manner, again = (_manner(_play(problem, player, seed, 0, trial)) for _ in range(2))
-    if again != manner:
-        # Every piece of work starts from the same copy, so pieces would not be independent.
-        heard.append(
-            "it plays the same episodes in two ways, so its mean and interval cannot be trusted; "
-            "keep no generator or other state between episodes, and draw from the rng of reset"
-        )
-    return {"frozen": frozen, "reason": reason, "manner": manner, "warnings": heard}
+_EPISODES_A_SUM = 2**13  # fewer would make merging moments a large part of the work
 
 
 @dataclasses.dataclass(frozen=True)
-class Frozen:
-    """A policy as it was built: itself, its pickle, or None if it must be built again."""
+class BuiltArrays:
+    """A policy that can be scored exactly: one of `thresholds` and `table`."""
 
-    policy: Any
-    folders: list[tuple[Path, set[str]]]
+    thresholds: np.ndarray | None = None
+    table: np.ndarray | None = None
+    warnings: list[str] = dataclasses.field(default_factory=list)
+    notes: list[str] = dataclasses.field(default_factory=list)
+
+    def policy(self) -> ArrayPolicy:
+        if self.thresholds is not None:
+            return Thresholds(self.thresholds)
+        assert self.table is not None
+        return Table(self.table)
+
+
+@dataclasses.dataclass(frozen=True)
+class BuiltCode:
+    """A policy that can only be simulated, kept as it was before it played.
+
+    Attributes:
+        snapshot: The policy, its pickle, or None if it must be built again for each piece.
+        imports: The arguments of `allow_imports_from` that its pickle needs.
+        reason: Why it has no exact score.
+        too_many_states: Whether that is the reason, which its user can remove.
+        behaviour_hash: Of its first episodes, to notice a change in a file that we cannot see.
+    """
+
+    snapshot: Any
+    imports: list[tuple[Path, set[str]]]
+    reason: str = "an Agent has memory, so no exact score"
+    too_many_states: bool = False
+    behaviour_hash: str = ""
+    warnings: list[str] = dataclasses.field(default_factory=list)
+    notes: list[str] = dataclasses.field(default_factory=list)
+
+
+@dataclasses.dataclass(frozen=True)
+class Declined:
+    """The strategy does not play this problem; if it is a `misfit`, it was made for another."""
+
+    reason: str
+    misfit: bool
+
+
+@dataclasses.dataclass(frozen=True)
+class PlayedArrays:
+    """A row for each policy: its `Moments`, and its hires of each true rank."""
+
+    moments: np.ndarray
+    counts: np.ndarray
+
+
+@dataclasses.dataclass(frozen=True)
+class PlayedCode:
+    """One policy's ratio in each episode, and its hires of each true rank."""
+
+    ratios: np.ndarray
+    counts: np.ndarray
+    warnings: list[str] = dataclasses.field(default_factory=list)
+
+
+Built = BuiltArrays | BuiltCode | Declined
+
+
+def build_policy(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> Built:
+    entrant.require_unchanged_files()
+    try:
+        built = _build(entrant, problem, seed, for_workers)
+    except Unsupported as error:
+        return Declined(str(error), misfit=False)
+    except Misfit as error:
+        return Declined(describe_error(error), misfit=True)
+    entrant.require_unchanged_files()
+    return built
 
 
 def play_code(
-    entry: Entry, problem: Problem, seed: int, frozen: Frozen, start: int, stop: int
-) -> Value:
+    entrant: Entrant, problem: Problem, seed: int, built: BuiltCode, start: int, stop: int
+) -> PlayedCode:
     """Play a fresh copy, so that no figure depends on what this process played before."""
-    return _play(problem, _thawed(entry, problem, seed, frozen), seed, start, stop)
+    played = _play(_fresh_copy(entrant, problem, seed, built), problem, seed, start, stop)
+    entrant.require_unchanged_files()  # it may have imported a helper only now
+    return played
 
 
 def play_compiled(
     problem: Problem, policies: Sequence[ArrayPolicy], seed: int, start: int, stop: int
-) -> Value:
+) -> PlayedArrays:
     totals = [Moments()] * len(policies)
     counts = np.zeros((len(policies), rank_bins(problem) + 1), np.int64)
-    batches = []
-    for ratios, hired in play_arrays(problem, policies, seed, start, stop):
+    batches, played_to = [], start
+    for ratios, rank_counts in play_arrays(problem, policies, seed, start, stop):
         batches.append(ratios)
-        counts += hired
-        start += ratios.shape[1]
-        if len(batches) * ratios.shape[1] >= 2**13 or start == stop:
+        counts += rank_counts
+        played_to += ratios.shape[1]
+        if len(batches) * ratios.shape[1] >= _EPISODES_A_SUM or played_to == stop:
             rows, batches = np.hstack(batches), []
             totals = [total.merged(moments(row)) for total, row in zip(totals, rows, strict=True)]
-    return {"moments": np.array(totals), "counts": counts}
+    return PlayedArrays(np.array(totals), counts)
 
 
-def _thawed(entry: Entry, problem: Problem, seed: int, frozen: Frozen) -> Any:
-    if isinstance(frozen.policy, bytes):
-        for folder, names in frozen.folders:
-            allow_imports_from(entry.here(folder), names)
-        return cloudpickle.loads(frozen.policy)
-    if frozen.policy is None:
-        with seeded(seed, BUILDING):
-            return build(entry, problem)
+@functools.cache
+def warm_up() -> None:
+    """Load and compile what tasks need, so that it does not count against a timeout."""
+    problem = Problem(2)
+    build_policy(Entrant("", "one-over-e", {"fraction": 0.5}), problem, 0, True)
+    build_policy(Entrant("", "aosp"), problem, 0, True)
+    _play(Rule(bool), problem, 0, 0, 1)
+
+
+def _build(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> Built:
+    why_simulated: dict[str, Any] = {}
+    with seeded(seed, BUILDING), collecting_remarks() as remarks:
+        policy = build(entrant, problem)
+        if isinstance(policy, Rule):
+            try:
+                policy = rule_table(policy, problem)
+            except TooManyStates as error:
+                why_simulated = {"reason": str(error), "too_many_states": True}
+            except InconsistentRule as error:
+                why_simulated = {"reason": str(error)}
+                policy = build(entrant, problem)  # one whose memory our questions have not filled
+    if isinstance(policy, Thresholds):
+        return BuiltArrays(policy.positions, None, remarks.warnings, remarks.notes)
+    if isinstance(policy, Table):
+        return BuiltArrays(None, policy.probabilities, remarks.warnings, remarks.notes)
+
+    imports = [(entrant.original_path(folder), names) for folder, names in allowed_imports()]
+    built = BuiltCode(_pickled(policy) if for_workers else policy, imports, **why_simulated)
+    trials = min(math.ceil((entrant.episodes or 0) / 8), 16, max(2, 2**18 // problem.candidates))
+    player = _fresh_copy(entrant, problem, seed, built)
+    first = _play(player, problem, seed, 0, trials)
+    if not _repeats_itself(player, problem, seed, trials):
+        # Every piece of work starts from the same copy, so pieces would not be independent.
+        remarks.warnings.append(
+            "it plays the same episodes in two ways, so its mean and interval cannot be trusted; "
+            "keep no generator or other state between episodes, and draw from the rng of reset"
+        )
+    behaviour = hashlib.sha256(first.ratios.tobytes() + first.counts.tobytes()).hexdigest()
+    return dataclasses.replace(
+        built, behaviour_hash=behaviour, warnings=remarks.warnings, notes=remarks.notes
+    )
+
+
+def _repeats_itself(policy: Rule | Agent, problem: Problem, seed: int, episodes: int) -> bool:
+    replays = []
+    for _ in range(2):
+        with seeded(seed, PLAYING), collecting_remarks():
+            replays.append(hires_by_episode(policy, problem, range(episodes)))
+    return replays[0] == replays[1]
+
+
+def _fresh_copy(entrant: Entrant, problem: Problem, seed: int, built: BuiltCode) -> Any:
+    if isinstance(built.snapshot, bytes):
+        for folder, names in built.imports:
+            allow_imports_from(entrant.local_path(folder), names)
+        return cloudpickle.loads(built.snapshot)
+    if built.snapshot is None:
+        with seeded(seed, BUILDING), collecting_remarks():
+            return build(entrant, problem)
     try:
-        return copy.deepcopy(frozen.policy)
+        return copy.deepcopy(built.snapshot)
     except Exception:
-        return frozen.policy
+        return built.snapshot
 
 
-def _play(problem: Problem, policy: Any, seed: int, start: int, stop: int) -> Value:
-    with seeded(seed, PLAYING, start) as rng, _heard() as heard:
+def _play(policy: Rule | Agent, problem: Problem, seed: int, start: int, stop: int) -> PlayedCode:
+    with seeded(seed, PLAYING, start) as rng, collecting_remarks() as remarks:
         ratios, counts = play_stepwise(problem, policy, rng, seed, start, stop)
-    return {"ratios": ratios, "counts": counts, "warnings": heard}
-
-
-def _manner(played: Value) -> str:
-    return hashlib.sha256(played["ratios"].tobytes() + played["counts"].tobytes()).hexdigest()
+    return PlayedCode(ratios, counts, remarks.warnings)
 
 
 def _pickled(policy: Any) -> bytes | None:
     try:
-        cloudpickle.loads(data := cloudpickle.dumps(policy))
+        data = cloudpickle.dumps(policy)
+        cloudpickle.loads(data)
     except Exception:
         return None
     return data
-
-
-@contextlib.contextmanager
-def _heard() -> Iterator[list[str]]:
-    """Collect our own warnings, to show beside the figure. Others take their usual way."""
-    heard: list[str] = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", SecenvWarning)
-        show = warnings.showwarning
-
-        def hear(message: Any, category: type[Warning], *rest: Any, **more: Any) -> None:
-            if not issubclass(category, SecenvWarning):
-                show(message, category, *rest, **more)
-            elif str(message) not in heard and len(heard) < 5:
-                heard.append(str(message))
-
-        warnings.showwarning = hear
-        yield heard

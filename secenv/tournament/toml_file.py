@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from secenv import limits
+from secenv._checks import THOUSANDS_WITH_A_POINT, AmbiguousNumber, parse_float
 from secenv.errors import InputError
 
 _BOMS = {
@@ -26,7 +27,7 @@ _COMMA = "a comma cannot stand in a number; write 0.5 for a half and 100_000 for
 # What a line that does not parse may look like, once its strings are blanked, and the mend.
 _HINTS = {
     "[\u2018\u2019\u201c\u201d\u201e]": 'it has curly quotes; type straight ones, as in "aosp"',
-    r"=\s*[-+]?[\d.]+,\d": _COMMA,
+    r"=\s*[-+]?[\d.]+,\d|\d,0\d|\d,\d+\s*;": _COMMA,
     r"=\s*\d+([ .']\d{3})+\b": "write a large number as 100000 or 100_000",
     r"=\s*-?(\.\d|\d+\.(?!\d))": "a decimal point needs a digit on each side, as in 0.5",
     r"=\s*\d+\s*(\^|\*\*)": "write a power of ten as 1e6",
@@ -52,12 +53,26 @@ def read_toml(path: Path) -> dict[str, Any]:
         )
     text = _tidy(_decode(data))
     try:
-        table = tomllib.loads(text)
+        table = parse_toml(text)
     except (ValueError, RecursionError) as error:
         raise InputError(_explain(str(error), text)) from None
     if not table:
         raise InputError("it is empty; a config needs a [problem] table and a list of strategies")
     return table
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """Parse it, marking each number like 100.000 with its line, in case it is used as a count."""
+    code = _TOKEN.sub(lambda token: "\n" * token[0].count("\n"), text)
+    lines = (code.count("\n", 0, m.start()) + 1 for m in THOUSANDS_WITH_A_POINT.finditer(code))
+
+    def parse(literal: str) -> float:
+        number = parse_float(literal)
+        if isinstance(number, AmbiguousNumber) and "\n" in text:
+            number.line = next(lines, None)
+        return number
+
+    return tomllib.loads(text, parse_float=parse)
 
 
 def _decode(data: bytes) -> str:
@@ -74,17 +89,14 @@ def _decode(data: bytes) -> str:
 
 
 def _tidy(text: str) -> str:
-    """Drop comments and odd spaces, and refuse what would parse but not mean what was meant."""
+    """Drop comments and odd spaces, and refuse text that would parse but not as it was meant."""
 
     def refuse(at: int, why: str) -> InputError:
-        return InputError(f"line {text.count(chr(10), 0, at) + 1}: {why}")
+        line = text.count("\n", 0, at) + 1
+        return InputError(f"line {line}: {why}")
 
     def plain(start: int, stop: int) -> str:
         code = text[start:stop]
-        if found := re.search(r"(?<![\w.])[1-9]\d{0,2}\.000(?![\w.])", code):
-            raise refuse(start + found.start(), f"{found[0]} is ambiguous; write it with no point")
-        if found := re.search(r"\d,0\d\d(?!\d)|[\[ ]\d+,\d+(,\s|\s*;)|,\s+\d+,\d", code):
-            raise refuse(start + found.start(), f"{_COMMA}, and a space after each comma of a list")
         spaces = {
             c: " " for c in set(code) if unicodedata.category(c) == "Zs" or c in "\u200b\ufeff"
         }
@@ -108,13 +120,23 @@ def _tidy(text: str) -> str:
     return tidy
 
 
+def _parses(text: str) -> bool:
+    try:
+        tomllib.loads(text)
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
 def _explain(error: str, text: str) -> str:
+    """What to tell the user of tomllib's `error`, which gives its line in its text alone."""
     found = re.search(r" \(at line (\d+), column \d+\)", error)
     if not found:
         return f"it is not valid TOML: {error}; look for a missing quote or bracket"
     line = text.split("\n")[int(found[1]) - 1]
     code = _TOKEN.sub('""', line)
-    if re.search("overwrite|twice|Duplicate", error):
+    if _parses(line) and _parses("\n".join(text.split("\n")[: int(found[1]) - 1])):
+        # The line is valid, and so is all above it, so the two must clash.
         hint = "that key or table is given twice; remove one"
     elif "\\" in line:
         hint = _BACKSLASH

@@ -8,6 +8,11 @@ For a pool's interview t, at position i, with j hired and rank k (or any rank pa
 where h[t,j] = sum over ranks of x[t,j,k] / i is the chance of a hire.
 """
 
+import concurrent.futures
+import threading
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 import secenv
@@ -32,7 +37,8 @@ def lp_fair(problem: secenv.Problem) -> secenv.Table:
 
 
 def _table(problem: secenv.Problem, fair: bool) -> secenv.Table:
-    size = sum(problem.lengths) * problem.max_quota * (problem.best + 1 + fair)
+    columns = problem.best + 1 if fair else problem.best  # only fairness hires ranks past K
+    size = sum(problem.lengths) * problem.max_quota * (columns + 1)
     if size > _VARIABLES:
         hint = "lower n" if fair else "aosp has the same ratio"
         raise secenv.Unsupported(
@@ -41,7 +47,6 @@ def _table(problem: secenv.Problem, fair: bool) -> secenv.Table:
     queue, position = problem.schedule()
     gain = np.pad(secenv.gains(problem), ((0, 0), (0, 1))) / problem.weights[0]
     table = np.zeros((len(queue), problem.max_quota, problem.best + 1))
-    columns = problem.best + fair
     for pool in problem.pools:
         t = np.flatnonzero(np.isin(queue, pool.queues))
         if pool.quota and len(t):
@@ -57,7 +62,9 @@ def _solve_pool(position: np.ndarray, gain: np.ndarray, quota: int, fair: bool) 
     steps, columns = gain.shape
     states = steps * quota
     # How likely each column is; with `fair`, the last stands for all ranks past K.
-    most = [1] * (columns - fair) + [position.max()] * fair
+    most = [1] * columns
+    if fair:
+        most[-1] = position.max()
     arrives = (position[:, None] - np.arange(columns)).clip(0, most) / position[:, None]
     arrives, gain = (array.repeat(quota, axis=0) for array in (arrives, gain))
 
@@ -71,7 +78,8 @@ def _solve_pool(position: np.ndarray, gain: np.ndarray, quota: int, fair: bool) 
         change = sparse.eye(steps - 1, steps) - sparse.eye(steps - 1, steps, k=1)
         equal.append([kron(change, np.ones((1, quota))) @ hires, None])
     equalities = sparse.bmat(equal)
-    result = linprog(
+    result = _call_interruptibly(
+        linprog,
         # Scaled up, or at large n HiGHS would take the costs for rounding noise.
         -np.append(gain * arrives * (steps / (gain * arrives).sum()), np.zeros(states)),
         A_ub=sparse.hstack([eye(states * columns), -by_state.T]),
@@ -85,3 +93,19 @@ def _solve_pool(position: np.ndarray, gain: np.ndarray, quota: int, fair: bool) 
     x, reached = result.x[:-states].reshape(states, columns), result.x[-states:, None]
     chances = np.divide(x, reached, out=np.zeros_like(x), where=reached > 0).clip(0, 1)
     return (chances * (arrives > 0)).reshape(steps, quota, columns)
+
+
+def _call_interruptibly(function: Callable[..., Any], *args: Any, **settings: Any) -> Any:
+    """Call it in a thread, and wait here, where Ctrl-C is heard. HiGHS itself never hears it."""
+    future: concurrent.futures.Future[Any] = concurrent.futures.Future()
+
+    def call() -> None:
+        try:
+            future.set_result(function(*args, **settings))
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=call, daemon=True).start()
+    while not concurrent.futures.wait([future], 0.2).done:
+        pass
+    return future.result()

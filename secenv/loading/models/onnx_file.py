@@ -1,70 +1,106 @@
+"""ONNX files."""
+
 import json
+import re
+import warnings
 from pathlib import Path
-from typing import Literal
+from typing import Any
 
 import numpy as np
 
-import secenv
-from secenv.loading.models.options import MaxRank, env_options, misfit, table
+from secenv._checks import import_extra
+from secenv.envs.observation import Observer
+from secenv.errors import InputError, SecenvWarning
+from secenv.loading.models.options import (
+    MaxRank,
+    ObservationKind,
+    OutputKind,
+    chances_from,
+    load_normaliser,
+    shape_misfit,
+)
+from secenv.loading.models.tabulate import model_table
+from secenv.policies import Table
+from secenv.problem import Problem
 
 _TYPES = {"float": np.float32, "double": np.float64, "float16": np.float16}
+# A protobuf entry with the key "location", up to its value's length in one or two bytes.
+_LOCATION = re.compile(rb"\x0a\x08location\x12([\x80-\xff]?[\x00-\x7f])")
 
 
-def onnx_model(
+def load_onnx(
     path: Path,
-    problem: secenv.Problem,
+    problem: Problem,
     skip: bool | None = None,
-    observation: Literal["features", "indices"] | None = None,
+    observation: ObservationKind | None = None,
     max_rank: MaxRank | None = None,
-    output: Literal["probability", "scores"] = "probability",
+    output: OutputKind = "probability",
     stochastic: bool = False,
-) -> secenv.Table:
+    vecnormalize: Path | None = None,
+) -> Table:
     """An ONNX model from a batch of observations to, in its first output, chances of hiring.
 
     With `output = "scores"` it gives logits or Q-values for (pass, hire): the larger is taken,
     or with `stochastic` their softmax.
     """
-    try:
-        import onnxruntime
-    except ModuleNotFoundError:
-        hint = 'in your clone of secenv, run: pip install ".[onnx]"'
-        raise secenv.InputError(f"onnxruntime is not installed; {hint}") from None
+    session = _open_session(path)
+    recorded = json.loads(session.get_modelmeta().custom_metadata_map.get("secenv_options", "{}"))
+    observer = Observer(
+        problem,
+        observation or recorded.get("observation", "features"),
+        max_rank or recorded.get("max_rank"),
+    )
+    taken, given = tuple(session.get_inputs()[0].shape[1:]), observer.space.shape or ()
+    if len(taken) != 1 or (isinstance(taken[0], int) and taken != given):
+        raise shape_misfit(taken, given, confirmed=False)
+    normalise = np.asarray if vecnormalize is None else load_normaliser(vecnormalize)
 
+    def predict(batch: np.ndarray) -> np.ndarray:
+        return chances_from(_run(session, normalise(batch)), output, stochastic, path.name)
+
+    table = model_table(predict, problem, observer, recorded.get("skip") if skip is None else skip)
+    if stochastic and output == "probability" and np.isin(table.probabilities, (0, 1)).all():
+        warnings.warn(
+            f"{path.name} gives only 0 and 1, so stochastic changes nothing; "
+            "if those are actions, export its probabilities or its scores",
+            SecenvWarning,
+            stacklevel=1,
+        )
+    return table
+
+
+def external_data_files(path: Path) -> set[Path]:
+    """The files in which a model keeps its weights, such as the .onnx.data that torch writes."""
+    content, files = path.read_bytes(), set()
+    for found in _LOCATION.finditer(content):
+        length = sum((byte & 0x7F) << 7 * k for k, byte in enumerate(found[1]))
+        name = content[found.end() : found.end() + length].decode(errors="replace")
+        if name.isprintable() and (path.parent / name).is_file():
+            files.add(path.parent / name)
+    return files
+
+
+def _open_session(path: Path) -> Any:
+    onnxruntime = import_extra("onnxruntime", "onnx")
     settings = onnxruntime.SessionOptions()
     settings.intra_op_num_threads = 1  # so that figures do not depend on the number of cores
     try:
         session = onnxruntime.InferenceSession(str(path), settings, ["CPUExecutionProvider"])
     except Exception as error:
-        raise secenv.InputError(f"{path.name} is not a whole ONNX model: {error}") from None
+        raise InputError(f"{path.name} is not a whole ONNX model: {error}") from None
     if len(session.get_inputs()) != 1:
-        raise secenv.InputError(f"{path.name} must have one input, a batch of observations")
+        raise InputError(f"{path.name} must have one input, a batch of observations")
+    return session
+
+
+def _run(session: Any, batch: np.ndarray) -> np.ndarray:
+    """The first output. Exporters fix the batch size unless told otherwise, so it may be padded."""
     (port,) = session.get_inputs()
-    recorded = json.loads(session.get_modelmeta().custom_metadata_map.get("secenv_options", "{}"))
-    options = env_options(recorded, skip=skip, observation=observation, max_rank=max_rank)
-    kind = options.get("observation", "features")
-    wanted = secenv.Observer(problem, kind, options.get("max_rank")).space.shape or ()
-    shape = tuple(port.shape[1:])
-    if len(shape) != 1 or (isinstance(shape[0], int) and shape != wanted):
-        raise misfit(shape, wanted, features=True)
     element = port.type.removeprefix("tensor(").removesuffix(")")
-    fixed = port.shape[0] if isinstance(port.shape[0], int) else None
-
-    def run(batch: np.ndarray) -> np.ndarray:
-        padded = np.resize(batch, (fixed or len(batch), batch.shape[1]))
+    size = port.shape[0] if isinstance(port.shape[0], int) else len(batch)
+    outputs = []
+    for start in range(0, len(batch), size):
+        padded = np.resize(batch[start : start + size], (size, batch.shape[1]))
         feed = {port.name: padded.astype(_TYPES.get(element, element))}
-        return np.atleast_1d(session.run(None, feed)[0])[: len(batch)]
-
-    def predict(batch: np.ndarray) -> np.ndarray:
-        step = fixed or len(batch)  # exporters fix the batch size unless told otherwise
-        result = np.concatenate([run(batch[k : k + step]) for k in range(0, len(batch), step)])
-        if output == "probability":
-            if result.dtype.kind == "f" and not ((result >= 0) & (result <= 1)).all():
-                hint = 'for logits or Q-values, set output = "scores"'
-                raise secenv.InputError(f"{path.name} gives numbers outside 0 to 1; {hint}")
-            return result
-        if result.shape[1:] != (2,) or np.isnan(result).any():
-            raise secenv.InputError(f"{path.name} must give two scores a row, for pass and hire")
-        lead = result[:, 1].astype(np.float64) - result[:, 0]
-        return (1 + np.tanh(lead / 2)) / 2 if stochastic else lead > 0
-
-    return table(predict, problem, options)
+        outputs.append(np.atleast_1d(session.run(None, feed)[0]))
+    return np.concatenate(outputs)[: len(batch)]

@@ -1,34 +1,77 @@
-"""What the model loaders share: the options of the environment that a model was trained in."""
+"""The options that several kinds of model share, and what they do."""
 
+import dataclasses
+import math
+import pickle
 import warnings
 from collections.abc import Callable
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from annotated_types import Ge
 
-import secenv
+from secenv._checks import import_extra
+from secenv.envs.observation import RANK_OFFSET
+from secenv.errors import InputError, Misfit, SecenvNote
+from secenv.problem import Problem
 
 MaxRank = Annotated[int, Ge(1)]
+ObservationKind = Literal["features", "indices"]
+OutputKind = Literal["probability", "scores"]
 
 
-def env_options(recorded: dict[str, Any], **given: Any) -> dict[str, Any]:
-    """What the user gave, over what the file recorded."""
-    return recorded | {key: value for key, value in given.items() if value is not None}
+def chances_from(answers: np.ndarray, output: OutputKind, stochastic: bool, who: str) -> np.ndarray:
+    """A network's `answers`, which are of the kind `output`, as chances of hiring."""
+    if output == "scores":
+        if answers.shape[1:] != (2,) or np.isnan(answers).any():
+            raise InputError(f"{who} must give two scores a row, for pass and hire")
+        lead = answers[:, 1].astype(np.float64) - answers[:, 0]
+        return (1 + np.tanh(lead / 2)) / 2 if stochastic else lead > 0
+    if answers.dtype.kind == "f" and not ((answers >= 0) & (answers <= 1)).all():
+        hint = 'for logits or Q-values, set output = "scores"'
+        raise InputError(f"{who} gives numbers outside 0 to 1; {hint}")
+    if stochastic and answers.dtype.kind != "f":
+        raise InputError(
+            f"{who} gives actions, so stochastic has no chances to draw from; "
+            "export its probabilities or its scores, or remove stochastic"
+        )
+    return answers
 
 
-def misfit(model: tuple[int, ...], wanted: tuple[int, ...], features: bool) -> secenv.Misfit:
+def load_normaliser(path: Path) -> Callable[[Any], Any]:
+    """What a `VecNormalize` that was saved at `path` does to observations."""
+    if not path.is_file():
+        raise InputError(f"vecnormalize file {path} not found; check the path")
+    import_extra("stable_baselines3", "rl")
+    try:
+        return pickle.loads(path.read_bytes()).normalize_obs
+    except (AttributeError, EOFError, pickle.UnpicklingError):
+        hint = "write it with VecNormalize.save"
+        raise InputError(f"{path.name} holds no statistics; {hint}") from None
+
+
+def shape_misfit(taken: tuple[int, ...], given: tuple[int, ...], confirmed: bool) -> Misfit:
+    """The error for features of another shape. `confirmed`: the model is known to take ours."""
     hint = "train it on this problem"
-    if features and len(model) == 1 and model[0] > 4:
-        hint += f", or set max_rank = {model[0] - 4} to show it the ranks that it knows"
-    what = "observations of shape" if features else "indices of sizes"
-    return secenv.Misfit(f"the model takes {what} {model}, but this problem gives {wanted}; {hint}")
+    if len(taken) == 1 and taken[0] > RANK_OFFSET + 1:
+        if confirmed or taken[0] % given[0]:
+            ranks = taken[0] - RANK_OFFSET - 1
+            hint += f", or set max_rank = {ranks} to show it the ranks that it knows"
+        else:
+            hint += "; if it stacks observations it has memory, so write an Agent for it"
+    return Misfit(
+        f"the model takes observations of shape {taken}, but this problem gives {given}; {hint}"
+    )
 
 
-def table(
-    predict: Callable[[np.ndarray], Any], problem: secenv.Problem, options: dict[str, Any]
-) -> secenv.Table:
-    with warnings.catch_warnings():
-        if "skip" in options:  # the warning asks a question that has been answered
-            warnings.simplefilter("ignore", secenv.SecenvWarning)
-        return secenv.from_model(predict, problem, **options)
+def note_other_problem(origin: Problem | None, problem: Problem, verb: str = "trained on") -> None:
+    """Say that a policy plays another problem than its own. The unit of the weights is none."""
+    if origin is None:
+        return
+    alike = origin.best == problem.best and all(
+        math.isclose(a / origin.weights[0], b / problem.weights[0])
+        for a, b in zip(origin.weights, problem.weights, strict=True)
+    )
+    if not alike or dataclasses.replace(origin, weights=problem.weights) != problem:
+        warnings.warn(f"it was {verb} another problem: {origin}", SecenvNote, stacklevel=2)

@@ -1,0 +1,219 @@
+"""A Stable-Baselines3 model as a policy, in the setting that it was trained in."""
+
+import copy
+import dataclasses
+import functools
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+
+from secenv.envs.observation import Observer
+from secenv.errors import Misfit, SecenvWarning
+from secenv.loading.models import evidence
+from secenv.loading.models.evidence import Trained
+from secenv.loading.models.options import MaxRank, load_normaliser, note_other_problem, shape_misfit
+from secenv.loading.models.setting import Setting, unchanged
+from secenv.loading.models.tabulate import model_table, with_skip
+from secenv.loading.models.torch_module import evaluation_mode
+from secenv.loading.models.wrappers import live_setting, plays_secenv
+from secenv.policies import Agent, Table
+from secenv.problem import Problem, State
+from secenv.theory.exact import score
+
+# Training returns cast doubt on a score when they are this far above it, over enough episodes.
+_STANDARD_ERRORS, _MARGIN, _FEWEST_EPISODES = 3, 0.02, 30
+
+
+def sb3_object(thing: Any) -> Any:
+    """The algorithm or policy that `thing` is, or whose `predict` it is; else None."""
+    if "stable_baselines3" not in sys.modules:
+        return None
+    from stable_baselines3.common.base_class import BaseAlgorithm
+    from stable_baselines3.common.policies import BasePolicy
+
+    if getattr(thing, "__name__", None) == "predict":
+        thing = getattr(thing, "__self__", None)
+    return thing if isinstance(thing, BaseAlgorithm | BasePolicy) else None
+
+
+def live_model_policy(
+    model: Any,
+    problem: Problem,
+    skip: bool | None = None,
+    max_rank: MaxRank | None = None,
+    stochastic: bool = False,
+    vecnormalize: Path | None = None,
+) -> Table | Agent:
+    """A live algorithm or policy: as it plays in its environment, or else as if it were a file."""
+    if not hasattr(model, "policy"):
+        return saved_policy(Trained(model, {}), problem, skip, max_rank, stochastic, vecnormalize)
+    trained = Trained(model.policy, vars(model))
+    if not plays_secenv(model):
+        return saved_policy(trained, problem, skip, max_rank, stochastic, vecnormalize)
+    _require_two_actions(trained)
+    setting = live_setting(model)
+    if vecnormalize is not None:
+        setting = dataclasses.replace(setting, normalise=load_normaliser(vecnormalize))
+    if model._last_obs is None and model.num_timesteps:
+        # It was trained elsewhere and loaded here, so this environment may not be its own.
+        evidence.check_normaliser(trained, setting.normalise is not unchanged)
+        record = evidence.current_record(trained.attributes)
+        setting = dataclasses.replace(
+            setting,
+            skip=setting.skip or evidence.inferred_skip(trained, setting.transform, None),
+            problem=Problem(**record.problem) if record else None,
+            verified=False,
+        )
+    if skip is not None:
+        setting = dataclasses.replace(setting, skip=skip)
+    return _policy(trained, setting, problem, max_rank, stochastic)
+
+
+def saved_policy(
+    trained: Trained,
+    problem: Problem,
+    skip: bool | None,
+    max_rank: int | None,
+    stochastic: bool,
+    vecnormalize: Path | None,
+) -> Table | Agent:
+    """A model without its environment."""
+    _require_two_actions(trained)
+    normalise = None if vecnormalize is None else load_normaliser(vecnormalize)
+    setting = evidence.inferred_setting(trained, problem, skip, normalise)
+    return _policy(trained, setting, problem, max_rank, stochastic)
+
+
+def is_recurrent(policy: Any) -> bool:
+    return hasattr(policy, "lstm_actor")
+
+
+def network_table(trained: Trained, setting: Setting, problem: Problem, stochastic: bool) -> Table:
+    """The table of a model without memory."""
+    predict = functools.partial(_hiring_chances, trained, setting, stochastic)
+    with evaluation_mode(trained.policy):
+        return model_table(
+            predict, problem, _fitting_observer(trained, setting, problem), setting.skip
+        )
+
+
+def check_against_returns(
+    trained: Trained, setting: Setting, problem: Problem, table: Table
+) -> None:
+    """Warn if the model's last episodes in training earned more than `table` can explain.
+
+    Lower returns say nothing: they come from before the last update, and from exploring.
+    """
+    episodes = trained.attributes.get("ep_info_buffer") or ()
+    ratios = np.array([episode["r"] for episode in episodes]) / problem.perfect
+    if len(ratios) < _FEWEST_EPISODES or ratios.min() < 0 or ratios.max() > 1 + 1e-5:
+        return  # too few, or rewards in another unit
+    least = ratios.mean() - _STANDARD_ERRORS * ratios.std(ddof=1) / len(ratios) ** 0.5 - _MARGIN
+    if trained.attributes.get("_last_obs") is not None and setting.normalise is unchanged:
+        # Its observations were checked, so a drop is more likely an unsteady learner's own.
+        least = min(least, ratios.mean() / 2)
+
+    def explains(policy: Table) -> bool:
+        return any(score(problem, way).ratio >= least for way in (policy, with_skip(policy)))
+
+    no_skip = dataclasses.replace(setting, skip=False)
+    if explains(table) or any(
+        explains(network_table(trained, no_skip, problem, sampling)) for sampling in (True, False)
+    ):
+        return
+    warnings.warn(
+        f"the model's last {len(ratios)} episodes in training earned {ratios.mean():.3f}, far "
+        f"above the {score(problem, table).ratio:.3f} that it scores here. Unless it was trained "
+        "on another problem, or its last updates spoiled it, it had a wrapper that is missing: "
+        "set vecnormalize, or score it live in its environment",
+        SecenvWarning,
+        stacklevel=1,
+    )
+
+
+class RecurrentAgent(Agent):
+    """A recurrent policy, which must be simulated."""
+
+    def __init__(self, policy: Any, setting: Setting, observer: Observer, stochastic: bool) -> None:
+        self.policy, self.setting, self.observer = policy, setting, observer
+        self.stochastic = stochastic
+
+    def reset(self, rng: np.random.Generator) -> None:
+        self.memory = None
+
+    def act(self, state: State) -> bool:
+        past = state.rank > self.observer.max_rank
+        if past and self.setting.skip:
+            return False
+        action, self.memory = self.policy.predict(
+            self.setting.show(self.observer(state)), self.memory, deterministic=not self.stochastic
+        )
+        hires = bool(self.setting.actions[action.item()])
+        if hires and past and self.setting.skip is None:
+            warnings.warn(
+                f"the model hires ranks past {self.observer.max_rank}; "
+                "if it was trained with skip, set skip = true",
+                SecenvWarning,
+                stacklevel=1,
+            )
+        return hires
+
+
+def _policy(
+    trained: Trained, setting: Setting, problem: Problem, max_rank: int | None, stochastic: bool
+) -> Table | Agent:
+    if max_rank is not None:
+        setting = dataclasses.replace(setting, max_rank=max_rank)
+    observer = _fitting_observer(trained, setting, problem)
+    note_other_problem(setting.problem, problem)
+    if is_recurrent(trained.policy):
+        # Copies, so that the caller's model is left alone; a normaliser's copy drops its env.
+        policy, setting = copy.deepcopy((trained.policy, setting))
+        return RecurrentAgent(policy, setting, observer, stochastic)
+    table = network_table(trained, setting, problem, stochastic)
+    if not setting.verified and setting.problem in (None, problem):
+        check_against_returns(trained, setting, problem, table)
+    return table
+
+
+def _require_two_actions(trained: Trained) -> None:
+    if trained.policy.action_space != spaces.Discrete(2):
+        raise Misfit(f"the model's actions are {trained.policy.action_space}, not Discrete(2)")
+
+
+def _fitting_observer(trained: Trained, setting: Setting, problem: Problem) -> Observer:
+    """Raises `Misfit` unless `problem` gives observations of the form that the model knows."""
+    observer = Observer(problem, setting.observation, setting.max_rank)
+    known = setting.inner_space or trained.policy.observation_space
+    if isinstance(known, spaces.MultiDiscrete) and isinstance(observer.space, spaces.MultiDiscrete):
+        taken, given = tuple(known.nvec.tolist()), tuple(observer.space.nvec.tolist())
+        if taken != given:
+            raise Misfit(
+                f"the model takes indices of sizes {taken}, but this problem gives {given}; "
+                "train it on this problem"
+            )
+    elif known.shape != observer.space.shape:
+        confirmed = setting.verified or evidence.has_last_observations(trained.attributes)
+        raise shape_misfit(known.shape or (), observer.space.shape or (), confirmed)
+    return observer
+
+
+def _hiring_chances(
+    trained: Trained, setting: Setting, stochastic: bool, observations: np.ndarray
+) -> np.ndarray:
+    import torch
+
+    policy, shown = trained.policy, setting.show(observations)
+    if stochastic and hasattr(policy, "get_distribution"):
+        with torch.no_grad():
+            distribution = policy.get_distribution(policy.obs_to_tensor(shown)[0]).distribution
+        second = distribution.probs[:, 1].cpu().double().numpy()
+    else:
+        epsilon = trained.attributes.get("exploration_rate", 0) if stochastic else 0
+        second = policy.predict(shown, deterministic=True)[0] * (1 - epsilon) + epsilon / 2
+    # `second` is the chance of the model's action 1, which a wrapper may turn into another.
+    return second * setting.actions[1] + (1 - second) * setting.actions[0]

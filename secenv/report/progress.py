@@ -1,0 +1,74 @@
+"""Showing long work on stderr. A thread does it, so that it goes on while a kernel runs."""
+
+import contextlib
+import sys
+import threading
+import time
+from collections.abc import Iterator
+
+from secenv._support.progress import open_stages
+from secenv._tables import printable
+from secenv.report.terminal import console, print_message
+
+_QUIET = 1.5  # seconds before work counts as long
+_LOG_EVERY = 15.0  # seconds between lines where there is no terminal
+
+
+@contextlib.contextmanager
+def showing_progress() -> Iterator[None]:
+    """Show the stages that the body opens, unless it is quick."""
+    finished = threading.Event()
+    show = _draw_bar if sys.stderr.isatty() else _log_lines
+    thread = threading.Thread(target=show, args=(finished,), daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        thread.join()
+
+
+def _current() -> tuple[str, float | None, str]:
+    """The outermost stage's label and fraction, and what is going on inside it."""
+    stages = [stage for stage in open_stages() if stage.label]
+    if not stages:
+        return "working", None, ""
+    inner = [
+        f"{stage.label} {stage.fraction:.0%}" if stage.fraction else stage.label
+        for stage in stages[1:]
+    ]
+    return stages[0].label, stages[0].fraction, printable(", ".join(inner))
+
+
+def _draw_bar(finished: threading.Event) -> None:
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    bar = Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(20),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.fields[inner]}", markup=False),
+        console=console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        auto_refresh=False,
+    )
+    task = bar.add_task("", total=None, inner="")
+    if finished.wait(_QUIET):
+        return
+    with bar:
+        while not finished.wait(0.1):
+            label, fraction, inner = _current()
+            bar.tasks[0].total = None if fraction is None else 1.0  # without one, the bar pulses
+            done = min(fraction or 0, 0.99)  # at its total, the bar would stop its clock
+            bar.update(task, description=label, completed=done, inner=inner, refresh=True)
+
+
+def _log_lines(finished: threading.Event) -> None:
+    started = time.monotonic()
+    while not finished.wait(_LOG_EVERY):
+        label, fraction, inner = _current()
+        done = "under way" if fraction is None else f"{fraction:.0%} done"
+        line = f"{done} after {time.monotonic() - started:.0f} s"
+        print_message(f"{line} ({inner})" if inner else line, label)

@@ -1,0 +1,83 @@
+"""Saving a tournament's results, with their views, in a run's folder."""
+
+import os
+from pathlib import Path
+
+from secenv.errors import InputError
+from secenv.report.folder import RESULTS, RunFolder
+from secenv.report.views import recognised_views, table_files, view_files
+from secenv.scoring.status import Status
+from secenv.tournament.results import Results
+
+
+def write_report(
+    results: Results, folder: str | os.PathLike[str], *, overwrite: bool = False
+) -> Path:
+    """Save `results` with their tables and figures, and return the path of `report.html`.
+
+    Other results that are already in `folder` are replaced only with `overwrite`. A file that
+    secenv did not write is never replaced.
+    """
+    target = _opened(Path(folder), results)
+    target.require_free()
+    if not overwrite and _holds_other_results(target, results):
+        raise InputError(f"{folder} holds other results; choose another, or pass overwrite=True")
+    target.write_results(results.to_json())
+    return target.write_views(view_files(results))
+
+
+def rebuild_views(results: Results, folder: Path) -> Path:
+    """Write all that is derived from `results`, which were read from a file in `folder`."""
+    target = _opened(folder, results)
+    target.require_free()
+    if _holds_other_results(target, results):
+        raise InputError(f"{folder} holds other results; choose another folder, with --out")
+    return target.write_views(view_files(results))
+
+
+def save_run(results: Results, folder: Path, overwrite: bool) -> Path:
+    """Save a run that has claimed `folder`, unless it should have repeated figures and has not."""
+    target = _opened(folder, results)
+    if not overwrite and (saved := _saved_results(target)):
+        before = _figures(saved)
+        for (k, name), figures in _figures(results).items():
+            if before.get((k, name), figures) != figures:
+                raise InputError(
+                    f"{folder} holds other figures for {name}, so something that it "
+                    "reads has changed; they are kept, unless you add --overwrite"
+                )
+    target.write_results(results.to_json())
+    return target.write_views(view_files(results))
+
+
+def _opened(path: Path, results: Results) -> RunFolder:
+    """The folder, with any views of ours adopted that its list lacks."""
+    folder = RunFolder(path)
+    if saved := _saved_results(folder):
+        folder.adopt(recognised_views(saved, folder.read))
+    elif folder.read("results.csv") == table_files(results)["results.csv"]:
+        folder.adopt(recognised_views(results, folder.read))
+    return folder
+
+
+def _saved_results(folder: RunFolder) -> Results | None:
+    try:
+        return Results.load(folder.path / RESULTS)
+    except InputError:
+        return None
+
+
+def _holds_other_results(folder: RunFolder, results: Results) -> bool:
+    if folder.saved_run() is None:
+        return False
+    saved = _saved_results(folder)
+    return saved is None or saved.to_json() != results.to_json()
+
+
+def _figures(results: Results) -> dict[tuple[int, str], tuple[float | None, float | None]]:
+    return {
+        (k, result.name): (result.exact, result.mean)
+        for k, standings in enumerate(results.problems)
+        for result in standings.results
+        if result.status == Status.OK
+    }

@@ -1,0 +1,83 @@
+"""The files that are derived from a tournament's results: tables, figures and the page."""
+
+import functools
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from secenv._support.progress import stage
+from secenv.report import page, plots
+from secenv.report.page import Section
+from secenv.scoring.status import Status
+from secenv.tournament.maps import detailed_problems
+from secenv.tournament.results import Results
+
+Drawing = Callable[[], Any]
+
+
+def view_files(results: Results) -> Iterator[tuple[str, bytes]]:
+    """The name and content of each file, one at a time."""
+    yield from table_files(results).items()
+    sections, drawings = _plan_figures(results)
+    svgs: dict[str, bytes] = {}
+    with stage("drawing the report") as progress:
+        for name, draw in drawings.items():
+            progress.fraction = len(svgs) / len(drawings)
+            png, svgs[name] = plots.png_and_svg(draw)
+            yield f"figures/{name}.png", png
+            yield f"figures/{name}.svg", svgs[name]
+    yield "report.html", page.render(results, svgs, sections).encode(errors="replace")
+
+
+def table_files(results: Any) -> dict[str, bytes]:
+    csv = results.to_csv()
+    texts = {
+        # The byte-order mark is for Excel, which would garble accents; ASCII is left without one.
+        "results.csv": csv if csv.isascii() else "\ufeff" + csv,
+        "results.md": results.to_markdown(),
+        "results.tex": results.to_latex(),
+    }
+    return {name: text.encode(errors="replace") for name, text in texts.items()}
+
+
+def recognised_views(results: Results, read: Callable[[str], bytes]) -> Iterator[str]:
+    """The names under which `read` gives a view of `results`, told by its content alone.
+
+    This is for a folder that has no list of our files. Pictures differ from one matplotlib to the
+    next, so those are told by their names, their maker and their size.
+    """
+    for name, content in table_files(results).items():
+        if read(name) == content:
+            yield name
+    if page.is_our_page(read("report.html")):
+        yield "report.html"
+    for figure in _plan_figures(results)[1]:
+        for name in (f"figures/{figure}.png", f"figures/{figure}.svg"):
+            if plots.is_our_figure(read(name)):
+                yield name
+
+
+def _plan_figures(results: Results) -> tuple[list[Section], dict[str, Drawing]]:
+    """The page's sections, and how to draw each figure, by name."""
+    drawings: dict[str, Drawing] = {}
+    sections = []
+    sweep = len(results.problems) > 1
+    if sweep:
+        drawings["sweep"] = functools.partial(plots.curves, results)
+    for k in detailed_problems(len(results.problems)):
+        standings, prefix = results.problems[k], f"{k + 1}-" if sweep else ""
+        section = Section(standings)
+        if any(result.status == Status.OK for result in standings.results):
+            section.leaderboard = f"{prefix}leaderboard"
+            drawings[section.leaderboard] = functools.partial(plots.leaderboard, standings)
+        if any(result.hired_ranks for result in standings.results):
+            section.ranks = f"{prefix}ranks"
+            drawings[section.ranks] = functools.partial(plots.hired_ranks, standings)
+        for place, result in enumerate(standings.results, 1):
+            if result.hire_map:
+                slug = re.sub(r"[^A-Za-z0-9]+", "-", result.name).strip("-")[:40]
+                name = f"{prefix}map-{place}-{slug}"
+                section.maps.append((result, name))
+                drawings[name] = functools.partial(plots.hire_map, result.hire_map, result.name)
+        sections.append(section)
+    return sections, drawings

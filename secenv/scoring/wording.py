@@ -1,0 +1,27 @@
+"""Figures as text, so that rounding never makes one look like something that it is not."""
+
+from secenv.theory.exact import Score
+
+EQUAL = 1e-10  # exact ratios nearer than this differ by rounding, or by an LP's tolerance
+
+
+def decimals(value: float | None, digits: int) -> str:
+    """A small figure gets an exponent, so that only zero reads as zero."""
+    if value is None:
+        return "-"
+    return f"{value:.{digits - 3}e}" if 0 < value < 10 ** (1 - digits) else f"{value:.{digits}f}"
+
+
+def percent(fraction: float) -> str:
+    """100.00% is kept for the optimum itself."""
+    rounds_up_to_all = 0.99995 <= fraction < 1 - EQUAL
+    return ">99.99%" if rounds_up_to_all else f"{fraction:.2%}"
+
+
+def score_line(score: Score) -> str:
+    reached = f"{percent(score.share)} of the optimum {decimals(score.optimum, 6)}"
+    return f"exact ratio {decimals(score.ratio, 6)}: {reached}"
+
+
+def gap_line(gap: float, eager: float, picky: float) -> str:
+    return f"gap {decimals(gap, 6)}: too eager {decimals(eager, 6)}, too picky {decimals(picky, 6)}"

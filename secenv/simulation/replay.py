@@ -1,0 +1,20 @@
+"""Playing the same episodes again, to see whether a policy keeps anything between them."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from secenv.policies import Agent, Rule
+from secenv.problem import Problem
+from secenv.simulation.stepwise import play, random_ranks
+
+
+def hires_by_episode(
+    policy: Rule | Agent, problem: Problem, episodes: Iterable[int]
+) -> dict[int, list[int]]:
+    """Where the policy hires in each of these episodes, which depend on their numbers alone."""
+    hires = {}
+    for episode in episodes:
+        rng = np.random.default_rng(episode)
+        hires[episode] = next(play(policy, problem, random_ranks(problem, 1, rng), rng))
+    return hires

@@ -1,0 +1,82 @@
+"""A tournament's plan: its problems, its entrants and its settings."""
+
+import dataclasses
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from secenv._checks import require_int
+from secenv.errors import InputError
+from secenv.loading.entrant import (
+    Entrant,
+    Plugin,
+    checked_episodes,
+    checked_timeout,
+    parse_entrants,
+)
+from secenv.loading.paths import find_plugins
+from secenv.problem import Problem, problem_arguments, require_problem
+
+
+@dataclasses.dataclass(frozen=True)
+class Plan:
+    """`points` holds each problem's swept values, and `config` is the name of the file, if any."""
+
+    problems: list[Problem]
+    points: list[dict[str, Any]]
+    config: str = ""
+    entrants: list[Entrant] = dataclasses.field(default_factory=list)
+    plugins: tuple[Plugin, ...] = ()
+    episodes: int = 100_000
+    seed: int = 0
+    timeout: float | None = None
+
+    def updated(
+        self,
+        base: Path,
+        strategies: Any = (),
+        plugins: Iterable[str | os.PathLike[str]] = (),
+        episodes: Any = None,
+        seed: Any = None,
+        timeout: Any = None,
+    ) -> "Plan":
+        """With new settings, and more strategies and plugins, with paths relative to `base`."""
+        return dataclasses.replace(
+            self,
+            entrants=self.entrants + parse_entrants(strategies, base),
+            plugins=tuple(dict.fromkeys(self.plugins + find_plugins(plugins, base))),
+            episodes=self.episodes if episodes is None else checked_episodes(episodes),
+            seed=self.seed if seed is None else require_int("seed", seed, 0, 2**128),
+            timeout=self.timeout if timeout is None else checked_timeout(timeout),
+        )
+
+    @property
+    def problem(self) -> Problem:
+        """The only problem."""
+        if len(self.problems) > 1:
+            raise InputError("this command takes one problem; use a config with no [sweep]")
+        return self.problems[0]
+
+
+def plan_for(problems: list[Problem]) -> Plan:
+    """A plan for problems listed in Python, as if the fields that tell them apart were swept."""
+    if not problems:
+        raise InputError("there is no problem to play; give a secenv.Problem(...)")
+    for problem in problems:
+        require_problem(problem)
+    arguments = [problem_arguments(problem) for problem in problems]
+
+    def distinct(keys: list[str]) -> int:
+        return len({tuple(map(row.get, keys)) for row in arguments})
+
+    swept: list[str] = []
+    for field in dataclasses.fields(Problem):
+        if distinct([*swept, field.name]) > distinct(swept):
+            swept.append(field.name)
+    return Plan(problems, [{key: as_in_json(row.get(key)) for key in swept} for row in arguments])
+
+
+def as_in_json(value: Any) -> Any:
+    """A swept value as it will be read back from results."""
+    return list(value) if isinstance(value, tuple) else value
