@@ -44,6 +44,7 @@ def write(tmp_path):
 @pytest.fixture
 def cli(capfd, monkeypatch):
     """Run the command in this process, which is much quicker than starting one."""
+    monkeypatch.setattr("secenv.report.progress._LOG_EVERY", 3600)  # or a slow machine would show
 
     def run(*args):
         monkeypatch.setattr(sys, "argv", ["secenv", *map(str, args)])

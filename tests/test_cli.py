@@ -25,6 +25,17 @@ def test_the_main_job_as_json(cli):
     assert (worst["name"], worst["gap"]) == ("random", pytest.approx(0.358682868520))
 
 
+def test_a_tournament_needs_no_config(cli):
+    def standings(*args):
+        return json.loads(cli("tournament", *args, "--json", "--episodes", 0).out)["problems"][0]
+
+    bare = standings("-n", 50, "-K", 2, "-s", "lp-fair")
+    assert (bare["problem"]["candidates"], bare["problem"]["best"]) == (50, 2)
+    names = {result["name"] for result in bare["results"]}
+    assert names == {"aosp", "two-threshold", "one-over-e", "random", "lp-fair"}
+    assert standings("weighted", "-n", 30)["problem"]["queue_sizes"] == [10, 10, 10]
+
+
 def test_solve(cli):
     words = " ".join(cli("solve", "q2j2k2").out.split())
     assert "Queue 2, with 1 hired: from position 25 on, hire the best so far; from 44 on" in words
@@ -41,6 +52,7 @@ def test_solve_limit(cli):
     assert data["thresholds"][1] == pytest.approx([0.2398, 0.4379], abs=5e-5)
     exclusive = json.loads(cli("solve", "exclusive", "--limit", "--json").out)
     assert [len(pool) for pool in exclusive["thresholds"]] == [1, 2]
+    assert "double n" in cli("solve", "-n3", "--queue-sizes", "2,1", "--limit").out
     assert "never" in cli("solve", "--weights", "1,0", "--limit").out
 
 
@@ -48,6 +60,7 @@ def test_solve_limit(cli):
     ("args", "words"),
     [
         ("solve", "give -n"),
+        ("tournament -K 2", "give -n"),
         ("solve -n 0", "at least 1"),
         ("solve -n 1,000", "plain number"),
         ("solve -n 5 --limit --certify", "not both"),

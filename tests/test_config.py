@@ -63,7 +63,10 @@ def test_a_file_as_people_save_it_gives_the_same_figures(cli, write, saved):
         ("1000", "-1", "at least 0"),
         ("1000", "1e12", "at most"),
         ("100\n", "1e8\n", "episodes = 0"),
-        ("[2, 1]", "[2,5, 1,5]", "comma"),
+        ("[2, 1]", "[2,5, 1,5]", "must not increase"),
+        ("[2, 1]", "[10,000, 1,000]", "comma"),
+        ("100\n", "100.000\n", "on line 6 is ambiguous"),
+        ("queues = 2", "queue_sizes = [50.000, 50]", "ambiguous"),
         ("[2, 1]", "[1, 2]", "must not increase"),
         ('"aosp"', "\u201caosp\u201d", "curly quotes"),
         ('"aosp"', "aosp", "in quotes"),
@@ -115,7 +118,33 @@ def test_a_sweep_is_a_product(write):
 
 @pytest.mark.parametrize("name", SHIPPED)
 def test_every_shipped_config_runs_in_80_columns(cli, name):
-    run = cli("tournament", name, *["--episodes", 2000] * (not name.startswith("sweep")))
+    run = cli("tournament", name)
     assert (run.code, run.err) == (0, "")
     assert "aosp" in run.out
     assert max(map(len, run.out.splitlines())) <= 80
+
+
+@pytest.mark.parametrize(
+    ("lines", "problems"),
+    [
+        ("n = 9\nweights = [1.000, 0.500]", [Problem(9, weights=(1, 0.5))]),
+        ("n = 9\nweights = [3, 2,1]", [Problem(9, weights=(3, 2, 1))]),
+        ("n = 9\nweights = [100.000,50, 0]", [Problem(9, weights=(100, 50, 0))]),
+        ("[sweep]\nn = [10,100, 1000]", [Problem(10), Problem(100), Problem(1000)]),
+    ],
+)
+def test_valid_toml_is_read_as_toml_says(write, lines, problems):
+    plan = load_config(write("c.toml", f"timeout = 2.000\n[problem]\n{lines}\n"))
+    assert (plan.problems, plan.timeout) == (problems, 2)
+
+
+def test_a_point_and_three_zeros_are_ambiguous_only_in_a_count(cli, write):
+    write("mine.py", "def rule(state, wait=3, share=0.5):\n    return state.position > wait")
+
+    def run(options):
+        return cli("explain", "classic", f'{{use = "mine.py:rule", {options}}}')
+
+    assert run("share = 1.000").code == 0
+    assert "write 10 or 10000" in run("wait = 10.000").err
+    assert cli("solve", "-n", 9, "--weights", "1.000,0.500").code == 0
+    assert "write 100 or 100000" in cli("solve", "-n", "100.000").err

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -10,8 +11,10 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
+from onnx_files import save_onnx
 
 import secenv
 from secenv.execution.cluster import Cluster
@@ -34,12 +37,6 @@ SLOW = """\
     """
 
 
-@pytest.fixture(autouse=True)
-def _without_figures(monkeypatch):
-    """Drawing them would take most of these tests' time, and test_report.py covers it."""
-    monkeypatch.setattr("secenv.report.folder.write_views", lambda results, folder: folder)
-
-
 @pytest.fixture
 def run(write):
     write("slow.py", SLOW)
@@ -55,13 +52,17 @@ def until(condition):
     return value
 
 
+def without_progress(errors):
+    return "".join(line for line in errors.splitlines(True) if not re.search(r"after \d+ s", line))
+
+
 def alive(processes):
     with contextlib.suppress(psutil.NoSuchProcess):
         return [p for p in processes if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
     return processes
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_an_interrupted_run_resumes_to_the_same_figures(cli, run, how, monkeypatch):
     process = subprocess.Popen(
         [sys.executable, "-m", "secenv", *run, "--out", "out", "--jobs", "2"],
@@ -75,10 +76,12 @@ def test_an_interrupted_run_resumes_to_the_same_figures(cli, run, how, monkeypat
     children = psutil.Process(process.pid).children(recursive=True)
     assert len(children) >= 2
     (os.killpg if how == signal.SIGINT else os.kill)(process.pid, how)
-    errors = process.communicate(timeout=60)[1].decode()
+    errors = without_progress(process.communicate(timeout=60)[1].decode())
     until(lambda: not alive(children))
     if how == signal.SIGINT:
         assert (process.returncode, errors) == (130, "interrupted: the same command resumes it\n")
+    if how == signal.SIGTERM:
+        assert (process.returncode, errors) == (143, "terminated: the same command resumes it\n")
     next(Path("out/.work/tasks").glob("*.npz")).write_bytes(b"damaged")
     monkeypatch.setenv("CALLS", "calls")
     resumed = cli(*run, "--out", "out")
@@ -125,12 +128,12 @@ def test_a_policy_is_never_stale_when_a_file_that_it_reads_changes(cli, write):
 
 def test_overwrite_drops_saved_work_unless_it_is_resuming(cli, run, monkeypatch):
     def interrupt(*_):
-        raise KeyboardInterrupt
+        signal.getsignal(signal.SIGTERM)(signal.SIGINT, None)
 
     assert cli(*run, "--out", "out").code == 0
     with monkeypatch.context() as patch:
-        patch.setattr("secenv.tournament.run.standings", interrupt)
-        saved = next(Path("out/.work/tasks").glob("*.npz")).rename("out/.work/tasks/old.npz")
+        patch.setattr("secenv.tournament.run.final_standings", interrupt)
+        saved = next(Path("out/.work/tasks").glob("*.npz")).rename(f"out/.work/tasks/{0:064}.npz")
         assert cli(*run, "--out", "out", "--overwrite").code == 130
     assert not saved.exists()
     saved.touch()
@@ -147,13 +150,18 @@ def test_a_folder_with_somebody_elses_report_is_left_alone(cli, write):
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    """A scheduler and two workers on loopback, as `dask scheduler` and `dask worker` start them."""
-    home = tmp_path_factory.mktemp("dask")
+    with dask_cluster(tmp_path_factory.mktemp("dask"), workers=2) as (address, home, processes):
+        yield address, home, processes[1:]
+
+
+@contextlib.contextmanager
+def dask_cluster(home, workers):
+    """A scheduler and its workers on loopback, as `dask scheduler` and `dask worker` start them."""
     dask = [sys.executable, "-m", "dask"]
     common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     common += ["--scheduler-file", str(home / "scheduler.json")]
     commands = [[*dask, "scheduler", "--port", "0", *common]]
-    commands += [[*dask, "worker", "--nthreads", "1", *common]] * 2
+    commands += [[*dask, "worker", "--nthreads", "1", *common]] * workers
     environment = os.environ | {"PAUSE": "0.005", "CALLS": str(home / "calls")}
     processes = [
         subprocess.Popen(command, cwd=home, env=environment, stderr=subprocess.DEVNULL)
@@ -163,9 +171,9 @@ def cluster(tmp_path_factory):
         from distributed import Client
 
         with Client(scheduler_file=str(home / "scheduler.json"), timeout=60) as client:
-            client.wait_for_workers(2, timeout=60)
+            client.wait_for_workers(workers, timeout=60)
             address = client.scheduler.address
-        yield address, home, processes[1:]
+        yield address, home, processes
     finally:
         for process in reversed(processes):
             process.terminate()
@@ -186,7 +194,7 @@ def test_dask_gives_the_same_bits_and_redoes_a_lost_workers_share(cli, run, clus
     next(p for p in family if "spawn_main" in " ".join(p.cmdline())).kill()
     assert process.communicate(timeout=120)[0] == cli(*command).out
     everyone = [p for nanny in nannies for p in psutil.Process(nanny.pid).children(recursive=True)]
-    assert not [p for p in alive(everyone) if "popen_loky" in " ".join(p.cmdline())]
+    assert not [p for p in alive(everyone) if "worker_process" in " ".join(p.cmdline())]
 
 
 def test_dask_isolates_faults_and_takes_lambdas(cluster):
@@ -201,7 +209,10 @@ def test_dask_ships_files_to_workers_that_lack_them(cluster, write, tmp_path, mo
     write("mine/slow_helper.py", "WAIT = 1\n")
     problem = secenv.Problem(10)
     secenv.tabulate(problem, "lp-fair").save("mine/table.npz")
-    entrants = ["mine/slow.py:Slow", str(tmp_path / "mine/table.npz")]
+    external = {"save_as_external_data": True, "location": "m.onnx.data", "size_threshold": 0}
+    save_onnx("mine/m.onnx", np.eye(5, 1), [-1], "Sigmoid", **external)
+    model = {"use": "mine/m.onnx", "skip": True}
+    entrants = ["mine/slow.py:Slow", str(tmp_path / "mine/table.npz"), model]
     local = secenv.run_tournament(problem, entrants, 50)
     connect = Cluster.__init__
 
@@ -211,6 +222,26 @@ def test_dask_ships_files_to_workers_that_lack_them(cluster, write, tmp_path, mo
 
     monkeypatch.setattr(Cluster, "__init__", connect_and_lose_the_files)
     assert secenv.run_tournament(problem, entrants, 50, scheduler=cluster[0]) == local
+
+
+def test_a_lost_scheduler_is_one_line(run, tmp_path):
+    with dask_cluster(tmp_path, workers=1) as (address, home, (scheduler, _)):
+        command = [
+            sys.executable,
+            "-m",
+            "secenv",
+            *run,
+            "--episodes",
+            "1e5",
+            "--scheduler",
+            address,
+        ]
+        process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        until(lambda: (home / "calls").exists() and len((home / "calls").read_text()) > 100)
+        scheduler.kill()
+        errors = without_progress(process.communicate(timeout=120)[1])
+    assert (process.returncode, errors.count("\n")) == (2, 1), errors
+    assert "lost the Dask scheduler" in errors
 
 
 def test_a_wrong_scheduler_address_is_named(cli):

@@ -157,6 +157,42 @@ def test_nothing_is_run_for_lying_in_the_folder(cli, write, config):
     assert not config.with_name("ran").exists()
 
 
+def test_workers_do_not_take_the_users_files_for_the_standard_library(cli, write, config):
+    for name in ("queue", "random", "pickle", "numpy", "secenv"):
+        write(f"{name}.py", "open('ran', 'w')")
+    write("mine.py", "import random, helper\ndef first(state):\n    return helper.YES\n")
+    write("helper.py", "YES = True\n")
+    assert by_name(cli("tournament", config, "--json", "-smine.py:first"))["mine.py:first"]["exact"]
+    assert not config.with_name("ran").exists()
+
+
+def test_a_folder_that_we_opened_for_one_plugin_is_not_open_to_the_next(write):
+    for folder, answer in (("a", True), ("b", False)):
+        write(f"{folder}/answers.py", f"HIRE = {answer}\n")
+        write(f"{folder}/mine.py", "import answers\ndef rule(state):\n    return answers.HIRE\n")
+    assert secenv.evaluate(secenv.Problem(4), "a/mine.py:rule").ratio == 0.25
+    assert secenv.run_tournament(secenv.Problem(4), "b/mine.py:rule", 0)["mine.py:rule"].exact == 0
+
+
+@pytest.mark.parametrize("edited", ["mine.py", "waits.py"])
+def test_a_file_that_is_edited_during_a_sweep_is_not_scored_under_its_old_hash(write, edited):
+    source = f"""\
+        from pathlib import Path
+        import waits
+
+        def mine(problem):
+            if problem.candidates == 5:
+                with Path(__file__).with_name("{edited}").open("a") as file:
+                    file.write("\\n# edited")
+            return lambda state: state.position > waits.WAIT
+        """
+    write("mine.py", source)
+    write("waits.py", "WAIT = 1\n")
+    with pytest.warns(secenv.SecenvWarning, match=f"{edited} changed during the run"):
+        results = secenv.run_tournament(map(secenv.Problem, (4, 5, 6)), ["mine.py:mine"], 0)
+    assert [s["mine.py:mine"].status for s in results.problems] == ["ok", "failed", "failed"]
+
+
 def test_two_plugins_keep_their_own_helpers(cli, write, config):
     for folder, answer in (("a", True), ("b", False)):
         write(f"{folder}/helper.py", f"def answer():\n    return {answer}\n")
