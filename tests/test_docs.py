@@ -5,6 +5,7 @@ block's commands must print what it shows, if it shows anything; `pycon` blocks 
 """
 
 import doctest
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -39,7 +40,9 @@ def test_examples_and_links(page, cli, write):
                 r"^\$ secenv (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE
             ):
                 args = shlex.split(line.replace("configs/", f"{ROOT}/configs/"), comments=True)
-                run = cli(*args, *["--steps", 256] * (args[0] == "train"))
+                if args[0] == "train":
+                    args += ["--steps", 5000]
+                run = cli(*args)
                 assert run.code == 0, run.err
                 assert not shown or doctest.OutputChecker().check_output(shown, run.out, FLAGS), (
                     run.out
@@ -59,6 +62,9 @@ def test_the_reference_pages_are_complete():
 
 
 def test_the_stated_limits_are_the_real_ones():
+    """Each limit's comment is its row in the table."""
     page = (ROOT / "docs" / "scaling.md").read_text("utf-8")
-    for name in filter(str.isupper, vars(limits)):
-        assert f"| {getattr(limits, name):,} |" in page, name
+    rows = dict(re.findall(r"^(\w+) = .*  # (.*)$", inspect.getsource(limits), re.MULTILINE))
+    assert set(rows) == set(filter(str.isupper, vars(limits)))
+    for name, what in rows.items():
+        assert f"| {what} | {getattr(limits, name):,} |" in page, name

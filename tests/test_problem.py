@@ -1,4 +1,6 @@
+import ast
 import dataclasses
+import inspect
 import pickle
 
 import numpy as np
@@ -54,6 +56,8 @@ def test_a_bad_problem_names_its_fault(fields, words):
         Problem(**{"candidates": 10} | fields)
 
 
-def test_every_public_name_is_there_and_documented():
-    for name in set(secenv.__all__) - {"__version__", "hookimpl"}:
-        assert getattr(secenv, name).__doc__, name
+@pytest.mark.parametrize("name", sorted(set(secenv.__all__) - {"__version__", "hookimpl"}))
+def test_every_public_name_has_a_docstring_in_its_source(name):
+    # Dataclasses and named tuples make up a `__doc__` where there is none.
+    (definition,) = ast.parse(inspect.getsource(getattr(secenv, name))).body
+    assert ast.get_docstring(definition)

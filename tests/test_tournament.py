@@ -128,18 +128,16 @@ def test_the_callers_random_state_is_left_alone():
     assert (random.getstate(), np.random.get_state()[1].tolist()) == before
 
 
-def test_one_process_and_two_agree_to_the_bit(monkeypatch):
-    # As in a long run, compiled work too is cut into pieces and sent to workers.
-    monkeypatch.setattr("secenv.tournament.run._WORTH_WORKERS", 0)
-    monkeypatch.setattr("secenv.tournament.contest._COMPILED_SPAN", 2**15)
-    entrants = ["aosp", "random", Dicey(), lambda state: (state.rank == 1) / 3]
+def test_one_process_and_two_agree_to_the_bit():
+    # Long enough that compiled work too is cut into pieces and sent to workers.
+    entrants = ["aosp", "random", {"use": Dicey(), "episodes": 2100}, lambda s: (s.rank == 1) / 3]
     problems = [MAIN, Problem(10, 2, 2, 2)]
-    one, two = (run_tournament(problems, entrants, 2100, jobs=jobs) for jobs in (1, 2))
+    one, two = (run_tournament(problems, entrants, 2_100_000, jobs=jobs) for jobs in (1, 2))
     assert one.to_json() == two.to_json()
 
 
 def test_a_small_run_of_built_ins_starts_no_worker(monkeypatch):
-    monkeypatch.delattr("loky.ProcessPoolExecutor")
+    monkeypatch.delattr("secenv.execution.workers._Worker")
     assert run_tournament("q2j2k2", jobs=2)["aosp"].episodes == 100_000
 
 
