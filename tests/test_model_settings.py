@@ -200,7 +200,7 @@ def test_in_subprocesses_what_the_model_is_shown_is_checked():
     callback = ExactScoreCallback()
     model = trained(good := in_subprocess(rescaled), 1024, callback)
     good.close()
-    assert callback.curve[-1][1].ratio == earned(model, rescaled)
+    assert callback.curve[-1][1].ratio == evaluate(SMALL, model).ratio == earned(model, rescaled)
     for wrap in (reversed_features, flipped_actions):
         with pytest.raises(InputError, match="with DummyVecEnv"):
             trained(bad := in_subprocess(wrap), 10**9, ExactScoreCallback())
@@ -266,6 +266,53 @@ def test_an_ordinary_model_gets_no_warning(algorithm, steps, seed):
     assert evaluate(PROBLEM, saved(model)) == live
     assert evaluate(PROBLEM, algorithm.load("model.zip")) == live
     assert evaluate(PROBLEM, saved(algorithm.load("model.zip", model.get_env()))) == live
+
+
+def test_skip_that_began_late_in_training_is_warned_of():
+    model = trained(envs(PROBLEM), 512)
+    model.set_env(envs(PROBLEM, skip=True))
+    with pytest.warns(SecenvWarning, match="set skip = true"):
+        evaluate(PROBLEM, saved(model.learn(8192)))
+
+
+def test_a_wrapper_of_the_users_own_is_never_played_for_us(tmp_path):
+    class Logging(gym.Wrapper):
+        def step(self, action):
+            log.write(".")
+            return self.env.step(action)
+
+    callback = ExactScoreCallback(every=1)
+    with (tmp_path / "log").open("w") as log:
+        model = trained(envs(SMALL, lambda env: Logging(rescaled(env))), 1024, callback)
+        live = evaluate(SMALL, model)
+    assert (tmp_path / "log").read_text() == "." * 1024
+    assert callback.curve[-1][1].ratio == live.ratio == earned(model, rescaled)
+
+
+def test_a_step_of_the_users_own_that_changes_observations_is_refused():
+    class Centring(gym.Wrapper):
+        def step(self, action):
+            seen, *rest = self.env.step(action)
+            return 2 * seen - 1, *rest
+
+    with pytest.raises(InputError, match="under Centring"):
+        trained(envs(SMALL, Centring), 10**9, ExactScoreCallback(every=10**9))
+
+
+def test_a_model_that_is_loaded_into_other_wrappers_is_warned_of():
+    model = trained(envs(SMALL, reversed_features), 512, ExactScoreCallback())
+    with pytest.warns(SecenvWarning, match="which this environment lacks"):
+        evaluate(SMALL, PPO.load(saved(model), envs(SMALL)))
+
+
+def test_gradients_tell_of_a_normaliser_where_nothing_else_does():
+    model = DQN("MlpPolicy", VecNormalize(envs(SMALL)), seed=0).learn(1000)
+    for strategy in (model.policy, saved(DQN.load(saved(model), envs(SMALL)))):
+        with pytest.warns(SecenvWarning, match="set vecnormalize"):
+            evaluate(SMALL, strategy, skip=False)
+    rewards_alone = trained(VecNormalize(envs(SMALL), norm_obs=False))
+    again = saved(PPO.load(saved(rewards_alone), envs(SMALL)))
+    assert evaluate(SMALL, again).ratio == earned(rewards_alone)
 
 
 def test_another_problem_is_noted_even_without_a_record():

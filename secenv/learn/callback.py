@@ -11,6 +11,8 @@ from secenv.loading.models.wrappers import live_setting, plays_secenv
 from secenv.problem import Problem
 from secenv.theory.exact import Score, score
 
+_EARLY_STEP = 3
+
 
 class ExactScoreCallback(BaseCallback):
     """Logs `secenv/exact_ratio` and `secenv/share` of the greedy policy, about `every` steps.
@@ -30,9 +32,11 @@ class ExactScoreCallback(BaseCallback):
     def __init__(self, problem: Problem | None = None, every: int = 10_000) -> None:
         super().__init__()
         self.curve: list[tuple[int, Score]] = []
+        self._setting: Setting | None = None
         self._problem, self._every = problem, require_int("every", every, 1)
 
     def _on_training_start(self) -> None:
+        self._setting = None  # each call of `learn` may have another environment
         self._note_setting()
 
     def _on_rollout_start(self) -> None:
@@ -42,6 +46,8 @@ class ExactScoreCallback(BaseCallback):
     def _on_step(self) -> bool:
         if self.parent is not None:  # an event callback passes on nothing but its events
             self._record()
+        elif self.n_calls == _EARLY_STEP:  # a wrapper's own step may show only now
+            self._note_setting()
         return True
 
     def _on_training_end(self) -> None:
@@ -53,7 +59,7 @@ class ExactScoreCallback(BaseCallback):
             raise NoExactScore("a recurrent model has no exact score; simulate it in a tournament")
         if not plays_secenv(self.model):
             raise InputError("ExactScoreCallback needs a model that trains on Secretary-v0")
-        setting = live_setting(self.model)
+        setting = self._setting = live_setting(self.model, self._setting)
         write_record(self.model, setting)
         return setting
 

@@ -1,6 +1,5 @@
 """The reference PPO recipe."""
 
-import dataclasses
 from collections.abc import Callable
 
 import torch
@@ -11,7 +10,7 @@ from secenv._checks import require_int
 from secenv._support.progress import stage
 from secenv.learn.callback import ExactScoreCallback
 from secenv.learn.vec_env import SecretaryVecEnv
-from secenv.problem import Problem, require_problem
+from secenv.problem import Problem, in_natural_units, problem_arguments, require_problem
 from secenv.theory.exact import Score
 
 _ENVS, _ROLLOUT, _BATCHES = 256, 128, 8
@@ -23,20 +22,21 @@ def train(
     steps: int = 2_500_000,
     seed: int = 0,
     *,
-    skip: bool = True,
+    skip: bool | None = None,
     reward: str = "expected",
     progress: Callable[[float], None] = lambda fraction: None,
 ) -> tuple[PPO, list[tuple[int, Score]]]:
-    """Train PPO for at most `steps` steps; return the final model and its exact learning curve."""
+    """Train PPO for at most `steps` steps; return the final model and its exact learning curve.
+
+    `skip` is by default on, except in a game by value, which has none.
+    """
     require_problem(problem)
     steps, seed = require_int("steps", steps, _ROLLOUT), require_int("seed", seed, 0, 2**32 - 1)
     envs = min(_ENVS, max(1, steps // (_ROLLOUT * 32)))  # a short run still gets many updates
     total = steps - steps % (envs * _ROLLOUT)
-    # Ratios do not depend on the unit of the weights, but PPO's value loss would.
-    scaled = dataclasses.replace(
-        problem, weights=tuple(w / problem.weights[0] for w in problem.weights)
-    )
-    env = SecretaryVecEnv(envs, scaled, skip=skip, reward=reward)
+    skip = not problem.values if skip is None else skip
+    # Ratios do not depend on the unit of what is earned, but PPO's value loss would.
+    env = SecretaryVecEnv(envs, in_natural_units(problem), skip=skip, reward=reward)
 
     class Annealing(ExactScoreCallback):
         def _on_rollout_start(self) -> None:
@@ -68,4 +68,5 @@ def train(
             model.learn(total, callback)
     finally:
         torch.set_num_threads(threads)
+    vars(model)["secenv_training"]["problem"] = problem_arguments(problem)  # in the user's unit
     return model, callback.curve

@@ -9,8 +9,7 @@ import numpy as np
 from stable_baselines3.common.vec_env import VecEnv
 
 from secenv.envs import rendering
-from secenv.envs.games import Games, checked_actions, checked_orders
-from secenv.envs.observation import view_info
+from secenv.envs.games import Games, checked_actions
 from secenv.envs.state import RESTART, WAIT
 from secenv.problem import Problem
 
@@ -43,10 +42,8 @@ class SecretaryVecEnv(VecEnv):
         if self._seeds[0] is not None:
             self._games.seed(np.random.default_rng(self._seeds[0]))
         for e, options in enumerate(self._options):
-            if "order" in options:
-                self._games.set_next_orders(
-                    checked_orders(options["order"], self.problem.candidates), e
-                )
+            if (cards := self._games.given_cards(options)) is not None:
+                self._games.set_next_cards(cards, e)
         self._reset_seeds()
         self._reset_options()
         self._returns[:] = self._lengths[:] = 0
@@ -66,7 +63,7 @@ class SecretaryVecEnv(VecEnv):
         self._lengths += 1
         infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
         if games.fixed_info:
-            infos = [view_info(state.views, e) | games.outcome_info(e) for e in range(len(over))]
+            infos = [games.view_info(e) | games.outcome_info(e) for e in range(len(over))]
         if over.any():
             last, now = games.observe(), time.time() - self._started
             for e in np.flatnonzero(over).tolist():

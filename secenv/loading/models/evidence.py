@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from secenv.envs.observation import Observer, encode, make_views
+from secenv.envs.observation import RANK_OFFSET, Observer, encode, make_views
 from secenv.errors import NoExactScore, SecenvNote, SecenvWarning
 from secenv.loading.models.setting import (
     Rescaling,
@@ -28,7 +28,7 @@ from secenv.loading.models.wrappers import takes_masks
 from secenv.problem import Problem, problem_arguments
 
 _SCORE_IT_LIVE = "score it live in that environment, as in evaluate(problem, PPO.load(path, env))"
-_FADED = 1e-6  # a running gradient this far below its neighbours' has had no input for long
+_FADED = 1e-3  # a running gradient this far below its neighbours' has had no input for long
 
 
 @dataclasses.dataclass(frozen=True)
@@ -93,7 +93,8 @@ def inferred_setting(
             "forbid nothing set skip = false, and otherwise use secenv.from_model"
         )
         skip = False
-    if skip is None:
+    skip_is_inferred = skip is None and not (record or problem.values)
+    if skip is None and not problem.values:
         skip = inferred_skip(trained, transform, last)
     if not (record or indices or last is None or can_arise(last, problem)):
         message = "its last observations cannot arise here, so it was trained on another problem"
@@ -105,6 +106,7 @@ def inferred_setting(
         problem=Problem(**record.problem) if record else None,
         transform=transform,
         normalise=normalise or unchanged,
+        skip_is_inferred=skip_is_inferred,
         verified=bool(record and record.verified and normalise is None and not record.normalised),
     )
 
@@ -129,16 +131,16 @@ def check_normaliser(trained: Trained, applied: bool) -> None:
         normalised = record.normalised
     elif shown is not None:
         normalised = transform_behind(shown, trained.policy.observation_space) is None
+    elif (one_hot := _inputs_were_one_hot(trained.policy)) is not None:
+        normalised = not one_hot  # loading a model into an environment drops `_last_obs`
+    elif applied or "buffer_size" in attributes:
+        return
     else:
-        # Loading a model into an environment drops `_last_obs`. An on-policy algorithm, which has
-        # no replay buffer, keeps an original observation only under a normaliser.
-        on_policy = "buffer_size" not in attributes
-        if applied or not on_policy:
-            return
+        # An algorithm without a replay buffer keeps an original observation only under one.
         normalised = attributes.get("_last_original_obs") is not None
     if normalised and not applied:
         _warn(
-            "the model was trained under VecNormalize, so this figure is not its own; "
+            "the model was trained under VecNormalize or the like, so this figure is not its own; "
             'set vecnormalize = "the file that VecNormalize.save wrote"'
         )
     elif applied and not normalised:
@@ -192,7 +194,6 @@ def _was_shown_ranks_past_the_last(
     gradient, of which the optimiser keeps a running mean.
     """
     space = policy.observation_space
-    width = spaces.flatdim(space)
     if isinstance(space, spaces.MultiDiscrete):
         if last is not None and (last[:, -1] == space.nvec[-1] - 1).any():
             return True
@@ -202,20 +203,52 @@ def _was_shown_ranks_past_the_last(
         isinstance(transform, Rescaling) and space.low[-1] == 0
     ):
         return None
-    optimiser = getattr(policy, "optimizer", None)
-    if optimiser is None or policy.features_extractor_class.__name__ != "FlattenExtractor":
-        return None
-    if any(group.get("weight_decay") for group in optimiser.param_groups):
-        return None
-    layers = {weights: state for weights, state in optimiser.state.items() if weights.ndim == 2}
-    if any(len(weights) in (width, 4 * width) for weights in layers):
-        return None  # a hidden layer, plain or LSTM, as wide as the input would pass for it
     verdicts = []
-    for weights, state in layers.items():
-        running = state.get("exp_avg", state.get("square_avg"))
-        if weights.shape[1] == width and running is not None and running.any():
+    for weights, _ in _input_layer_states(policy):
+        running = weights.get("exp_avg", weights.get("square_avg"))
+        if running is not None and running.any():
             verdicts.append(bool(running[:, -1].abs().max() > _FADED * running.abs().max()))
     return any(verdicts) if verdicts else None
+
+
+def _inputs_were_one_hot(policy: Any) -> bool | None:
+    """Whether it lately saw ranks as we give them. None if unknown.
+
+    One of those inputs is 1 and the others 0, so their weights' gradients add up to the bias's.
+    """
+    space = policy.observation_space
+    if (
+        not isinstance(space, spaces.Box)
+        or space.shape[0] <= RANK_OFFSET + 1
+        or rescaling_of(space)
+    ):
+        return None
+    for weights, bias in _input_layer_states(policy):
+        if "exp_avg" in weights and "exp_avg" in bias and bias["exp_avg"].any():
+            error = weights["exp_avg"][:, RANK_OFFSET:].sum(dim=1) - bias["exp_avg"]
+            return bool(error.abs().max() < 0.02 * weights["exp_avg"].abs().max())
+    return None
+
+
+def _input_layer_states(policy: Any) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+    """The optimiser's state for the weights and the bias of each layer that reads observations.
+
+    There are none if those layers cannot be told from the others, or their gradients are altered.
+    """
+    optimiser, width = getattr(policy, "optimizer", None), spaces.flatdim(policy.observation_space)
+    if optimiser is None or policy.features_extractor_class.__name__ != "FlattenExtractor":
+        return []
+    if any(group.get("weight_decay") for group in optimiser.param_groups):
+        return []
+    if any(weights.ndim == 2 and len(weights) in (width, 4 * width) for weights in optimiser.state):
+        return []  # a hidden layer, plain or LSTM, as wide as the input would pass for it
+    states = []
+    for layer in policy.modules():
+        weights = getattr(layer, "weight", getattr(layer, "weight_ih_l0", None))
+        bias = getattr(layer, "bias_ih_l0", getattr(layer, "bias", None))
+        if weights is not None and weights in optimiser.state and weights.shape[1:] == (width,):
+            states.append((optimiser.state[weights], optimiser.state.get(bias, {})))
+    return states
 
 
 def _can_be_inferred(setting: Setting, space: spaces.Space[Any]) -> bool:
@@ -229,7 +262,10 @@ def _can_be_inferred(setting: Setting, space: spaces.Space[Any]) -> bool:
     observer = Observer(problem, setting.observation, setting.max_rank)
     interviews = rng.integers(sum(problem.lengths), size=200)
     queue, position = (column[interviews] for column in problem.schedule())
-    hired, rank = rng.integers(0, problem.max_quota, 200), rng.integers(1, position + 1)
+    hired, rank = (
+        rng.integers(0, problem.max_quota, 200),
+        rng.integers(observer.columns, size=200) + 1,
+    )
     sample = encode(observer, make_views(queue, position, hired, rank))
     shown = setting.transform(sample)
     if not isinstance(shown, np.ndarray) or shown.shape != sample.shape:

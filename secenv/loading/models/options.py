@@ -1,7 +1,5 @@
 """The options that several kinds of model share, and what they do."""
 
-import dataclasses
-import math
 import pickle
 import warnings
 from collections.abc import Callable
@@ -14,7 +12,7 @@ from annotated_types import Ge
 from secenv._checks import import_extra
 from secenv.envs.observation import RANK_OFFSET
 from secenv.errors import InputError, Misfit, SecenvNote
-from secenv.problem import Problem
+from secenv.problem import Problem, in_natural_units, problem_arguments
 
 MaxRank = Annotated[int, Ge(1)]
 ObservationKind = Literal["features", "indices"]
@@ -54,7 +52,7 @@ def load_normaliser(path: Path) -> Callable[[Any], Any]:
 def shape_misfit(taken: tuple[int, ...], given: tuple[int, ...], confirmed: bool) -> Misfit:
     """The error for features of another shape. `confirmed`: the model is known to take ours."""
     hint = "train it on this problem"
-    if len(taken) == 1 and taken[0] > RANK_OFFSET + 1:
+    if len(taken) == 1 and min(taken[0], given[0]) > RANK_OFFSET + 1:  # both by rank
         if confirmed or taken[0] % given[0]:
             ranks = taken[0] - RANK_OFFSET - 1
             hint += f", or set max_rank = {ranks} to show it the ranks that it knows"
@@ -66,12 +64,17 @@ def shape_misfit(taken: tuple[int, ...], given: tuple[int, ...], confirmed: bool
 
 
 def note_other_problem(origin: Problem | None, problem: Problem, verb: str = "trained on") -> None:
-    """Say that a policy plays another problem than its own. The unit of the weights is none."""
-    if origin is None:
+    """Say that a policy is not on its own problem. Another unit is no other problem."""
+    if origin in (None, problem):
         return
-    alike = origin.best == problem.best and all(
-        math.isclose(a / origin.weights[0], b / problem.weights[0])
-        for a, b in zip(origin.weights, problem.weights, strict=True)
-    )
-    if not alike or dataclasses.replace(origin, weights=problem.weights) != problem:
+    assert origin
+    first, second = (problem_arguments(in_natural_units(p)) for p in (origin, problem))
+    if first.keys() != second.keys() or not all(_alike(first[key], second[key]) for key in first):
         warnings.warn(f"it was {verb} another problem: {origin}", SecenvNote, stacklevel=2)
+
+
+def _alike(first: Any, second: Any) -> bool:
+    """Equal, but for rounding."""
+    if first is None or second is None or np.shape(first) != np.shape(second):
+        return first is second
+    return np.allclose(first, second, rtol=1e-12, atol=0)

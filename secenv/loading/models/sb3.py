@@ -16,12 +16,19 @@ from secenv.errors import Misfit, SecenvWarning
 from secenv.loading.models import evidence
 from secenv.loading.models.evidence import Trained
 from secenv.loading.models.options import MaxRank, load_normaliser, note_other_problem, shape_misfit
-from secenv.loading.models.setting import Setting, unchanged
-from secenv.loading.models.tabulate import model_table, with_skip
+from secenv.loading.models.setting import (
+    Setting,
+    Transform,
+    can_arise,
+    transform_behind,
+    unchanged,
+    undo,
+)
+from secenv.loading.models.tabulate import model_table, warn_if_skip_matters, with_skip
 from secenv.loading.models.torch_module import evaluation_mode
 from secenv.loading.models.wrappers import live_setting, plays_secenv
 from secenv.policies import Agent, Table
-from secenv.problem import Problem, State
+from secenv.problem import Problem, State, ValueState, ratio_range
 from secenv.theory.exact import score
 
 # Training returns cast doubt on a score when they are this far above it, over enough episodes.
@@ -49,27 +56,25 @@ def live_model_policy(
     vecnormalize: Path | None = None,
 ) -> Table | Agent:
     """A live algorithm or policy: as it plays in its environment, or else as if it were a file."""
+    normalise = None if vecnormalize is None else load_normaliser(vecnormalize)
     if not hasattr(model, "policy"):
-        return saved_policy(Trained(model, {}), problem, skip, max_rank, stochastic, vecnormalize)
-    trained = Trained(model.policy, vars(model))
+        return saved_policy(Trained(model, {}), problem, skip, max_rank, stochastic, normalise)
+    trained, normaliser = Trained(model.policy, vars(model)), model.get_vec_normalize_env()
     if not plays_secenv(model):
-        return saved_policy(trained, problem, skip, max_rank, stochastic, vecnormalize)
+        if normalise is None and normaliser and normaliser.norm_obs:
+            normalise = normaliser.normalize_obs
+        return saved_policy(trained, problem, skip, max_rank, stochastic, normalise)
     _require_two_actions(trained)
     setting = live_setting(model)
-    if vecnormalize is not None:
-        setting = dataclasses.replace(setting, normalise=load_normaliser(vecnormalize))
+    if normalise:
+        setting = dataclasses.replace(setting, normalise=normalise)
     if model._last_obs is None and model.num_timesteps:
-        # It was trained elsewhere and loaded here, so this environment may not be its own.
-        evidence.check_normaliser(trained, setting.normalise is not unchanged)
-        record = evidence.current_record(trained.attributes)
-        setting = dataclasses.replace(
-            setting,
-            skip=setting.skip or evidence.inferred_skip(trained, setting.transform, None),
-            problem=Problem(**record.problem) if record else None,
-            verified=False,
-        )
+        setting = _checked_after_loading(trained, setting, normaliser is not None)
+    elif not (setting.verified or setting.skip):  # a wrapper out of our sight may skip for it
+        inferred = evidence.inferred_skip(trained, setting.transform, None)
+        setting = dataclasses.replace(setting, skip=inferred)
     if skip is not None:
-        setting = dataclasses.replace(setting, skip=skip)
+        setting = dataclasses.replace(setting, skip=skip, skip_is_inferred=False)
     return _policy(trained, setting, problem, max_rank, stochastic)
 
 
@@ -79,11 +84,10 @@ def saved_policy(
     skip: bool | None,
     max_rank: int | None,
     stochastic: bool,
-    vecnormalize: Path | None,
+    normalise: Transform | None,
 ) -> Table | Agent:
     """A model without its environment."""
     _require_two_actions(trained)
-    normalise = None if vecnormalize is None else load_normaliser(vecnormalize)
     setting = evidence.inferred_setting(trained, problem, skip, normalise)
     return _policy(trained, setting, problem, max_rank, stochastic)
 
@@ -110,20 +114,27 @@ def check_against_returns(
     """
     episodes = trained.attributes.get("ep_info_buffer") or ()
     ratios = np.array([episode["r"] for episode in episodes]) / problem.perfect
-    if len(ratios) < _FEWEST_EPISODES or ratios.min() < 0 or ratios.max() > 1 + 1e-5:
+    lowest, highest = ratio_range(problem)
+    if (
+        len(ratios) < _FEWEST_EPISODES
+        or ratios.min() < lowest - 1e-5
+        or ratios.max() > highest + 1e-5
+    ):
         return  # too few, or rewards in another unit
     least = ratios.mean() - _STANDARD_ERRORS * ratios.std(ddof=1) / len(ratios) ** 0.5 - _MARGIN
-    if trained.attributes.get("_last_obs") is not None and setting.normalise is unchanged:
-        # Its observations were checked, so a drop is more likely an unsteady learner's own.
-        least = min(least, ratios.mean() / 2)
-
-    def explains(policy: Table) -> bool:
-        return any(score(problem, way).ratio >= least for way in (policy, with_skip(policy)))
-
+    if score(problem, table).ratio >= least:
+        return
     no_skip = dataclasses.replace(setting, skip=False)
-    if explains(table) or any(
-        explains(network_table(trained, no_skip, problem, sampling)) for sampling in (True, False)
-    ):
+    ways = [network_table(trained, no_skip, problem, sampling) for sampling in (True, False)]
+    if any(score(problem, way).ratio >= least for way in ways):
+        return
+    if not problem.values and any(score(problem, with_skip(way)).ratio >= least for way in ways):
+        if setting.skip is False and setting.skip_is_inferred:
+            warn_if_skip_matters(table, problem)
+        return
+    # If its observations were checked, a moderate drop is more likely an unsteady learner's own.
+    moderate = max(score(problem, way).ratio for way in ways) >= ratios.mean() / 2
+    if moderate and _observations_were_checked(trained, setting, problem):
         return
     warnings.warn(
         f"the model's last {len(ratios)} episodes in training earned {ratios.mean():.3f}, far "
@@ -145,8 +156,8 @@ class RecurrentAgent(Agent):
     def reset(self, rng: np.random.Generator) -> None:
         self.memory = None
 
-    def act(self, state: State) -> bool:
-        past = state.rank > self.observer.max_rank
+    def act(self, state: State | ValueState) -> bool:
+        past = isinstance(state, State) and state.rank > self.observer.max_rank
         if past and self.setting.skip:
             return False
         action, self.memory = self.policy.predict(
@@ -168,6 +179,8 @@ def _policy(
 ) -> Table | Agent:
     if max_rank is not None:
         setting = dataclasses.replace(setting, max_rank=max_rank)
+    if setting.problem and bool(setting.problem.values) != bool(problem.values):
+        raise Misfit(f"the model was trained on {setting.problem}; train it on this kind of game")
     observer = _fitting_observer(trained, setting, problem)
     note_other_problem(setting.problem, problem)
     if is_recurrent(trained.policy):
@@ -178,6 +191,36 @@ def _policy(
     if not setting.verified and setting.problem in (None, problem):
         check_against_returns(trained, setting, problem, table)
     return table
+
+
+def _checked_after_loading(trained: Trained, setting: Setting, has_normaliser: bool) -> Setting:
+    """For a model that was trained elsewhere, and loaded into what may not be its environment."""
+    record = evidence.current_record(trained.attributes)
+    if record and (missing := [name for name in record.wrappers if name not in setting.wrappers]):
+        warnings.warn(
+            f"the model was trained under {', '.join(missing)}, which this environment lacks, so "
+            "this figure is not its own; load it into an environment with the same wrappers",
+            SecenvWarning,
+            stacklevel=1,
+        )
+    normalised = setting.normalise is not unchanged
+    if setting.transform is unchanged and (normalised or not has_normaliser):
+        evidence.check_normaliser(trained, normalised)
+    return dataclasses.replace(
+        setting,
+        skip=setting.skip or evidence.inferred_skip(trained, setting.transform, None),
+        problem=Problem(**record.problem) if record else None,
+        skip_is_inferred=record is None,
+        verified=False,
+    )
+
+
+def _observations_were_checked(trained: Trained, setting: Setting, problem: Problem) -> bool:
+    shown = trained.attributes.get("_last_obs")
+    transform = transform_behind(shown, trained.policy.observation_space)
+    if shown is None or transform is None or setting.normalise is not unchanged:
+        return False
+    return setting.observation == "indices" or can_arise(undo(transform, shown), problem)
 
 
 def _require_two_actions(trained: Trained) -> None:

@@ -12,7 +12,7 @@ from secenv._checks import import_extra
 from secenv._support.imports import allow_imports_from
 from secenv.errors import InputError
 from secenv.loading.models.evidence import Trained
-from secenv.loading.models.options import MaxRank
+from secenv.loading.models.options import MaxRank, load_normaliser
 from secenv.loading.models.sb3 import saved_policy
 from secenv.loading.sources import files_of_modules, local_modules
 from secenv.policies import Agent, Table
@@ -34,7 +34,9 @@ def load_sb3(
     vecnormalize: Path | None = None,
 ) -> Table | Agent:
     """A Stable-Baselines3 model: greedy, or with `stochastic` as it acts while it trains."""
-    return saved_policy(_read(path), problem, skip, max_rank, stochastic, vecnormalize)
+    trained = _read(path)
+    normalise = None if vecnormalize is None else load_normaliser(vecnormalize)
+    return saved_policy(trained, problem, skip, max_rank, stochastic, normalise)
 
 
 def source_files(path: Path) -> set[Path]:

@@ -34,6 +34,7 @@ class Setting:
         actions: What its actions 0 and 1 become.
         wrappers: The names of those that may change observations or actions.
         inner_space: The observation space beneath those, if there are any.
+        skip_is_inferred: Whether `skip` rests on evidence that can mislead.
         verified: Whether all this was seen in play, and not only inferred.
     """
 
@@ -46,6 +47,7 @@ class Setting:
     actions: tuple[int, int] = (0, 1)
     wrappers: tuple[str, ...] = ()
     inner_space: spaces.Space[Any] | None = None
+    skip_is_inferred: bool = False
     verified: bool = False
 
     def show(self, observations: np.ndarray) -> Any:
@@ -92,8 +94,10 @@ def undo(transform: Transform, shown: np.ndarray) -> np.ndarray:
 
 def are_features(batch: np.ndarray) -> bool:
     """Whether each row could be a "features" observation, of some problem."""
-    if batch.ndim != 2 or batch.shape[1] < RANK_OFFSET + 2:
+    if batch.ndim != 2 or batch.shape[1] <= RANK_OFFSET:
         return False
+    if batch.shape[1] == RANK_OFFSET + 1:  # by value
+        return bool(((batch > -_ROUNDING) & (batch < 1 + _ROUNDING)).all() and batch[:, 0].all())
     fractions, ranks = batch[:, :RANK_OFFSET], batch[:, RANK_OFFSET:]
     in_range = (fractions > -_ROUNDING) & (fractions < 1 + _ROUNDING)
     one_hot = np.arange(ranks.shape[1]) == ranks.argmax(axis=1, keepdims=True)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from secenv._support.progress import stage
-from secenv.envs.observation import Observer, encode, make_views
+from secenv.envs.observation import Observer, encode, make_views, require_no_skip_by_value
 from secenv.errors import InputError, NoExactScore, SecenvWarning
 from secenv.policies import Table, require_table_size
 from secenv.problem import Problem, schedule_of
@@ -22,11 +22,14 @@ _VISIBLE = 5e-7  # a smaller loss does not show in six decimals
 
 def model_table(predict: Predict, problem: Problem, observer: Observer, skip: bool | None) -> Table:
     """Ask `predict` about every state. If `skip` is unknown, warn where it would matter."""
-    shape = (sum(problem.lengths), problem.max_quota, observer.max_rank + 1)
+    require_no_skip_by_value(problem, skip)
+    shape = (sum(problem.lengths), problem.max_quota, observer.columns)
     require_table_size(shape[0] * shape[1] * shape[2])
     schedule = schedule_of(problem)
-    ranks, hired = np.arange(1, shape[2] + 1), np.arange(shape[1])[:, None]
-    asked = (ranks <= schedule.position[:, None, None]) & (hired < schedule.quota[:, None, None])
+    asked = np.ones(shape, np.bool_)
+    asked[np.arange(shape[1]) >= schedule.quota[:, None]] = False
+    if not problem.values:
+        asked &= np.arange(1, shape[2] + 1) <= schedule.position[:, None, None]
     if skip:
         asked[:, :, -1] = False
     table, cells = np.zeros(shape), np.flatnonzero(asked)
@@ -44,8 +47,8 @@ def model_table(predict: Predict, problem: Problem, observer: Observer, skip: bo
     sample = np.random.default_rng(0).choice(cells, min(_PROBES, 16 * len(cells)))
     _require_one_answer(table.flat[sample], ask(sample), ask(sample))
     policy = Table(table, problem)
-    if skip is None and table[:, :, -1].any():
-        _warn_if_skip_matters(policy, problem, observer.max_rank)
+    if skip is None:
+        warn_if_skip_matters(policy, problem)
     return policy
 
 
@@ -64,7 +67,10 @@ def as_array(output: Any) -> np.ndarray:
     return np.asarray(output)
 
 
-def _warn_if_skip_matters(table: Table, problem: Problem, max_rank: int) -> None:
+def warn_if_skip_matters(table: Table, problem: Problem) -> None:
+    if problem.values or not table.probabilities[:, :, -1].any():
+        return
+    max_rank = table.probabilities.shape[2] - 1
     as_is, skipping = score(problem, table).ratio, score(problem, with_skip(table)).ratio
     if skipping - as_is > _VISIBLE:
         warnings.warn(

@@ -13,7 +13,7 @@ from secenv.errors import InputError, Misfit
 from secenv.loading.models.options import MaxRank, ObservationKind, OutputKind, chances_from
 from secenv.loading.models.tabulate import as_array, model_table
 from secenv.policies import Rule, Table
-from secenv.problem import Problem, State
+from secenv.problem import Problem, State, ValueState
 from secenv.simulation.stepwise import hiring_chance
 
 
@@ -92,7 +92,9 @@ def evaluation_mode(module: Any) -> Iterator[None]:
 
 
 def _takes_a_state(module: Any, problem: Problem) -> bool:
-    state = State(1, 1, problem.lengths[0], 1, 0, problem.max_quota)
+    state: State | ValueState = State(1, 1, problem.lengths[0], 1, 0, problem.max_quota)
+    if problem.values:
+        state = ValueState(1, 1, problem.lengths[0], problem.values[0], 0, problem.max_quota)
     try:
         with evaluation_mode(module):
             hiring_chance(module(state), module, state)

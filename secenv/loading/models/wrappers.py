@@ -1,7 +1,8 @@
 """The setting of a live Stable-Baselines3 model, read from its environment's wrappers.
 
 Wrappers without memory are applied. That they have none is tested on copies, which play beside a
-plain environment. Where the wrappers are out of reach, what the model was last shown is checked.
+plain environment. A `step` of the user's own may write logs, so it is not played; there, and where
+wrappers are out of reach, what the model was last shown is checked.
 """
 
 import copy
@@ -24,24 +25,31 @@ from secenv.loading.models.setting import Setting, can_arise, transform_behind, 
 _PASSIVE = {
     *("DataCollector", "HumanRendering", "Monitor", "NormalizeReward", "OrderEnforcing"),
     *("PassiveEnvChecker", "RecordEpisodeStatistics", "RecordVideo", "RenderCollection"),
+    *("RewardWrapper", "Wrapper"),
     *("TimeLimit", "VecCheckNan", "VecMonitor", "VecVideoRecorder"),
 }
+_LIBRARIES = ("gymnasium.", "stable_baselines3.", "sb3_contrib.", "secenv.")
 _TRIAL_STEPS = (2_000, 50_000)  # the least and the most
 _ADVICE = "to score it, write an Agent that shows it the same, and simulate that in a tournament"
 
 
 def plays_secenv(model: Any) -> bool:
-    """Whether the model holds an environment of ours."""
+    """Whether the model holds an environment of ours, which still answers."""
     env = model.get_env()
-    return env is not None and env.has_attr("secenv_options")
+    if env is None or vars(env.unwrapped).get("closed"):
+        return False
+    return env.has_attr("secenv_options")
 
 
 def takes_masks(policy: Any) -> bool:
     return "action_masks" in inspect.signature(policy.predict).parameters
 
 
-def live_setting(model: Any) -> Setting:
-    """Raises `NoExactScore` if the model does not play by the present state alone."""
+def live_setting(model: Any, earlier: Setting | None = None) -> Setting:
+    """Raises `NoExactScore` if the model does not play by the present state alone.
+
+    With an `earlier` answer for the same environment, its wrappers are not played again.
+    """
     from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv, VecEnvWrapper
 
     env, normaliser = model.get_env(), model.get_vec_normalize_env()
@@ -60,7 +68,10 @@ def live_setting(model: Any) -> Setting:
         return _from_last_observations(model, setting, unknown, masked)
     if isinstance(env, DummyVecEnv):
         with seeded(0):  # a wrapper may draw from the generators that training uses
-            return _from_wrappers(env.envs[0], setting, masked)
+            setting = _from_wrappers(env.envs[0], setting, masked, earlier)
+        if all(map(_has_known_step, [*_chain(env.envs[0]), env.envs[0].unwrapped])):
+            return dataclasses.replace(setting, verified=True)
+        return _checked_under_own_steps(model, env, setting)
     return dataclasses.replace(setting, verified=True)
 
 
@@ -84,16 +95,23 @@ class _Applied:
         return concatenate(space, rows, batch)
 
 
-def _from_wrappers(env: gym.Env[Any, Any], setting: Setting, masked: bool) -> Setting:
-    names = tuple(type(wrapper).__name__ for wrapper in _chain(env) if not _is_passive(wrapper))
+def _from_wrappers(
+    env: gym.Env[Any, Any], setting: Setting, masked: bool, earlier: Setting | None
+) -> Setting:
+    # Masks may rest on any wrapper, so for those all are played.
+    active = [w for w in _chain(env) if not _is_passive(w) and (masked or _has_known_step(w))]
+    names = tuple(type(wrapper).__name__ for wrapper in active)
     if not names:
-        return dataclasses.replace(setting, verified=True)
+        return setting
     try:
         # One copy is applied and never stepped, so whatever the other remembers will show.
-        applied, played = _chain(_frozen_copy(env)), _frozen_copy(env)
+        applied = _chain(_frozen_copy(env, active))
         observing = _Applied([w for w in applied if isinstance(w, gym.ObservationWrapper)])
         passing, hiring = (_inner_action(applied, action) for action in (0, 1))
-        masks = _play_side_by_side(played, observing, (passing, hiring), masked)
+        masks = set()
+        if earlier is None:
+            played = _frozen_copy(env, active)
+            masks = _play_side_by_side(played, observing, (passing, hiring), masked)
     except _Differs:
         raise NoExactScore(
             f"under {', '.join(names)}, the model's observations or actions depend on more than "
@@ -106,13 +124,32 @@ def _from_wrappers(env: gym.Env[Any, Any], setting: Setting, masked: bool) -> Se
         ) from error
     return dataclasses.replace(
         setting,
-        skip=_masks_amount_to_skip(masks) or setting.skip,
+        skip=earlier.skip if earlier else _masks_amount_to_skip(masks) or setting.skip,
         transform=observing if observing.wrappers else unchanged,
         actions=(passing, hiring),
         wrappers=names,
         inner_space=env.unwrapped.observation_space,
-        verified=True,
     )
+
+
+def _checked_under_own_steps(model: Any, env: Any, setting: Setting) -> Setting:
+    """The setting, if what `DummyVecEnv` last passed on agrees with it."""
+    games = [one.unwrapped._games for one in env.envs]
+    if any(game.state.over[0] for game in games):  # not yet reset, or played by hand since
+        return setting
+    expected = setting.transform(np.concatenate([game.observe() for game in games]))
+    parts = expected if isinstance(expected, dict) else {None: expected}
+    if all(
+        key in env.buf_obs
+        and part.shape == env.buf_obs[key].shape
+        and np.allclose(part, env.buf_obs[key], atol=1e-6)
+        for key, part in parts.items()
+    ):
+        return setting
+    # The environment may only have been stepped by hand, so see whether it is any state at all.
+    own = [*_chain(env.envs[0]), env.envs[0].unwrapped]
+    names = [type(one).__name__ for one in own if not _has_known_step(one)]
+    return _from_last_observations(model, setting, names, masked=False)
 
 
 def _from_last_observations(
@@ -166,7 +203,7 @@ def _play_side_by_side(
         action = int(rng.random() < hiring)
         if masked:
             may_pass, may_hire = map(bool, np.ravel(wrapped.get_wrapper_attr("action_masks")()))
-            masks.add((info["rank"] > max_rank, may_pass, may_hire))
+            masks.add((info.get("rank", 0) > max_rank, may_pass, may_hire))
             action = int(may_hire and (action or not may_pass))
         shown, _, terminated, truncated, _ = wrapped.step(action)
         ours, _, ended, _, info = plain.step(actions[action])
@@ -191,19 +228,26 @@ def _chain(env: gym.Env[Any, Any]) -> list[gym.Wrapper[Any, Any, Any, Any]]:
     return [*_chain(env.env), env] if isinstance(env, gym.Wrapper) else []
 
 
-def _is_passive(wrapper: gym.Wrapper[Any, Any, Any, Any]) -> bool:
-    kind = type(wrapper)
-    only_rewards = kind.step is gym.RewardWrapper.step and kind.reset is gym.Wrapper.reset
-    return (only_rewards and not hasattr(kind, "action_masks")) or kind.__name__ in _PASSIVE
+def _definers(env: gym.Env[Any, Any]) -> list[type]:
+    """The classes that its `step` and `reset` come from."""
+    return [next(k for k in type(env).__mro__ if name in vars(k)) for name in ("step", "reset")]
 
 
-def _frozen_copy(env: gym.Env[Any, Any]) -> gym.Env[Any, Any]:
-    """A copy without the passive wrappers, whose running statistics stay as they are."""
+def _has_known_step(env: gym.Env[Any, Any]) -> bool:
+    return _is_passive(env) or all(k.__module__.startswith(_LIBRARIES) for k in _definers(env))
+
+
+def _is_passive(env: gym.Env[Any, Any]) -> bool:
+    return all(k.__name__ in _PASSIVE for k in _definers(env)) and not hasattr(env, "action_masks")
+
+
+def _frozen_copy(env: gym.Env[Any, Any], kept: Sequence[gym.Env[Any, Any]]) -> gym.Env[Any, Any]:
+    """A copy with only the `kept` wrappers, whose running statistics stay as they are."""
     copies: dict[int, Any] = {}
     outermost: Any = copy.deepcopy(env.unwrapped, copies)
     outermost.render_mode = None
     for wrapper in _chain(env):
-        if _is_passive(wrapper):
+        if wrapper not in kept:
             copies[id(wrapper)] = outermost
             continue
         outermost = copy.deepcopy(wrapper, copies)
