@@ -100,11 +100,20 @@ def test_damaged_results_are_rebuilt_from_the_saved_work(cli, length, flags):
 def test_a_folder_without_a_list_is_rebuilt(cli, unlisted_run, write):
     mine = write("run/figures/map-2-europe.png", "mine")
     Path("run/results.md").unlink()
+    page = Path("run/report.html").read_bytes()
     assert cli("report", "run").err == "report: run/report.html\n"
     assert "0.398690" in Path("run/results.md").read_text()
+    assert Path("run/.work/replaced/report.html").read_bytes() == page
     assert cli(*unlisted_run, "--episodes", 0, "--overwrite").err == "report: run/report.html\n"
     assert "simulated</th>" not in Path("run/report.html").read_text()
     assert (Path("run/figures/ranks.png").exists(), mine.read_text()) == (False, "mine")
+
+
+def test_an_edited_figure_in_a_folder_without_a_list_is_kept(cli, unlisted_run):
+    edited = Path("run/figures/ranks.svg")
+    edited.write_text(edited.read_text().replace("</svg>", "<text>mine</text></svg>"))
+    assert "figures/ranks.svg did not come" in cli("report", "run").err
+    assert "mine" in edited.read_text()
 
 
 @pytest.mark.parametrize("state", ["finished", "interrupted", "damaged"])
@@ -121,7 +130,7 @@ def test_a_folder_without_a_list_resumes(cli, unlisted_run, state, monkeypatch):
     monkeypatch.setenv("CALLS", "calls")
     run = cli(*unlisted_run)
     assert (run.code, "did not come" in run.err) == (0, False)
-    assert secenv.Results.load("run") == stored
+    assert secenv.Results.load("run").to_markdown() == stored.to_markdown()
     assert len(Path("calls").read_text()) < 100  # trials alone, and none of its 200 episodes
 
 

@@ -79,10 +79,17 @@ class RunFolder:
         self.store.begin(run)
 
     def adopt(self, names: Iterable[str]) -> None:
-        """Count files as ours that were written before the folder had a list of those."""
+        """Count files as ours that were written before the folder had a list of those.
+
+        An edit inside the page or a PNG would not show, so a copy of those is kept.
+        """
         listed = self.files.listed()
         for name in names:
             if name not in listed:
+                copy = self.path / ".work" / "replaced" / name
+                if copy.suffix in (".html", ".png") and not os.path.lexists(copy):
+                    copy.parent.mkdir(parents=True, exist_ok=True)
+                    write_atomic(copy, self.read(name))
                 self.files.adopt(name)
 
     def write_results(self, text: str) -> None:

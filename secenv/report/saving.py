@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+import numpy as np
+
 from secenv.errors import InputError
 from secenv.report.folder import RESULTS, RunFolder
 from secenv.report.views import recognised_views, table_files, view_files
@@ -41,7 +43,7 @@ def save_run(results: Results, folder: Path, overwrite: bool) -> Path:
     if not overwrite and (saved := _saved_results(target)):
         before = _figures(saved)
         for (k, name), figures in _figures(results).items():
-            if before.get((k, name), figures) != figures:
+            if not np.allclose(before.get((k, name), figures), figures, 1e-12, 0, equal_nan=True):
                 raise InputError(
                     f"{folder} holds other figures for {name}, so something that it "
                     "reads has changed; they are kept, unless you add --overwrite"
@@ -74,9 +76,9 @@ def _holds_other_results(folder: RunFolder, results: Results) -> bool:
     return saved is None or saved.to_json() != results.to_json()
 
 
-def _figures(results: Results) -> dict[tuple[int, str], tuple[float | None, float | None]]:
+def _figures(results: Results) -> dict[tuple[int, str], np.ndarray]:
     return {
-        (k, result.name): (result.exact, result.mean)
+        (k, result.name): np.array([result.exact, result.mean], float)
         for k, standings in enumerate(results.problems)
         for result in standings.results
         if result.status == Status.OK

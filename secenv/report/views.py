@@ -1,5 +1,6 @@
 """The files that are derived from a tournament's results: tables, figures and the page."""
 
+import base64
 import functools
 import re
 from collections.abc import Callable, Iterator
@@ -49,12 +50,17 @@ def recognised_views(results: Results, read: Callable[[str], bytes]) -> Iterator
     for name, content in table_files(results).items():
         if read(name) == content:
             yield name
-    if page.is_our_page(read("report.html")):
+    html = read("report.html")
+    if page.is_our_page(html):
         yield "report.html"
     for figure in _plan_figures(results)[1]:
-        for name in (f"figures/{figure}.png", f"figures/{figure}.svg"):
-            if plots.is_our_figure(read(name)):
-                yield name
+        png, svg = f"figures/{figure}.png", f"figures/{figure}.svg"
+        if plots.is_our_figure(read(png)):
+            yield png
+        # The page holds each SVG as it was written.
+        unedited = not page.is_our_page(html) or base64.b64encode(read(svg)) + b'"' in html
+        if plots.is_our_figure(read(svg)) and unedited:
+            yield svg
 
 
 def _plan_figures(results: Results) -> tuple[list[Section], dict[str, Drawing]]:
