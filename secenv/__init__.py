@@ -7,8 +7,8 @@ import gymnasium
 
 from secenv._version import __version__
 from secenv.errors import InputError, Misfit, SecenvNote, SecenvWarning, Unsupported
-from secenv.policies import Agent, Rule, Table, Thresholds
-from secenv.problem import Problem, State
+from secenv.policies import Agent, Prices, Rule, Table, Thresholds
+from secenv.problem import Problem, State, ValueState
 
 if TYPE_CHECKING:
     from secenv.envs.multiagent import aec_env
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from secenv.scoring.conformance import check
     from secenv.scoring.exact import evaluate, explain, tabulate
     from secenv.theory.certificate import certify
-    from secenv.theory.gain import gains
+    from secenv.theory.columns import gains
     from secenv.theory.limit import solve_limit
     from secenv.theory.solver import solve
     from secenv.tournament.results import Results
@@ -35,7 +35,7 @@ _LAZY = {
     "evaluate": "scoring.exact",
     "explain": "scoring.exact",
     "from_model": "loading.models.kinds",
-    "gains": "theory.gain",
+    "gains": "theory.columns",
     "hookimpl": "loading.hookspecs",
     "run_tournament": "tournament.run",
     "solve": "theory.solver",
@@ -49,6 +49,7 @@ __all__ = [
     "InputError",
     "Misfit",
     "Observer",
+    "Prices",
     "Problem",
     "Results",
     "Rule",
@@ -58,6 +59,7 @@ __all__ = [
     "Table",
     "Thresholds",
     "Unsupported",
+    "ValueState",
     "__version__",
     "aec_env",
     "certify",

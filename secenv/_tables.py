@@ -41,6 +41,11 @@ def printable(text: object) -> str:
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
 
 
+def plain_number(number: float, digits: int = 6) -> str:
+    """As a person would write it: 1,250,000 and 0.0005, with no exponent unless it is extreme."""
+    return f"{number:,.0f}" if 10 ** (digits - 1) <= abs(number) < 1e15 else f"{number:,.{digits}g}"
+
+
 def to_markdown(grid: Grid) -> str:
     def escape(text: str) -> str:
         return re.sub(r"([\\`*_\[\]|$~])", r"\\\1", html.escape(text, quote=False))

@@ -17,8 +17,20 @@ class NoExactScore(InputError):
     """The policy can only be simulated."""
 
 
+class TooLargeToScore(NoExactScore):
+    """The policy has no memory, but its exact score would take too long."""
+
+
 class Misfit(InputError):
     """The policy was made for another problem."""
+
+
+class NotInThisGame(InputError):
+    """A rule expects ranks where values are seen, or the other way round."""
+
+
+class MissingStateField(NotInThisGame, AttributeError):
+    """A rule read `state.rank` where there is only `state.value`, or the other way round."""
 
 
 class PluginError(InputError):

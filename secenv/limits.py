@@ -7,9 +7,14 @@ CANDIDATES = 10**9  # candidates
 SIMULATED_CANDIDATES = 10**7  # candidates, to simulate or in an environment
 QUEUES = 10**5  # queues
 BEST = 10**4  # best
+VALUES = 2 * 10**6  # distinct values, or levels
+VALUE_FILE_BYTES = 2 * 10**8  # bytes in a CSV file of values
+RANKED_VALUES = 10**5  # queue size, for Thresholds in a game by value
+SWEPT_VALUES = 2 * 10**7  # distinct values, added up over a sweep
 THRESHOLDS = 10**7  # queues x hires x best
-SOLVER_STEPS = 10**11  # interviews x hires x best, to solve
-CERTIFIED_CELLS = 2 * 10**7  # interviews x hires x best, to certify
+SOLVER_STEPS = 10**11  # interviews x (hires + columns), to solve
+SCORING_STEPS = 10**11  # interviews x hires x ranks, to score thresholds that fall with the rank
+CERTIFIED_CELLS = 2 * 10**7  # interviews x hires x columns, to certify
 # Past this, terms of the checker's binomial sums would underflow.
 CERTIFIED_BEST = 900  # best, to certify
 CHECKER_STEPS = 4 * 10**9  # queue size x best x best, to certify

@@ -19,9 +19,10 @@ from secenv import limits
 from secenv._checks import require_at_most, require_int
 from secenv._support.files import write_atomic
 from secenv.errors import InputError, Misfit, SecenvWarning
-from secenv.problem import Problem, State, problem_arguments
+from secenv.problem import Problem, State, distribution_of, is_the_papers_game, problem_arguments
+from secenv.values import chances_above, expected_capped_count
 
-TABLE_FORMAT = 1
+TABLE_FORMATS = (1, 2)  # the second for games that the first cannot state
 
 
 @dataclasses.dataclass(frozen=True)
@@ -29,9 +30,10 @@ class Rule:
     """A function with no memory, from a `State` to a bool or a probability of hiring.
 
     With `max_rank`, every larger rank is shown to it as `max_rank + 1`, which makes large n cheap.
+    In a game by value it gets a `ValueState`.
     """
 
-    fn: Callable[[State], Any]
+    fn: Callable[[Any], Any]
     max_rank: int | None = None
 
     def __post_init__(self) -> None:
@@ -57,7 +59,8 @@ class Thresholds:
     """Hire a rank from position `positions[queue - 1, hired, rank - 1]` on.
 
     The shape is (queues, max_quota, any number of ranks); further ranks are never hired.
-    A position past the queue's size, or infinity, means never.
+    A position past the queue's size, or infinity, means never. In a game by value these are still
+    ranks so far, with ties broken at random.
     """
 
     positions: np.ndarray
@@ -79,12 +82,29 @@ class Thresholds:
 
 
 @dataclasses.dataclass(frozen=True, init=False, eq=False)
+class Prices:
+    """In a game by value, hire whoever's value is above `prices[interview, hired]`.
+
+    The shape is (interviews, max_quota), with interviews in the order of `Problem.schedule()`.
+    """
+
+    prices: np.ndarray
+
+    def __init__(self, prices: ArrayLike) -> None:
+        array = _array("prices", prices, "interview, hired")
+        if np.isnan(array).any():
+            raise InputError("prices must not be NaN; write infinity for never")
+        object.__setattr__(self, "prices", array)
+
+
+@dataclasses.dataclass(frozen=True, init=False, eq=False)
 class Table:
     """Hire with chance `probabilities[interview, hired, rank - 1]`.
 
     The shape is (interviews, max_quota, any number of ranks). Interviews are in the order of
-    `Problem.schedule()`, and the last column stands for all further ranks. A table that knows
-    its `problem` refuses to play one with other queues or quotas.
+    `Problem.schedule()`, and the last column stands for all further ranks. In a game by value the
+    columns are `problem.values`, or one stands for them all. A table that knows its `problem`
+    refuses to play one with other queues, quotas or values.
     """
 
     probabilities: np.ndarray
@@ -108,9 +128,10 @@ class Table:
         if not _is_free_for_a_table(Path(path)):
             raise InputError(f"{os.fspath(path)} exists and is not a table; choose another name")
         buffer = io.BytesIO()
+        version = 1 if self.problem is None or is_the_papers_game(self.problem) else 2
         problem = json.dumps(None if self.problem is None else problem_arguments(self.problem))
         np.savez_compressed(
-            buffer, format=TABLE_FORMAT, probabilities=self.probabilities, problem=problem
+            buffer, format=version, probabilities=self.probabilities, problem=problem
         )
         write_atomic(Path(path), buffer.getvalue())
 
@@ -120,9 +141,11 @@ class Table:
         try:
             with zipfile.ZipFile(path) as archive:
                 size = sum(item.file_size for item in archive.infolist())
-            require_table_size(size // 8 - 10**6)  # less room for the problem and the headers
+            require_table_size(
+                size // 8 - 25 * limits.VALUES
+            )  # less room for the problem and the headers
             with np.load(path, allow_pickle=False) as saved:
-                if saved["format"] != TABLE_FORMAT:
+                if saved["format"] not in TABLE_FORMATS:
                     raise InputError(f"it has table format {saved['format']}; upgrade secenv")
                 arguments = json.loads(str(saved["problem"]))
                 problem = None if arguments is None else Problem(**arguments)
@@ -135,16 +158,17 @@ class Table:
             ) from None
 
 
-ArrayPolicy: TypeAlias = Thresholds | Table
+ArrayPolicy: TypeAlias = Thresholds | Prices | Table
 Policy: TypeAlias = Rule | Agent | ArrayPolicy
 
 
 class PolicyArrays(NamedTuple):
-    """An array policy, for kernels. Whichever of the two arrays it lacks is empty."""
+    """An array policy, for kernels. One of the three arrays is filled, and the others empty."""
 
     thresholds: np.ndarray
     table: np.ndarray
-    width: int  # how many ranks it tells apart
+    cutoffs: np.ndarray  # [interview, hired]: how many of the best values it hires
+    width: int  # how many columns it tells apart from the rest
 
 
 def is_agent(thing: Any) -> bool:
@@ -163,47 +187,91 @@ def as_policy(thing: Any) -> Policy:
         return Rule(thing)
     raise InputError(
         f"the strategy gave {type(thing).__name__}; "
-        "return a function of the state, a Rule, Thresholds, a Table or an Agent"
+        "return a function of the state, a Rule, Thresholds, Prices, a Table or an Agent"
     )
 
 
 def require_table_size(cells: int) -> None:
-    hint = "use fewer candidates or ranks, or Thresholds"
+    hint = "use fewer candidates, ranks or levels"
     require_at_most("the number of cells in a table", cells, limits.TABLE_CELLS, hint)
 
 
 def require_fit(policy: ArrayPolicy, problem: Problem) -> None:
     """Raises `Misfit` unless the policy's arrays are for these queues and quotas."""
+    rows, name = sum(problem.lengths), "interviews"
     if isinstance(policy, Thresholds):
         shape, rows, name = policy.positions.shape, problem.queues, "queues"
+    elif isinstance(policy, Table):
+        shape = policy.probabilities.shape
+    elif problem.values:
+        shape = policy.prices.shape
     else:
-        shape, rows, name = policy.probabilities.shape, sum(problem.lengths), "interviews"
+        raise Misfit("Prices are for a game by value; by rank, return Thresholds or a Table")
     if shape[:2] != (rows, problem.max_quota):
-        raise Misfit(
-            f"the policy has shape {shape}, but this problem needs "
-            f"({rows}, {problem.max_quota}, any): ({name}, largest quota, ranks)"
-        )
-    origin = policy.problem if isinstance(policy, Table) else None
-    if origin and (origin.lengths, origin.pools) != (problem.lengths, problem.pools):
+        needed = f"({rows}, {problem.max_quota}, any): ({name}, largest quota, ranks)"
+        if isinstance(policy, Prices):
+            needed = f"({rows}, {problem.max_quota}): ({name}, largest quota)"
+        raise Misfit(f"the policy has shape {shape}, but this problem needs {needed}")
+    if not isinstance(policy, Table):
+        return
+    origin = policy.problem
+    if origin and any(
+        getattr(origin, a) != getattr(problem, a) for a in ("lengths", "pools", "values")
+    ):
         raise Misfit(f"the table is for {origin}, so it cannot play {problem}")
+    if problem.values and shape[2] not in (1, len(problem.values)):
+        raise Misfit(
+            f"the table has {shape[2]} columns, but this problem needs one for each of its "
+            f"{len(problem.values):,} values; for a rule on ranks, return Thresholds"
+        )
 
 
 def policy_arrays(policy: ArrayPolicy, problem: Problem) -> PolicyArrays:
     require_fit(policy, problem)
+    empty = PolicyArrays(
+        np.empty((0, 0, 0), np.int64), np.empty((0, 0, 0)), np.empty((0, 0), np.int32), 0
+    )
     if isinstance(policy, Thresholds):
-        return PolicyArrays(policy.positions, np.empty((0, 0, 0)), policy.positions.shape[2])
-    table = policy.probabilities
-    return PolicyArrays(np.empty((0, 0, 0), np.int64), table, table.shape[2] - 1)
+        return empty._replace(thresholds=policy.positions, width=policy.positions.shape[2])
+    if isinstance(policy, Table):
+        return empty._replace(table=policy.probabilities, width=policy.probabilities.shape[2] - 1)
+    cutoffs = np.searchsorted(-distribution_of(problem).values, -policy.prices)
+    return empty._replace(cutoffs=cutoffs.astype(np.int32))
 
 
 def as_table(policy: ArrayPolicy, problem: Problem) -> Table:
     require_fit(policy, problem)
     if isinstance(policy, Table):
         return Table(policy.probabilities, problem)
-    require_table_size(sum(problem.lengths) * problem.max_quota * (policy.positions.shape[2] + 1))
+    states, values = sum(problem.lengths) * problem.max_quota, distribution_of(problem).values
+    require_table_size(states * len(values))
+    if isinstance(policy, Prices):
+        return Table(values > policy.prices[:, :, None], problem)
+    if problem.values:
+        return Table(_chances_by_value(policy, problem), problem)
+    require_table_size(states * (policy.positions.shape[2] + 1))
     queue, position = problem.schedule()
     hires = position[:, None, None] >= policy.positions[queue - 1]
     return Table(np.pad(hires, ((0, 0), (0, 0), (0, 1))), problem)
+
+
+def _chances_by_value(policy: Thresholds, problem: Problem) -> np.ndarray:
+    """How likely a rule on ranks is to hire each value. As a table, that earns the same.
+
+    Of i candidates, E[min(r, Binomial(i, p))] are both among the r best of them and among the
+    best share p of all values. Earlier ranks say nothing of either.
+    """
+    odds = distribution_of(problem).odds
+    shares = chances_above(odds)
+    table = np.zeros((sum(problem.lengths), problem.max_quota, len(odds)))
+    for t, (q, i) in enumerate(zip(*problem.schedule(), strict=True)):
+        hires = (i >= policy.positions[q - 1, :, :i]).astype(np.int8)
+        # The hired ranks as a signed sum of sets "the r best".
+        signs = -np.diff(hires, append=0)
+        ends = np.flatnonzero(signs.any(axis=0))
+        counts = expected_capped_count(ends[:, None] + 1, i, shares)
+        table[t] = signs[:, ends] @ np.diff(counts) / (i * odds)
+    return table.round(14).clip(0, 1)
 
 
 def _is_free_for_a_table(path: Path) -> bool:
@@ -225,7 +293,7 @@ def _array(name: str, values: ArrayLike, axes: str) -> np.ndarray:
         raise InputError(f"{name} must have rows of one length, indexed [{axes}]") from None
     if array.dtype.kind not in "biuf":
         raise InputError(f"{name} must hold numbers, not {array.dtype}")
-    if array.ndim != 3 or not array.size:
+    if array.ndim != len(axes.split(",")) or not array.size:
         raise InputError(f"{name} must be indexed [{axes}], but the shape is {array.shape}")
     require_table_size(array.size)
     return np.array(array, np.float64, order="C")

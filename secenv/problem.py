@@ -2,6 +2,8 @@
 
 A *pool* is some queues that draw on one quota. The shared problem is one pool, the exclusive
 problem is one pool a queue, and the fractional problem cuts the schedule short.
+
+A game is played *by rank*, where only ranks so far are seen, or *by value*.
 """
 
 import dataclasses
@@ -16,7 +18,9 @@ import numpy as np
 
 from secenv import limits
 from secenv._checks import is_number, require_at_most, require_int
-from secenv.errors import InputError
+from secenv._tables import plain_number
+from secenv.errors import InputError, MissingStateField
+from secenv.values import LARGEST, Distribution, make_distribution, prophet
 
 Amount = TypeVar("Amount", int, float)
 
@@ -30,6 +34,27 @@ class State(NamedTuple):
     rank: int  # among those seen so far in this queue; 1 is best
     hired: int  # by this queue's pool
     hires_left: int
+
+    @property
+    def value(self) -> float:
+        raise MissingStateField("this game shows ranks, and no values; read state.rank")
+
+
+class ValueState(NamedTuple):
+    """All that a strategy sees at an interview of a game by value: `State`, with `value`."""
+
+    queue: int
+    position: int
+    queue_size: int
+    value: float  # what hiring this candidate earns
+    hired: int
+    hires_left: int
+
+    @property
+    def rank(self) -> int:
+        raise MissingStateField(
+            "this game shows values, and no ranks; read state.value, or return Thresholds"
+        )
 
 
 class Pool(NamedTuple):
@@ -64,11 +89,20 @@ class Problem:
         candidates: n.
         queues: Q. By default 1, or the length of `quotas` or `queue_sizes`.
         hires: J. By default 1, or the sum of `quotas`.
-        best: K. By default 1, or the length of `weights`.
+        best: K. By default 1, or the length of `weights` or `payoffs`.
         weights: What the best, the second best, ... earn. By default all 1.
         quotas: One quota a queue. By default all queues share `hires`.
         queue_sizes: They add up to `candidates`. By default as even as can be.
         interviews: Stop after this many arrivals. By default (None) all are seen.
+        payoffs: Like `weights`, but they may rise. The attribute is None unless they do; the
+            attribute `weights` holds what each rank earns either way.
+        vacancy: What each hire that is not made earns at the end.
+        values: What a candidate may be worth, which is drawn independently and seen: a list, or a
+            frozen scipy distribution. The attribute holds the distinct ones, best first. Such a
+            game has a `best` of 0 and no `weights`.
+        odds: The relative chances of `values`, by default equal. The attribute adds up to 1.
+        levels: Cut `values` into this many equally likely parts, each stood for by its middle
+            quantile. By default 1,000 for a distribution, while a list stays whole.
     """
 
     candidates: int
@@ -79,6 +113,10 @@ class Problem:
     quotas: tuple[int, ...] | None
     queue_sizes: tuple[int, ...]
     interviews: int | None
+    payoffs: tuple[float, ...] | None = None
+    vacancy: float = 0.0
+    values: tuple[float, ...] | None = dataclasses.field(default=None, hash=False)
+    odds: tuple[float, ...] | None = dataclasses.field(default=None, hash=False)
 
     def __init__(
         self,
@@ -91,26 +129,27 @@ class Problem:
         quotas: Iterable[int] | None = None,
         queue_sizes: Iterable[int] | None = None,
         interviews: int | None = None,
+        payoffs: Iterable[float] | None = None,
+        vacancy: float = 0.0,
+        values: Any = None,
+        odds: Iterable[float] | None = None,
+        levels: int | None = None,
     ) -> None:
         n = require_int(
             "candidates", candidates, 1, limits.CANDIDATES, "try `secenv solve --limit`"
         )
-        given_weights = None if weights is None else _weights(weights)
         given_quotas = None if quotas is None else _counts("quotas", quotas, 0)
         sizes = None if queue_sizes is None else _counts("queue_sizes", queue_sizes, 1)
 
         # Each count may be given, or implied by a list, or both.
-        implied_queues, implied_hires, implied_best = {}, {}, {}
+        implied_queues, implied_hires = {}, {}
         if given_quotas:
             implied_queues["the length of quotas"] = len(given_quotas)
             implied_hires["the sum of quotas"] = sum(given_quotas)
         if sizes:
             implied_queues["the length of queue_sizes"] = len(sizes)
-        if given_weights:
-            implied_best["the length of weights"] = len(given_weights)
         queues = _agreed_count("queues", queues, implied_queues, n, limits.QUEUES)
         hires = _agreed_count("hires", hires, implied_hires, n, n)
-        best = _agreed_count("best", best, implied_best, n, limits.BEST)
         if sizes and sum(sizes) != n:
             raise InputError(f"queue_sizes add up to {sum(sizes)}; they must add up to {n}")
         if interviews is not None:
@@ -120,13 +159,21 @@ class Problem:
             candidates=n,
             queues=queues,
             hires=hires,
-            best=best,
-            weights=given_weights or (1.0,) * best,
             quotas=given_quotas if queues > 1 else None,
             queue_sizes=sizes or even_split(n, queues),
             interviews=None if interviews == n else interviews,
+            vacancy=_vacancy(vacancy),
         )
-        size = queues * self.max_quota * best
+        if values is None:
+            if odds is not None or levels is not None:
+                raise InputError("odds and levels describe values; give values too")
+            vars(self).update(_rank_fields(n, best, weights, payoffs))
+        else:
+            vars(self).update(_value_fields(best, weights, payoffs, values, odds, levels))
+        if max(*self.weights, *(self.values or ())[:1], self.vacancy) < sys.float_info.min:
+            earners = "values" if self.values else "weights" if payoffs is None else "payoffs"
+            raise InputError(f"nothing can be earned; one of the {earners} must be above 0")
+        size = queues * self.max_quota * max(self.best, 1)
         require_at_most("queues x hires x best", size, limits.THRESHOLDS, "lower one of them")
         if given_quotas and not any(np.multiply(given_quotas, self.lengths)):
             raise InputError("no queue with a quota gets an interview; raise interviews")
@@ -155,30 +202,45 @@ class Problem:
         """The largest pool's quota: the length of a policy array's `hired` axis."""
         return max(self.quotas or (self.hires,))
 
-    @property
+    @functools.cached_property
     def perfect(self) -> float:
-        """The sum of the best `hires` weights, by which every ratio is divided."""
-        return math.fsum(self.weights[: self.hires])
+        """What every ratio is divided by: the expected total of someone who sees all beforehand.
+
+        They take the best `hires`, or the vacancy where that is more. By value, it is the prophet.
+        """
+        if self.values:
+            return prophet(distribution_of(self), self.candidates, self.hires, self.vacancy)
+        taken = [w for w in sorted(self.weights, reverse=True)[: self.hires] if w > self.vacancy]
+        return math.fsum([*taken, (self.hires - len(taken)) * self.vacancy])
+
+    @functools.cached_property
+    def _distribution(self) -> Distribution:
+        return Distribution(np.array(self.values or ()), np.array(self.odds or ()))
 
     def schedule(self) -> tuple[np.ndarray, np.ndarray]:
         """The queue and the position of every interview, in order, both counted from 1."""
         return _schedule(self.lengths)
 
     def __repr__(self) -> str:
-        shown: dict[str, Any] = {"candidates": self.candidates, "queues": self.queues}
-        shown |= {"hires": self.hires, "best": self.best}
-        plain = Problem(self.candidates, self.queues, 1, self.best)
-        for key in ("weights", "quotas", "queue_sizes", "interviews"):
-            if getattr(self, key) != getattr(plain, key):
-                shown[key] = getattr(self, key)
+        shown = {key: value for key, value in problem_arguments(self).items() if value is not None}
+        if set(self.weights) == {1}:
+            del shown["weights"]
+        if self.queue_sizes == even_split(self.candidates, self.queues):
+            del shown["queue_sizes"]
         return f"Problem({', '.join(f'{key}={value}' for key, value in shown.items())})"
 
     def __str__(self) -> str:
         kind = "exclusive" if self.quotas else "shared"
-        parts = [f"{kind} (Q, J, K) = {self.queues, self.hires, self.best}"]
-        parts.append(f"n = {self.candidates:,}")
-        if set(self.weights) != {1}:
-            parts.append(f"weights {_listed(self.weights)}")
+        if self.values:
+            parts = [f"{kind} (Q, J) = {self.queues, self.hires}", f"n = {self.candidates:,}"]
+            parts.append(describe_values(self))
+        else:
+            parts = [f"{kind} (Q, J, K) = {self.queues, self.hires, self.best}"]
+            parts.append(f"n = {self.candidates:,}")
+            if set(self.weights) != {1}:
+                parts.append(f"{'payoffs' if self.payoffs else 'weights'} {_listed(self.weights)}")
+        if self.vacancy:
+            parts.append(f"vacancy {self.vacancy:.10g}")
         if self.quotas:
             parts.append(f"quotas {_listed(self.quotas)}")
         if self.queue_sizes != even_split(self.candidates, self.queues):
@@ -186,6 +248,9 @@ class Problem:
         if self.interviews:
             parts.append(f"{self.interviews:,} interviews")
         return ", ".join(parts)
+
+
+PROBLEM_ARGUMENTS = (*(field.name for field in dataclasses.fields(Problem)), "levels")
 
 
 def layout_of(problem: Problem) -> Layout:
@@ -204,9 +269,61 @@ def schedule_of(problem: Problem) -> Schedule:
     return Schedule(queue, position, pool, queues.quota[pool])
 
 
+def distribution_of(problem: Problem) -> Distribution:
+    """`values` and `odds` as arrays, which are shared and must not be changed. Empty by rank."""
+    return problem._distribution
+
+
+def describe_values(problem: Problem) -> str:
+    assert problem.values
+    assert problem.odds
+    if len(problem.values) > 6:
+        least, greatest = plain_number(problem.values[-1]), plain_number(problem.values[0])
+        return f"{len(problem.values):,} values from {least} to {greatest}"
+    if len(set(problem.odds)) == 1:
+        return f"values {_listed(problem.values)}"
+    return f"values {_listed(problem.values)}, odds {_listed(problem.odds, digits=3)}"
+
+
 def problem_arguments(problem: Problem) -> dict[str, Any]:
-    """The arguments that make this problem again. Files store a problem in this form."""
-    return dataclasses.asdict(problem)
+    """The arguments that make this problem again, less those of other kinds of game.
+
+    Files store a problem in this form.
+    """
+    left_out = {"best", "weights", "payoffs"} if problem.values else {"values", "odds"}
+    left_out.add("weights" if problem.payoffs else "payoffs")
+    if not problem.vacancy:
+        left_out.add("vacancy")
+    names = [field.name for field in dataclasses.fields(Problem)]
+    return {name: getattr(problem, name) for name in names if name not in left_out}
+
+
+def is_the_papers_game(problem: Problem) -> bool:
+    """Whether it has only weights that do not rise, which is all that format 1 of a file holds."""
+    return not (problem.payoffs or problem.vacancy or problem.values)
+
+
+def largest_amount(problem: Problem) -> float:
+    """The most that one hire or vacancy can earn or lose: the problem's natural unit."""
+    values = problem.values or (0.0,)
+    return max(*problem.weights, values[0], -values[-1], problem.vacancy)
+
+
+def in_natural_units(problem: Problem) -> Problem:
+    """The same game, with a `largest_amount` of 1."""
+    unit, arguments = largest_amount(problem), problem_arguments(problem)
+    for name in arguments.keys() & {"weights", "payoffs", "values"}:
+        arguments[name] = [amount / unit for amount in arguments[name]]
+    arguments["vacancy"] = problem.vacancy / unit
+    return Problem(**arguments)
+
+
+def ratio_range(problem: Problem) -> tuple[float, float]:
+    """The least and the most that one episode's ratio can be. Luck can beat the prophet's mean."""
+    if not problem.values:
+        return 0.0, 1.0
+    least, most = min(problem.values[-1], 0), max(problem.values[0], problem.vacancy)
+    return least * problem.hires / problem.perfect, most * problem.hires / problem.perfect
 
 
 def queue_shares(problem: Problem) -> list[float]:
@@ -263,16 +380,51 @@ def _counts(name: str, values: Any, low: int) -> tuple[int, ...]:
     return tuple(require_int(f"each of {name}", value, low) for value in _items(name, values))
 
 
-def _weights(values: Any) -> tuple[float, ...]:
-    weights = _items("weights", values)
-    for weight in weights:
-        if not is_number(weight) or not 0 <= weight <= sys.float_info.max / limits.BEST:
-            raise InputError(f"weights must be finite numbers of 0 or more, not {weight!r}")
-    if any(a < b for a, b in itertools.pairwise(weights)):
-        raise InputError(f"weights must not increase, but are {_listed(weights)}; best goes first")
-    if weights[0] < sys.float_info.min:
-        raise InputError("the first of the weights must be above 0")
-    return tuple(map(float, weights))
+def _rank_fields(n: int, best: Any, weights: Any, payoffs: Any) -> dict[str, Any]:
+    name, given = ("weights", weights) if payoffs is None else ("payoffs", payoffs)
+    if given is None:
+        best = _agreed_count("best", best, {}, n, limits.BEST)
+        return {"best": best, "weights": (1.0,) * best}
+    amounts = _amounts(name, given)
+    rises = any(a < b for a, b in itertools.pairwise(amounts))
+    if rises and payoffs is None:
+        raise InputError(
+            f"weights must not increase, but are {_listed(amounts)}; "
+            "best goes first, or if that is meant, give them as payoffs"
+        )
+    # A problem's own fields hold rising payoffs under both names.
+    both = weights is not None and payoffs is not None
+    if both and not (rises and _amounts("weights", weights) == amounts):
+        raise InputError("weights and payoffs both say what each rank earns; give one of them")
+    best = _agreed_count("best", best, {f"the length of {name}": len(amounts)}, n, limits.BEST)
+    return {"best": best, "weights": amounts, "payoffs": amounts if rises else None}
+
+
+def _value_fields(
+    best: Any, weights: Any, payoffs: Any, values: Any, odds: Any, levels: Any
+) -> dict[str, Any]:
+    for name, given in {"weights": weights, "payoffs": payoffs, "best": best or None}.items():
+        if given is not None and np.size(given):  # a problem's own fields hold () and 0
+            raise InputError(
+                f"with values, a hire earns its value and not its rank's; remove {name}"
+            )
+    found = make_distribution(values, odds, levels)
+    values, odds = (tuple(array.tolist()) for array in found)
+    return {"best": 0, "weights": (), "values": values, "odds": odds}
+
+
+def _amounts(name: str, given: Any) -> tuple[float, ...]:
+    amounts = _items(name, given)
+    for amount in amounts:
+        if not is_number(amount) or not 0 <= amount <= sys.float_info.max / limits.BEST:
+            raise InputError(f"{name} must be finite numbers of 0 or more, not {amount!r}")
+    return tuple(map(float, amounts))
+
+
+def _vacancy(given: Any) -> float:
+    if not is_number(given) or not 0 <= given <= LARGEST:
+        raise InputError(f"vacancy must be a finite number of 0 or more, not {given!r}")
+    return float(given)
 
 
 def _agreed_count(name: str, given: Any, implied: dict[str, int], n: int, limit: int) -> int:
@@ -289,8 +441,8 @@ def _agreed_count(name: str, given: Any, implied: dict[str, int], n: int, limit:
     return require_int(source, value, 1, limit)
 
 
-def _listed(values: Sequence[float]) -> str:
-    shown = [f"{float(value):.10g}" for value in values[:6]]
+def _listed(values: Sequence[float], digits: int = 10) -> str:
+    shown = [f"{float(value):.{digits}g}" for value in values[:6]]
     if len(values) > 6:
         shown.append("...")
     return f"({', '.join(shown)})"

@@ -45,8 +45,12 @@ class SecretaryAEC(AECEnv):
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> None:
         self._env.reset(seed=seed, options=options)
         self.agents = list(self.possible_agents)
-        # Before its first turn, a queue shows its first candidate, who always has rank 1.
-        self._views = make_views(np.arange(1, self.problem.queues + 1), position=1, hired=0, rank=1)
+        # Before its first turn, a queue shows its first candidate, who always has rank 1. By value
+        # that would be the future, so it shows the least value instead.
+        rank = len(self.problem.values) if self.problem.values else 1
+        self._views = make_views(
+            np.arange(1, self.problem.queues + 1), position=1, hired=0, rank=rank
+        )
         self._cumulative_rewards = dict.fromkeys(self.agents, 0.0)
         self._update(0.0, False)
 
@@ -82,7 +86,7 @@ class SecretaryAEC(AECEnv):
         self.terminations = dict.fromkeys(self.agents, over)
         self.truncations = dict.fromkeys(self.agents, False)
         self.infos = {
-            agent: view_info(self._views, q) | self._games.outcome_info(0)
+            agent: view_info(self._games.observer, self._views, q) | self._games.outcome_info(0)
             for agent, q in self._index.items()
         }
 

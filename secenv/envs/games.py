@@ -1,6 +1,5 @@
 """A batch of games, with its options checked. Every environment is a thin face on this."""
 
-import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,14 +7,20 @@ import numpy as np
 
 from secenv import limits
 from secenv._checks import require_at_most, require_choice, require_int, unknown_name_message
-from secenv.envs.observation import Observer, encode
+from secenv.envs.observation import (
+    Observer,
+    encode,
+    require_no_skip_by_value,
+    value_columns,
+    view_info,
+)
 from secenv.envs.state import HIRE, PASS, Reward, Rules, make_moves, new_state
 from secenv.errors import InputError, UnknownArgument
-from secenv.problem import Problem, require_problem, schedule_of
+from secenv.problem import PROBLEM_ARGUMENTS, Problem, require_problem, schedule_of
 from secenv.simulation.orders import require_playable
-from secenv.theory.gain import gains
+from secenv.simulation.value_draws import value_draws
+from secenv.theory.columns import gains
 
-_PROBLEM_ARGUMENTS = [field.name for field in dataclasses.fields(Problem)]
 _OPTIONS = ["problem", "observation", "max_rank", "reward", "skip", "info", "render_mode"]
 
 
@@ -46,6 +51,7 @@ class Games:
         max_rank = self.observer.max_rank
         if not isinstance(skip, bool | np.bool_):
             raise InputError(f"skip must be True or False, not {skip!r}")
+        require_no_skip_by_value(problem, skip)
         require_choice("reward", reward, [kind.name.lower() for kind in Reward])
         self.fixed_info = require_choice("info", info, ("default", "fixed")) == "fixed"
         self.options: dict[str, Any] = {"observation": observation, "skip": bool(skip)}
@@ -55,12 +61,14 @@ class Games:
         depth = min(max(max_rank, problem.best), max(problem.lengths))
         cells = require_int("num_envs", count, 1) * max(problem.candidates, problem.queues * depth)
         require_at_most("num_envs x candidates", cells, limits.ENV_CELLS, "use fewer environments")
-        expected = (
-            np.ascontiguousarray(gains(problem)) if reward == "expected" else np.empty((0, 0))
-        )
+        expected = np.empty((0, 0))
+        if reward == "expected" and not problem.values:
+            expected = np.ascontiguousarray(gains(problem))
         self.rules = Rules(
             schedule=schedule_of(problem),
             weights=np.array(problem.weights),
+            draws=value_draws(problem),
+            vacancy=problem.vacancy,
             gains=expected,
             reward=Reward[reward.upper()].value,
             max_rank=max_rank,
@@ -75,9 +83,30 @@ class Games:
         cursors[which] = 0
         cursors["key"][which] = rng.integers(2**64, size=cursors[which].shape, dtype=np.uint64)
 
-    def set_next_orders(self, orders: np.ndarray, which: Any = slice(None)) -> None:
-        """Fix the global ranks, in arrival order, of these games' next episode."""
-        self.state.decks[which] = orders
+    def given_cards(self, options: Mapping[str, Any], count: int = 1) -> np.ndarray | None:
+        """The cards of the episode that `reset`'s options give, or of one for each of `count`."""
+        problem = self.problem
+        own, other = ("values", "order") if problem.values else ("order", "values")
+        if options.get(other) is not None:
+            kind = "value" if problem.values else "rank"
+            raise InputError(f"this is a game by {kind}; give the option {own}, not {other}")
+        if options.get(own) is None:
+            return None
+        if problem.values:
+            return _checked_values(options[own], self.rules.draws.values, problem.candidates, count)
+        return _checked_orders(options[own], problem.candidates, count)
+
+    def draw_cards(self, rng: np.random.Generator) -> np.ndarray:
+        """The cards of a whole episode."""
+        if self.problem.values:
+            return np.searchsorted(
+                self.rules.draws.edges, rng.random(self.problem.candidates), "right"
+            )
+        return rng.permutation(self.problem.candidates) + 1
+
+    def set_next_cards(self, cards: np.ndarray, which: Any = slice(None)) -> None:
+        """Fix the next episode of these games."""
+        self.state.decks[which] = cards
         self.state.cursors["next_order_given"][which] = True
 
     def move(self, moves: np.ndarray) -> None:
@@ -87,23 +116,45 @@ class Games:
     def observe(self) -> np.ndarray:
         return encode(self.observer, self.state.views)
 
+    def view_info(self, game: int) -> dict[str, Any]:
+        return view_info(self.observer, self.state.views, game)
+
+    @property
+    def hires_key(self) -> str:
+        return "hired_values" if self.problem.values else "global_ranks"
+
+    def hires_shown(self, cards: np.ndarray) -> np.ndarray:
+        """What an info says of hired cards: true ranks or values, padded with zeros."""
+        if not self.problem.values:
+            return cards.copy()
+        return np.where(cards > 0, self.rules.draws.values.take(cards - 1), 0.0)
+
     def outcome_info(self, game: int) -> dict[str, Any]:
         """What a game's info says of its hires: nothing, or zeros, until the game is over."""
         state = self.state
         if not state.over.item(game):
             if not self.fixed_info:
                 return {}
-            return {"ratio": 0.0, "global_ranks": np.zeros(self.problem.hires, np.int64)}
-        ranks = state.global_ranks[game]
-        return {
-            "ratio": state.earned.item(game) / self.problem.perfect,
-            "global_ranks": ranks.copy()
-            if self.fixed_info
-            else tuple(filter(None, ranks.tolist())),
-        }
+            return {"ratio": 0.0, self.hires_key: self.hires_shown(0 * state.hired_cards[game])}
+        hires = self.hires_shown(state.hired_cards[game])
+        made = tuple(hires[: state.hires.total.item(game)].tolist())
+        ratio = state.earned.item(game) / self.problem.perfect
+        return {"ratio": ratio, self.hires_key: hires if self.fixed_info else made}
 
 
-def checked_orders(orders: Any, n: int, count: int = 1) -> np.ndarray:
+def _checked_values(given: Any, values: np.ndarray, n: int, count: int) -> np.ndarray:
+    """The cards of `given`, if it is one episode's values, or those of each of `count` games."""
+    try:
+        array = np.asarray(given, np.float64)
+    except (TypeError, ValueError):
+        array = np.empty(0)
+    if array.shape not in ((n,), (count, n)):
+        rows = f", or {count} such rows" if count > 1 else ""
+        raise InputError(f"values must hold a number for each of the {n} candidates{rows}")
+    return value_columns(values, array) + 1
+
+
+def _checked_orders(orders: Any, n: int, count: int) -> np.ndarray:
     """`orders` as an array, if it is one arrival order, or one for each of `count` games."""
     try:
         array = np.asarray(orders)
@@ -147,7 +198,7 @@ def _chosen_problem(
 
 def _require_known(arguments: Mapping[str, Any], options: list[str]) -> None:
     for name in arguments:
-        if name not in _PROBLEM_ARGUMENTS:
+        if name not in PROBLEM_ARGUMENTS:
             # In Python's own words, which TorchRL looks for.
-            message = unknown_name_message("argument", name, _PROBLEM_ARGUMENTS + options)
+            message = unknown_name_message("argument", name, [*PROBLEM_ARGUMENTS, *options])
             raise UnknownArgument(f"got an unexpected keyword argument {name!r}: {message}")

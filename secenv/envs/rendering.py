@@ -32,12 +32,17 @@ def render(games: Games, game: int, mode: str | None) -> str | np.ndarray | None
 
 def _text(games: Games, game: int) -> str:
     queue, position, hired, rank = games.state.views[game].item()
+    values = games.problem.values
     if games.state.over[game]:
-        ranks = [rank for rank in games.state.global_ranks[game].tolist() if rank]
-        status = f"over: hired global ranks {ranks}, ratio {games.outcome_info(game)['ratio']:.4g}"
+        outcome = games.outcome_info(game)
+        hires = outcome[games.hires_key][: games.state.hires.total[game]]
+        listed = ", ".join(f"{hire:.10g}" for hire in hires)
+        kind = "values" if values else "global ranks"
+        status = f"over: hired {kind} [{listed}], ratio {outcome['ratio']:.4g}"
     else:
         worse = " or worse" if rank > games.observer.max_rank else ""
-        status = f"queue {queue}, position {position}: rank {rank}{worse} so far, {hired} hired"
+        seen = f"value {values[rank - 1]:.10g}" if values else f"rank {rank}{worse} so far"
+        status = f"queue {queue}, position {position}: {seen}, {hired} hired"
     lanes = [f"queue {q:<2} {lane}" for q, lane in enumerate(_lanes(games, game), 1)]
     return "\n".join([*lanes, status, ""])
 

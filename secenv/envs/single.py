@@ -7,8 +7,7 @@ import gymnasium as gym
 import numpy as np
 
 from secenv.envs import rendering
-from secenv.envs.games import Games, checked_actions, checked_orders
-from secenv.envs.observation import view_info
+from secenv.envs.games import Games, checked_actions
 from secenv.envs.state import HIRE, PASS, RESTART
 from secenv.problem import Problem
 
@@ -23,13 +22,15 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
 
     ## Observation Space
     - `"features"`: float32 in [0, 1]: position / queue size, (queue - 1) / queues, hired / quota,
-      then the rank so far, one-hot in `max_rank + 1` slots.
-    - `"indices"`: `MultiDiscrete`, from 0: queue, position, hired, rank.
+      then the rank so far, one-hot in `max_rank + 1` slots; by value, the value scaled to [0, 1].
+    - `"indices"`: `MultiDiscrete`, from 0: queue, position, hired, and the rank or value's column.
 
     ## Rewards
     - `"weight"`: the hire's weight, at the hire.
     - `"deferred"`: the sum of those weights, at the end.
     - `"expected"`: the hire's expected weight, given its position and rank so far.
+
+    By value, a hire's weight is its value. Any vacancy is paid with the last step.
 
     ## Episode End
     It terminates when no quota or no candidate is left, and never truncates.
@@ -38,7 +39,8 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
     `problem` (a `Problem`, or a dict of its arguments), or those arguments themselves;
     `observation`; `max_rank` (default K); `reward`; `skip` (pass ranks past `max_rank` without
     asking); `info` ("fixed" for the same keys and shapes at every step); `render_mode`.
-    `reset(options={"order": [...]})` plays those global ranks, in arrival order.
+    `reset(options={"order": [...]})` plays those global ranks, in arrival order; by value, the
+    option is `"values"`.
     """
 
     metadata = dict(rendering.METADATA)
@@ -60,10 +62,10 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[np.ndarray, dict[str, Any]]:
         super().reset(seed=seed)
-        n, order = self.problem.candidates, (options or {}).get("order")
+        cards = self._games.given_cards(options or {})
         # Drawn whole, so that every policy meets the same episodes from the same seed.
-        self._games.set_next_orders(
-            self.np_random.permutation(n) + 1 if order is None else checked_orders(order, n)
+        self._games.set_next_cards(
+            self._games.draw_cards(self.np_random) if cards is None else cards
         )
         return self._move(_MOVES[RESTART])
 
@@ -85,4 +87,4 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
         games.move(move)
         if self.render_mode == "human":
             self.render()
-        return games.observe()[0], view_info(games.state.views, 0) | games.outcome_info(0)
+        return games.observe()[0], games.view_info(0) | games.outcome_info(0)

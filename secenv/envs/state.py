@@ -19,6 +19,7 @@ from secenv.simulation.quotas import (
     no_hires,
     record_hire,
 )
+from secenv.simulation.value_draws import ValueDraws, column_of
 
 PASS, HIRE, RESTART, WAIT = range(4)  # the moves; the first two are also the actions
 _CACHED_CARDS = 2**18  # as many as stay in the processor's cache
@@ -46,6 +47,8 @@ class Rules(NamedTuple):
 
     schedule: Schedule
     weights: np.ndarray  # (K,)
+    draws: ValueDraws  # empty in a game by rank
+    vacancy: float
     gains: np.ndarray  # (longest queue, K); empty unless the reward is the expected one
     reward: int  # a value of `Reward`
     max_rank: int
@@ -53,14 +56,17 @@ class Rules(NamedTuple):
 
 
 class GameState(NamedTuple):
-    """A batch of games. Each array has a row a game, and changes in place."""
+    """A batch of games. Each array has a row a game, and changes in place.
 
-    decks: np.ndarray  # (games, n): true ranks in arrival order, shuffled up to the interview
+    A *card* is a candidate's true rank, or in a game by value the value's column, counted from 1.
+    """
+
+    decks: np.ndarray  # (games, n): cards in arrival order, dealt up to the interview
     leaders: np.ndarray  # (games x queues, depth): each queue's best true ranks so far, sorted
     cursors: np.ndarray  # of `_CURSOR`
     hires: Hires
-    global_ranks: np.ndarray  # (games, J): the true ranks of the hires, then zeros
-    earned: np.ndarray  # the true weight of the hires
+    hired_cards: np.ndarray  # (games, J): the cards of the hires, then zeros
+    earned: np.ndarray  # by the hires, and at the end by the vacancies
     views: np.ndarray  # of `VIEW`: the current interview, or the last of a finished game
     rewards: np.ndarray  # of the last move
     over: np.ndarray
@@ -68,13 +74,13 @@ class GameState(NamedTuple):
 
 def new_state(count: int, problem: Problem, depth: int) -> GameState:
     """`count` games that wait for a restart. Ranks so far are tracked down to `depth`."""
-    card = np.int16 if problem.candidates < 2**15 - 1 else np.int32
+    card = np.int16 if max(problem.candidates, len(problem.values or ())) < 2**15 - 1 else np.int32
     return GameState(
         decks=np.zeros((count, problem.candidates), card),
         leaders=np.zeros((count * problem.queues, depth), card),
         cursors=np.zeros(count, _CURSOR),
         hires=no_hires(count, problem),
-        global_ranks=np.zeros((count, problem.hires), np.int64),
+        hired_cards=np.zeros((count, problem.hires), np.int64),
         earned=np.zeros(count),
         views=np.ones(count, VIEW),
         rewards=np.zeros(count),
@@ -96,7 +102,8 @@ def make_moves(moves: np.ndarray, rules: Rules, state: GameState) -> None:
 
 @kernel
 def _make_moves(moves: np.ndarray, rules: Rules, state: GameState) -> None:
-    if state.decks.size > _CACHED_CARDS:
+    by_value = len(rules.draws.values) > 0
+    if state.decks.size > _CACHED_CARDS and not by_value:
         _prefetch_cards(moves, state)
     for game in range(len(moves)):
         if moves[game] == WAIT:
@@ -107,8 +114,11 @@ def _make_moves(moves: np.ndarray, rules: Rules, state: GameState) -> None:
         elif moves[game] == HIRE:
             reward = _hire(rules, state, game)
         state.over[game] = not _go_to_next_interview(rules, state, game)
-        if rules.reward == Reward.DEFERRED.value and state.over[game]:
-            reward = state.earned[game]
+        if state.over[game]:
+            unfilled = rules.vacancy * (state.hired_cards.shape[1] - state.hires.total[game])
+            state.earned[game] += unfilled
+            deferred = rules.reward == Reward.DEFERRED.value
+            reward = state.earned[game] if deferred else reward + unfilled
         state.rewards[game] = reward
 
 
@@ -132,8 +142,8 @@ def _restart(state: GameState, game: int) -> None:
     cursor["order_given"], cursor["next_order_given"] = cursor["next_order_given"], False
     clear_hires(state.hires, game)
     state.earned[game] = 0.0
-    for hire in range(state.global_ranks.shape[1]):
-        state.global_ranks[game, hire] = 0
+    for hire in range(state.hired_cards.shape[1]):
+        state.hired_cards[game, hire] = 0
     queues = len(state.leaders) // len(state.decks)
     for row in range(game * queues, (game + 1) * queues):
         for k in range(state.leaders.shape[1]):
@@ -144,18 +154,24 @@ def _restart(state: GameState, game: int) -> None:
 def _hire(rules: Rules, state: GameState, game: int) -> float:
     """Hire the current candidate, and return the reward."""
     t = state.cursors[game]["interview"]
-    true_rank = state.decks[game, t]
-    weight = rules.weights[true_rank - 1] if true_rank <= len(rules.weights) else 0.0
-    state.earned[game] += weight
-    state.global_ranks[game, state.hires.total[game]] = true_rank
+    by_value = len(rules.draws.values) > 0
+    if by_value:
+        card = state.views[game]["rank"]
+        amount = rules.draws.values[card - 1]
+    else:
+        card = state.decks[game, t]
+        amount = rules.weights[card - 1] if card <= len(rules.weights) else 0.0
+    state.earned[game] += amount
+    state.hired_cards[game, state.hires.total[game]] = card
     state.views[game]["hired"] += 1
     record_hire(state.hires, game, rules.schedule, t)
-    reward = weight if rules.reward == Reward.WEIGHT.value else 0.0
-    if rules.reward == Reward.EXPECTED.value:
+    reward = 0.0 if rules.reward == Reward.DEFERRED.value else amount
+    if rules.reward == Reward.EXPECTED.value and not by_value:
+        reward = 0.0
         # Looked up among the leaders, since the view hides this rank if max_rank is below K.
         row = _leaders_row(rules, state, game, t)
         for k in range(min(state.leaders.shape[1], len(rules.weights))):
-            if state.leaders[row, k] == true_rank:
+            if state.leaders[row, k] == card:
                 reward = rules.gains[rules.schedule.position[t] - 1, k]
     return reward
 
@@ -170,11 +186,10 @@ def _go_to_next_interview(rules: Rules, state: GameState, game: int) -> bool:
     ):
         cursor["interview"] += 1
         t = cursor["interview"]
-        card = _deal(state, game, t)
+        by_value = len(rules.draws.values) > 0
+        card = _draw_value(rules, state, game, t) if by_value else _deal(state, game, t)
         if has_quota_left(state.hires, game, schedule, t):
-            row, rank = _leaders_row(rules, state, game, t), rules.max_rank + 1
-            if card < state.leaders[row, state.leaders.shape[1] - 1]:
-                rank = min(rank, insert_leader(state.leaders, row, card))
+            rank = card if by_value else _rank_so_far(rules, state, game, t, card)
             found = rank <= rules.max_rank or not rules.skip
             if found:
                 view["queue"], view["position"] = schedule.queue[t], schedule.position[t]
@@ -191,6 +206,24 @@ def _deal(state: GameState, game: int, t: int) -> int:
         other = t + int(uniform(cursor["key"], cursor["draws"]) * (decks.shape[1] - t))
         decks[game, t], decks[game, other] = decks[game, other], decks[game, t]
     return decks[game, t]
+
+
+@helper
+def _draw_value(rules: Rules, state: GameState, game: int, t: int) -> int:
+    cursor = state.cursors[game]
+    if cursor["order_given"]:
+        return state.decks[game, t]
+    cursor["draws"] += 1
+    return column_of(rules.draws, uniform(cursor["key"], cursor["draws"])) + 1
+
+
+@helper
+def _rank_so_far(rules: Rules, state: GameState, game: int, t: int, card: int) -> int:
+    """The rank that is shown for this card, which joins its queue's leaders if it is one."""
+    row, rank = _leaders_row(rules, state, game, t), rules.max_rank + 1
+    if card < state.leaders[row, state.leaders.shape[1] - 1]:
+        rank = min(rank, insert_leader(state.leaders, row, card))
+    return rank
 
 
 @helper

@@ -10,8 +10,8 @@ from gymnasium.vector.utils import batch_space
 
 from secenv._checks import require_choice
 from secenv.envs import rendering
-from secenv.envs.games import Games, checked_actions, checked_orders
-from secenv.envs.observation import VIEW_FIELDS
+from secenv.envs.games import Games, checked_actions
+from secenv.envs.observation import view_arrays
 from secenv.envs.state import RESTART, WAIT
 from secenv.errors import InputError
 from secenv.problem import Problem
@@ -58,11 +58,10 @@ class SecretaryVectorEnv(VectorEnv):
             raise InputError(f"reset_mask must be a bool array of shape ({count},)")
         if not (self._started or mask.all()):
             raise gym.error.ResetNeeded("call reset() without a reset_mask first")
-        n, order = self.problem.candidates, options.get("order")
-        orders = None if order is None else checked_orders(order, n, count)
+        cards = games.given_cards(options, count)
         self._seed(seed, mask)
-        if orders is not None:
-            games.set_next_orders(np.broadcast_to(orders, (count, n))[mask], mask)
+        if cards is not None:
+            games.set_next_cards(np.broadcast_to(cards, (count, cards.shape[-1]))[mask], mask)
         games.move(np.where(mask, RESTART, WAIT))
         self._started = True
         info = self._ending_info(np.zeros(count, np.bool_)) | self._view_info(mask)
@@ -109,11 +108,10 @@ class SecretaryVectorEnv(VectorEnv):
         return self._games.observe()
 
     def _view_info(self, mask: np.ndarray | None = None) -> dict[str, Any]:
-        views = self._games.state.views
+        arrays = view_arrays(self._games.observer, self._games.state.views)
         if mask is None:
-            columns = {name: views[name].copy() for name in VIEW_FIELDS}
-            return _masked(np.ones(self.num_envs, np.bool_), **columns)
-        return _masked(mask, **{name: np.where(mask, views[name], 0) for name in VIEW_FIELDS})
+            return _masked(np.ones(self.num_envs, np.bool_), **arrays)
+        return _masked(mask, **{name: np.where(mask, array, 0) for name, array in arrays.items()})
 
     def _ending_info(self, over: np.ndarray) -> dict[str, Any]:
         """What the games that are `over` add. With fixed infos, the keys are always there."""
@@ -121,10 +119,11 @@ class SecretaryVectorEnv(VectorEnv):
         ended = over.nonzero()[0]
         if not (len(ended) or games.fixed_info):
             return {}
-        ratio, ranks = np.zeros(len(over)), np.zeros(state.global_ranks.shape, np.int64)
+        shown = games.hires_shown(state.hired_cards.take(ended, axis=0))
+        ratio, hires = np.zeros(len(over)), np.zeros(state.hired_cards.shape, shown.dtype)
         ratio[ended] = state.earned[ended] / self.problem.perfect
-        ranks[ended] = state.global_ranks.take(ended, axis=0)
-        info = _masked(over, ratio=ratio, global_ranks=ranks)
+        hires[ended] = shown
+        info = _masked(over, ratio=ratio, **{games.hires_key: hires})
         if self.autoreset_mode is not AutoresetMode.SAME_STEP:
             return info
         if games.fixed_info:

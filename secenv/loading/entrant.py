@@ -62,6 +62,12 @@ class Entrant:
             "files": self.files,
         }
 
+    def with_options(self, options: Mapping[str, Any]) -> "Entrant":
+        """With these laid over its own, whatever their letter case."""
+        replaced = {key.lower() for key in options}
+        kept = {key: value for key, value in self.options.items() if key.lower() not in replaced}
+        return dataclasses.replace(self, options={**kept, **options})
+
     def with_copies_in(self, folder: Path) -> "Entrant":
         return dataclasses.replace(self, copies=folder)
 

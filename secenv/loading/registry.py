@@ -21,6 +21,8 @@ from secenv.loading.sources import files_of, run_file
 from secenv.problem import Problem
 
 BUILT_IN = "built-in"
+# Any other built-in gives way to a plugin of its name, so that a new one displaces nobody's.
+_RESERVED = ("aosp", "one-over-e", "two-threshold", "lp", "lp-fair", "random")
 _HOOKS = ("secenv_strategies", "secenv_load_policy")
 
 
@@ -102,7 +104,9 @@ class Registry:
 
     def _offer(self, name: str, offer: Offer) -> None:
         first = self.offers.setdefault(name, offer)
-        if first.factory is not offer.factory:
+        if first.origin == BUILT_IN and name not in _RESERVED:
+            self.offers[name] = offer
+        elif first.factory is not offer.factory:
             one, other = first.origin, offer.origin
             if one == other:
                 one, other = str(first.plugin), str(offer.plugin)

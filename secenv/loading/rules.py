@@ -1,6 +1,7 @@
 """Turning a rule into a table, by asking it about every state that can arise."""
 
 from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,8 +10,13 @@ from secenv._support.blame import defined_at
 from secenv._support.progress import stage
 from secenv.errors import NoExactScore
 from secenv.policies import Rule, Table
-from secenv.problem import Problem, State, layout_of
-from secenv.simulation.stepwise import hiring_chance, play, random_ranks
+from secenv.problem import Problem, State, ValueState, layout_of
+from secenv.simulation.stepwise import (
+    hiring_chance,
+    play,
+    random_sights,
+    require_meaningful_max_rank,
+)
 
 _PROBES = 50_000  # states asked again, at random and then in episodes
 _ABRIDGED = 100  # rounds in an abridged episode
@@ -24,64 +30,98 @@ class TooManyStates(NoExactScore):
     """The rule has too many states to be asked about them all."""
 
 
+class _Situation(NamedTuple):
+    """A state less its rank or value."""
+
+    interview: int
+    queue: int
+    position: int
+    queue_size: int
+    hired: int
+    hires_left: int
+
+
 def rule_table(rule: Rule, problem: Problem) -> Table:
     """Raises `NoExactScore` if there are too many states, or if the rule has memory."""
-    width = max(problem.lengths)
+    require_meaningful_max_rank(rule, problem)
+    width = len(problem.values) if problem.values else max(problem.lengths)
     if rule.max_rank is not None:
         width = min(width, rule.max_rank + 1)
     _require_few_states(problem, width)
     table = np.zeros((sum(problem.lengths), problem.max_quota, width))
     with stage("tabulating the rule") as progress:
-        for t, (queue, position, size, hired, left) in _situations(problem):
-            progress.fraction = t / len(table)
+        for situation in _situations(problem):
+            progress.fraction = situation.interview / len(table)
             answers = []
-            for rank in range(1, min(position, width) + 1):
-                state = State(queue, position, size, rank, hired, left)
+            for state in _states(problem, situation, width):
                 answer = rule.fn(state)
                 if type(answer) is not bool:
                     answer = hiring_chance(answer, rule.fn, state)
                 answers.append(answer)
-            table[t, hired] = answers[-1]
-            table[t, hired, : len(answers)] = answers
+            table[situation.interview, situation.hired] = answers[-1]
+            table[situation.interview, situation.hired, : len(answers)] = answers
         _require_no_memory(rule, problem, table)
+    if problem.values:
+        return Table(table, problem)
     # The ranks past the last that differs from the rest share one column.
     differing = np.flatnonzero((table != table[:, :, -1:]).any(axis=(0, 1)))
     return Table(table[:, :, : differing.max(initial=-1) + 2], problem)
 
 
-def _require_few_states(problem: Problem, width: int) -> None:
+def _count_states(problem: Problem, width: int) -> int:
     states = 0
     for pool in problem.pools:
         for m in (problem.lengths[q - 1] for q in pool.queues):
-            states += pool.quota * (min(m, width) * (2 * m - min(m, width) + 1) // 2)
+            ranks = min(m, width)  # and at the first positions, fewer
+            each = m * width if problem.values else ranks * (2 * m - ranks + 1) // 2
+            states += pool.quota * each
+    return states
+
+
+def _require_few_states(problem: Problem, width: int) -> None:
+    states = _count_states(problem, width)
     cells = sum(problem.lengths) * problem.max_quota * width
     if states > limits.RULE_STATES or cells > limits.TABLE_CELLS:
+        hint = "return Rule(fn, max_rank=r) with a small r, Thresholds or a Table"
+        if problem.values:
+            hint = "return Prices, or lower levels"
         raise TooManyStates(
-            f"the rule has {states:,} states, too many to tabulate; for an exact score return "
-            "Rule(fn, max_rank=r) with a small r, Thresholds or a Table"
+            f"the rule has {states:,} states, too many to tabulate; for an exact score {hint}"
         )
 
 
-def _situations(problem: Problem) -> Iterator[tuple[int, tuple[int, int, int, int, int]]]:
-    """(interview, a state less its rank), leaving out hire counts that cannot be reached yet."""
+def _situations(problem: Problem) -> Iterator[_Situation]:
+    """All of them, but for hire counts that cannot be reached yet."""
     _, pool, quota = (array.tolist() for array in layout_of(problem))
     seen = [0] * len(quota)
     for t, (q, i) in enumerate(zip(*(a.tolist() for a in problem.schedule()), strict=True)):
         p = pool[q - 1]
         seen[p] += 1
         for hired in range(min(quota[p], seen[p])):
-            yield t, (q, i, problem.lengths[q - 1], hired, quota[p] - hired)
+            yield _Situation(t, q, i, problem.lengths[q - 1], hired, quota[p] - hired)
+
+
+def _states(
+    problem: Problem, situation: _Situation, width: int, which: slice = slice(None)
+) -> list[Any]:
+    """The states of `which` columns, of those that can arise."""
+    _, q, i, size, hired, left = situation
+    if problem.values:
+        return [ValueState(q, i, size, value, hired, left) for value in problem.values[which]]
+    return [State(q, i, size, rank, hired, left) for rank in range(1, min(i, width) + 1)[which]]
 
 
 def _require_no_memory(rule: Rule, problem: Problem, table: np.ndarray) -> None:
     queue, position = problem.schedule()
     by_queue = np.argsort(queue, kind="stable")
     starts = np.cumsum((0, *problem.lengths)).tolist()
-    asked: list[State] = []
+    value_columns = {value: k for k, value in enumerate(problem.values or ())}
+    asked = []
 
-    def ask_again(state: State) -> float:
+    def ask_again(state: Any) -> float:
         t = by_queue[starts[state.queue - 1] + state.position - 1]
-        before = table.item(t, state.hired, state.rank - 1)
+        column = value_columns[state.value] if problem.values else state.rank - 1
+        before = table.item(t, state.hired, column)
         if abs((now := hiring_chance(rule.fn(state), rule.fn, state)) - before) > 1e-12:
             raise InconsistentRule(
                 f"the rule{defined_at(rule.fn)} answered {before:g} and then {now:g} to {state}; "
@@ -96,13 +136,14 @@ def _require_no_memory(rule: Rule, problem: Problem, table: np.ndarray) -> None:
     for count in sorted({min(_ABRIDGED, longest := max(problem.lengths)), longest}):
         rounds = np.linspace(1, longest, count).round()
         held = np.flatnonzero(np.isin(position, rounds))
-        ranks = random_ranks(problem, min(500, 1 + _PROBES // len(held)), rng, held)
-        for _ in play(Rule(ask_again, rule.max_rank), problem, ranks, rng, held):
+        shown = random_sights(problem, min(500, 1 + _PROBES // len(held)), rng, held)
+        for _ in play(Rule(ask_again, rule.max_rank), problem, shown, rng, held):
             pass
     for index in rng.permutation(len(asked))[: _PROBES // 5]:
         ask_again(asked[index])
     # Episodes seldom reach late states, so walk a sample of all states too.
-    step = 1 + int(position.clip(None, table.shape[2]).sum()) * problem.max_quota // _PROBES
-    for t, (q, i, size, hired, left) in _situations(problem):
-        for rank in range(1 + (t + hired) % step, min(i, table.shape[2]) + 1, step):
-            ask_again(State(q, i, size, rank, hired, left))
+    step = 1 + _count_states(problem, table.shape[2]) // _PROBES
+    for situation in _situations(problem):
+        sample = slice((situation.interview + situation.hired) % step, None, step)
+        for state in _states(problem, situation, table.shape[2], sample):
+            ask_again(state)

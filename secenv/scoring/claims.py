@@ -49,6 +49,7 @@ def _figure(what: str, published: str, computed: float) -> Claim:
 
 def _theorem_3() -> Iterator[Claim]:
     limit = solve_limit(Problem(100, 2, 2, 2))
+    assert limit.thresholds is not None
     yield _figure("Theorem 3: (2, 2, 2) ratio", "0.372", limit.ratio)
     yield _figure("Theorem 3: beats the earlier best", ">0.356", limit.ratio)
     for hired, k in itertools.product(range(2), repeat=2):
@@ -76,6 +77,7 @@ def _proposition_3() -> Claim:
     for n, queues, hires, best in grid:
         for weights in ([1] * best, range(best, 0, -1)):
             t = solve(Problem(n, queues, hires, weights=weights)).thresholds
+            assert t is not None
             steps = (-np.diff(t, axis=0), np.diff(t, axis=1), np.diff(t, axis=2))
             ordered += all((step >= 0).all() for step in steps)
     total = 2 * len(grid)

@@ -10,7 +10,7 @@ import numpy as np
 
 from secenv._support.blame import describe_error
 from secenv._support.seeding import seeded
-from secenv.errors import Misfit, PluginError, SecenvNote, SecenvWarning, Unsupported
+from secenv.errors import Misfit, NotInThisGame, PluginError, SecenvNote, SecenvWarning, Unsupported
 from secenv.loading.entrant import Entrant
 from secenv.loading.resolve import build, resolve
 from secenv.loading.rules import TooManyStates, rule_table
@@ -33,6 +33,14 @@ PROBLEMS = (
     Problem(20, queues=2, hires=2, best=3, interviews=11),
     Problem(100, queues=2, hires=2, best=2),
 )
+VALUE_PROBLEMS = (
+    Problem(1, values=[5]),
+    Problem(3, values=range(1, 7)),
+    Problem(6, hires=6, values=(2, 1, -1)),
+    Problem(21, queues=2, hires=3, values=(9, 4, 1), odds=(1, 2, 3), vacancy=2),
+    Problem(20, quotas=(1, 0, 2), queue_sizes=(3, 5, 12), values=np.linspace(0, 1, 30)),
+    Problem(20, queues=2, hires=2, values=(4, 3, 2, 1), interviews=11),
+)
 _EPISODES, _STEPS = 200, 8_000
 
 
@@ -47,7 +55,7 @@ class Finding:
 
 def check(
     strategy: Any,
-    problems: Iterable[Problem] = PROBLEMS,
+    problems: Iterable[Problem] | None = None,
     *,
     plugins: Plugins = (),
     **options: Any,
@@ -57,8 +65,11 @@ def check(
     It must give valid answers, replay the same from the same seed, carry nothing from one
     episode to the next, and, if it is a rule, have no memory.
     """
-    problems = [problems] if isinstance(problems, Problem) else problems
-    found = list(findings(entrant_for(strategy, plugins, options), problems))
+    entrant = entrant_for(strategy, plugins, options)
+    if problems is None:
+        found = edge_findings(entrant)
+    else:
+        found = list(findings(entrant, [problems] if isinstance(problems, Problem) else problems))
     if complaint := verdict(found):
         lines = [f"on {f.problem}: {f.message}" for f in found if f.status is not Status.OK]
         raise AssertionError("\n".join([complaint, *lines]))
@@ -73,7 +84,19 @@ def verdict(found: list[Finding]) -> str | None:
     return None
 
 
-def findings(entrant: Entrant, problems: Iterable[Problem]) -> Iterator[Finding]:
+def edge_findings(entrant: Entrant) -> list[Finding]:
+    """On the edge cases by rank, or, for a strategy that declines them all, on those by value."""
+    by_rank = list(findings(entrant, PROBLEMS, NotInThisGame))
+    if any(finding.status is not Status.SKIPPED for finding in by_rank):
+        return by_rank
+    return list(findings(entrant, VALUE_PROBLEMS))
+
+
+def findings(
+    entrant: Entrant, problems: Iterable[Problem], *excused: type[Exception]
+) -> Iterator[Finding]:
+    """A problem on which it raises one of `excused` is skipped, as if it had declined."""
+    declining: tuple[type[Exception], ...] = (Unsupported, Misfit, *excused)
     for problem in problems:
         with contextlib.suppress(PluginError):  # a wrong name or option is the caller's to hear of
             resolve(entrant, problem)
@@ -82,7 +105,7 @@ def findings(entrant: Entrant, problems: Iterable[Problem]) -> Iterator[Finding]
                 warnings.simplefilter("ignore", SecenvWarning)
                 warnings.simplefilter("ignore", SecenvNote)
                 _check(entrant, problem)
-        except (Unsupported, Misfit) as error:
+        except declining as error:
             yield Finding(problem, Status.SKIPPED, str(error))
         except (Exception, SystemExit) as error:
             yield Finding(problem, Status.FAILED, describe_error(error))

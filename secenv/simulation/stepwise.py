@@ -9,14 +9,14 @@ from typing import Any, cast
 import numpy as np
 
 from secenv._support.blame import defined_at
-from secenv.errors import PluginError
+from secenv.errors import NotInThisGame, PluginError
 from secenv.policies import Agent, Rule
-from secenv.problem import Problem, State, layout_of
+from secenv.problem import Problem, State, ValueState, distribution_of, layout_of
 
 _ALL = slice(None)
 
 
-def hiring_chance(answer: Any, function: Callable[..., Any], state: State) -> float:
+def hiring_chance(answer: Any, function: Callable[..., Any], state: State | ValueState) -> float:
     """What `function` answered to `state`, as a probability of hiring."""
     value = answer
     if hasattr(answer, "item"):
@@ -33,32 +33,34 @@ def hiring_chance(answer: Any, function: Callable[..., Any], state: State) -> fl
 def play(
     policy: Rule | Agent,
     problem: Problem,
-    ranks: np.ndarray,
+    shown: np.ndarray,
     rng: np.random.Generator,
     held: np.ndarray | slice = _ALL,
 ) -> Iterator[list[int]]:
-    """For each row of ranks so far, yield the columns that ended in a hire.
+    """For each row of `shown`, ranks so far or values, yield the places that ended in a hire.
 
-    A row has a column for each interview that is `held`, by default all.
+    A row has a place for each interview that is `held`, by default all.
     """
     if isinstance(policy, Rule):
         act = policy.fn
-        ranks = ranks if policy.max_rank is None else ranks.clip(None, policy.max_rank + 1)
+        require_meaningful_max_rank(policy, problem)
+        shown = shown if policy.max_rank is None else shown.clip(None, policy.max_rank + 1)
     else:
         act = policy.act
+    state_type = ValueState if problem.values else State
     lengths, pool, quota = layout_of(problem)
     queue, position = (array[held] for array in problem.schedule())
     columns = [array.tolist() for array in (pool[queue - 1], queue, position, lengths[queue - 1])]
     quotas = quota.tolist()
     new_tuple = tuple.__new__  # twice as fast as calling State
-    for row in ranks:
+    for row in shown:
         if not isinstance(policy, Rule):
             policy.reset(rng)
         left, hires = quotas.copy(), []
-        for t, (p, q, i, size, rank) in enumerate(zip(*columns, row.tolist(), strict=True)):
+        for t, (p, q, i, size, seen) in enumerate(zip(*columns, row.tolist(), strict=True)):
             if not left[p]:
                 continue
-            state = new_tuple(State, (q, i, size, rank, quotas[p] - left[p], left[p]))
+            state: Any = new_tuple(state_type, (q, i, size, seen, quotas[p] - left[p], left[p]))
             answer = act(state)
             if answer is False:
                 continue
@@ -71,13 +73,24 @@ def play(
         yield hires
 
 
-def random_ranks(
+def require_meaningful_max_rank(rule: Rule, problem: Problem) -> None:
+    if problem.values and rule.max_rank is not None:
+        raise NotInThisGame(
+            "this game shows values, and no ranks; remove max_rank and read state.value, "
+            "or return Thresholds"
+        )
+
+
+def random_sights(
     problem: Problem, episodes: int, rng: np.random.Generator, held: np.ndarray | slice = _ALL
 ) -> np.ndarray:
-    """Ranks so far with no order behind them: enough to watch a policy, not to score it.
+    """Ranks so far with no order behind them, or values: enough to watch a policy, not to score it.
 
-    There is a column for each interview that is `held`; those must make up whole rounds.
+    There is a place for each interview that is `held`; those must make up whole rounds.
     """
     position = problem.schedule()[1][held]
+    if problem.values:
+        values, odds = distribution_of(problem)
+        return rng.choice(values, (episodes, len(position)), p=odds)
     seen = np.searchsorted(np.unique(position), position) + 1
     return rng.integers(1, seen + 1, (episodes, len(position)))

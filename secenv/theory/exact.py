@@ -1,21 +1,32 @@
 """The exact score of a memoryless policy, by one backward pass.
 
-Ranks so far are independent and uniform on 1..i. So with p the policy's chance of hiring, and
-V_j its value to come after j hires, going back over a pool's interviews:
+Each interview's column is independent of all before it. So with p the policy's chance of hiring,
+and V_j its value to come after j hires, going back over a pool's interviews:
 
-    V_j += (1 / i) * sum over k <= i of p(k) (g(i, k) + V_{j+1} - V_j)
+    V_j += sum over all columns k of c_k p(k) (g_k + V_{j+1} - V_j)
 """
 
 import dataclasses
 import functools
+import math
+from typing import NamedTuple
 
 import numpy as np
 
+from secenv import limits
 from secenv._support.jit import kernel
 from secenv._support.progress import stage
-from secenv.policies import ArrayPolicy, PolicyArrays, policy_arrays
+from secenv.errors import TooLargeToScore
+from secenv.policies import ArrayPolicy, PolicyArrays, Thresholds, policy_arrays
 from secenv.problem import Layout, Problem, layout_of
-from secenv.theory.gain import last_row, step_back
+from secenv.theory.columns import (
+    Columns,
+    columns_for_ranks_alone,
+    columns_of,
+    extent,
+    require_few_ranks,
+)
+from secenv.theory.gain import step_back
 from secenv.theory.passes import position_ranges
 from secenv.theory.solver import solve
 
@@ -40,35 +51,83 @@ class Score:
         return 1 - self.gap / self.optimum
 
 
+class _Scratch(NamedTuple):
+    """For policies that hire the first so many columns, which sums over those then serve."""
+
+    ranks_hired: np.ndarray  # (queues, max_quota): how many; empty unless its thresholds rise
+    mass_above: np.ndarray  # [k]: the mass of the first k columns
+    gain_above: np.ndarray  # [k]: the sum of their gains times their masses
+
+
 def score(problem: Problem, policy: ArrayPolicy) -> Score:
-    optimum = _optimum(problem)
-    row = last_row(problem, [weight / problem.perfect for weight in problem.weights])
+    if isinstance(policy, Thresholds):
+        require_scorable(policy, problem)
+    optimum = optimal_ratio(problem)
     layout, arrays = layout_of(problem), policy_arrays(policy, problem)
-    value = np.zeros((len(layout.quota), problem.max_quota + 1))
+    ranks_alone = problem.values and isinstance(policy, Thresholds)
+    columns = (columns_for_ranks_alone if ranks_alone else columns_of)(problem, problem.perfect)
+    count = len(columns.mass)
+    rising = isinstance(policy, Thresholds) and _rise_with_the_rank(policy)
+    ranks_hired = np.full((problem.queues if rising else 0, problem.max_quota), arrays.width)
+    scratch = _Scratch(ranks_hired, *np.zeros((2, max(count, arrays.width) + 1)))
+    if rising or len(arrays.cutoffs):
+        steps = problem.max_quota + (count + arrays.width if columns.ranked else 0)
+    else:
+        steps = problem.max_quota * max(count, arrays.width)
+
+    value = (layout.quota[:, None] - np.arange(problem.max_quota + 1)).clip(0) * columns.vacancy
     with stage("scoring") as progress:
-        for last, first in position_ranges(problem, max(problem.best, arrays.width), progress):
-            _go_back(row, layout, arrays, value, last, first)
-    # Added one by one, since NumPy's pairwise sum would change the last bit of stored figures.
-    return Score(float(value[:, 0].cumsum()[-1]), optimum)
+        for last, first in position_ranges(problem, steps, progress):
+            _go_back(columns, layout, arrays, scratch, value, last, first)
+    return Score(math.fsum(value[:, 0]), optimum)
+
+
+def require_scorable(policy: Thresholds, problem: Problem) -> None:
+    if problem.values:
+        require_few_ranks(problem)
+    steps = sum(problem.lengths) * problem.max_quota * policy.positions.shape[2]
+    if steps > limits.SCORING_STEPS and not _rise_with_the_rank(policy):
+        raise TooLargeToScore(
+            "to score thresholds that fall with the rank, interviews x hires x ranks must be at "
+            f"most {limits.SCORING_STEPS:,}, not {steps:,}; lower one of them"
+        )
+
+
+def _rise_with_the_rank(policy: Thresholds) -> bool:
+    return bool((np.diff(policy.positions) >= 0).all())
 
 
 @functools.lru_cache(maxsize=16)
-def _optimum(problem: Problem) -> float:
+def optimal_ratio(problem: Problem) -> float:
     return solve(problem).ratio
 
 
 @kernel
 def _go_back(
-    row: np.ndarray, layout: Layout, policy: PolicyArrays, value: np.ndarray, last: int, first: int
+    columns: Columns,
+    layout: Layout,
+    policy: PolicyArrays,
+    scratch: _Scratch,
+    value: np.ndarray,
+    last: int,
+    first: int,
 ) -> None:
-    """Take `row` and `value[pool, hired]` back over the positions from `last` to `first`."""
+    """Take `columns` and `value[pool, hired]` back over the positions from `last` to `first`."""
     lengths, pool, quota = layout
-    thresholds, table, width = policy
-    best = len(row) - 1
+    thresholds, table, cutoffs, width = policy
+    ranks_hired, mass_above, gain_above = scratch
+    gain, mass, _, ranked, _ = columns
+    further = len(mass)  # the column of all further ranks
     t = 0
     for length in lengths:
         t += min(length, last)
     for i in range(last, first - 1, -1):
+        count, total = extent(ranked, len(mass), i)
+        if ranked or i == last:
+            for k in range(min(i, width) if ranked else count):
+                own_mass = mass[k] if k < further else 1.0
+                mass_above[k + 1] = mass_above[k] + own_mass
+                gain_above[k + 1] = gain_above[k] + own_mass * gain[min(k, further)]
         for q in range(len(lengths) - 1, -1, -1):
             if lengths[q] < i:
                 continue
@@ -76,14 +135,26 @@ def _go_back(
             p = pool[q]
             for j in range(quota[p]):
                 price, rise = value[p, j] - value[p, j + 1], 0.0
-                if len(table):
-                    ranks = min(i, max(best, width))
-                    for k in range(ranks):
-                        rise += table[t, j, min(k, width)] * (row[min(k, best)] - price)
-                    rise -= table[t, j, width] * (i - ranks) * price
-                else:
+                if len(cutoffs):
+                    rise = gain_above[cutoffs[t, j]] - mass_above[cutoffs[t, j]] * price
+                elif len(ranks_hired):
+                    hired = min(ranks_hired[q, j], i)
+                    while hired > 0 and thresholds[q, j, hired - 1] > i:
+                        hired -= 1
+                    ranks_hired[q, j] = hired
+                    rise = gain_above[hired] - mass_above[hired] * price
+                elif len(thresholds):
                     for k in range(min(i, width)):
                         if i >= thresholds[q, j, k]:
-                            rise += row[min(k, best)] - price
-                value[p, j] += rise / i
-        step_back(row, i)
+                            rise += gain[min(k, further)] - price
+                else:
+                    for k in range(count):
+                        rise += table[t, j, min(k, width)] * mass[k] * (gain[k] - price)
+                    if ranked:  # further ranks gain nothing, and cost the price
+                        told_apart = min(i, max(count, width))
+                        for k in range(count, told_apart):
+                            rise -= table[t, j, k] * price
+                        rise -= table[t, j, width] * (i - told_apart) * price
+                value[p, j] += rise / total
+        if ranked:
+            step_back(gain, i)

@@ -7,26 +7,23 @@ from secenv.policies import ArrayPolicy, as_table, require_table_size
 from secenv.problem import Problem, layout_of
 
 
-def rank_counts(problem: Problem) -> np.ndarray:
-    """How many ranks each column stands for. Shape (interviews, 1, K + 1); the last is "past K"."""
-    beyond = problem.schedule()[1][:, None, None] - np.arange(problem.best + 1)
-    return beyond.clip(0, [1] * problem.best + [problem.candidates])
-
-
 def hire_chances(problem: Problem, policy: ArrayPolicy) -> np.ndarray:
-    """Shape (interviews, max_quota, K + 1). Ranks past K all earn 0, so their mean will do."""
-    best = problem.best
-    require_table_size(sum(problem.lengths) * problem.max_quota * (best + 1))
+    """The chance of hiring in each column of `gains_by_position`: (interviews, max_quota, columns).
+
+    Ranks past K all earn 0, so their mean will do.
+    """
+    best, count = problem.best, len(problem.values) if problem.values else problem.best + 1
+    require_table_size(sum(problem.lengths) * problem.max_quota * count)
     table = as_table(policy, problem).probabilities
     width = table.shape[2] - 1
-    chances = table[:, :, np.minimum(np.arange(best + 1), width)]
-    if width > best:
+    chances = table[:, :, np.minimum(np.arange(count), width)]
+    if width >= count:
         position = problem.schedule()[1][:, None]
         total = table[:, :, width] * (position - width).clip(0)
         for k in range(best, width):
             total += table[:, :, k] * (position > k)
         chances[:, :, best] = total / (position - best).clip(1)
-    return chances * (rank_counts(problem) > 0)
+    return chances
 
 
 def reach_chances(problem: Problem, hiring: np.ndarray) -> np.ndarray:

@@ -14,14 +14,7 @@ import numpy as np
 from secenv._support.jit import helper, kernel, kernel_for
 from secenv.policies import require_table_size
 from secenv.problem import Problem
-
-
-def gains(problem: Problem) -> np.ndarray:
-    """Expected weights, indexed [position - 1, rank - 1], for ranks up to `best`.
-
-    The entry is 0 where the rank is larger than the position.
-    """
-    return gain_table(problem, last_row(problem, problem.weights))[:, :-1]
+from secenv.values import Distribution, chances_above
 
 
 def gain_table(problem: Problem, row: np.ndarray) -> np.ndarray:
@@ -35,7 +28,7 @@ def gain_table(problem: Problem, row: np.ndarray) -> np.ndarray:
 def last_row(problem: Problem, weights: Sequence[Any], from_top: bool = False) -> np.ndarray:
     """The row at the longest queue's last position, in the number type of `weights`."""
     n, m = problem.candidates, max(problem.lengths)
-    one = weights[0] / weights[0]
+    one = weights[0] * 0 + 1
     return direct_row(weights, lambda placed, seen: (m - seen) * one / (n - placed), from_top)
 
 
@@ -65,11 +58,42 @@ def direct_row(
     return row
 
 
+def expected_order_statistics(distribution: Distribution, count: int) -> np.ndarray:
+    """The mean of the best, the second best, ... of `count` independent values.
+
+    The k-th best is above a step between two values just when k or more of them are.
+    """
+    values = distribution.values
+    steps_by_count = np.zeros(count + 1)
+    _add_binomials(-np.diff(values), chances_above(distribution.odds)[1:-1], steps_by_count)
+    return values[-1] + steps_by_count[::-1].cumsum()[-2::-1]
+
+
+@kernel
+def _add_binomials(steps: np.ndarray, chances: np.ndarray, out: np.ndarray) -> None:
+    """Add steps[l] P(Binomial(n, chances[l]) = s) to out[s], going outwards from each mode."""
+    n, terms = len(out) - 1, np.empty(len(out))
+    for level, p in enumerate(chances):
+        low = high = min(int((n + 1) * p), n)
+        terms[low] = 1.0
+        while high < n and terms[high] > 1e-20:
+            terms[high + 1] = terms[high] * (n - high) / (high + 1) * p / (1 - p)
+            high += 1
+        while low > 0 and terms[low] > 1e-20:
+            terms[low - 1] = terms[low] * low / (n - low + 1) * (1 - p) / p
+            low -= 1
+        scale = steps[level] / terms[low : high + 1].sum()
+        for s in range(low, high + 1):
+            out[s] += scale * terms[s]
+
+
 @helper
 def step_back(row: np.ndarray, i: int) -> None:
     """Turn the row of position i into that of position i - 1."""
+    # One division, which no later step has to wait for. The sum keeps the type of number.
+    per_position = (row[-1] * 0 + 1) / i
     for k in range(min(len(row), i) - 1):
-        row[k] += (row[k + 1] - row[k]) * (k + 1) / i
+        row[k] += (row[k + 1] - row[k]) * ((k + 1) * per_position)
 
 
 @kernel

@@ -1,7 +1,7 @@
 """The optimum as n goes to infinity, with queues keeping their shares of the candidates.
 
 With x = i / n, u = ln x, and A(x) queues of the pool still interviewing, the recursions for the
-gains and the prices (see `gain` and `solver`) become
+gains and the prices (see `gain` and `backward`) become
 
     dg_k/du = k (g_k - g_{k+1}),    dD_j/du = -A(x) sum_k (clip(g_k, D_j, D_{j+1}) - D_j)
 """
@@ -20,7 +20,8 @@ from secenv import limits
 from secenv._checks import require_at_most
 from secenv._support.jit import kernel
 from secenv._support.progress import stage
-from secenv.problem import Problem, queue_shares, require_problem, rounds_lasted
+from secenv.errors import InputError
+from secenv.problem import Problem, largest_amount, queue_shares, require_problem, rounds_lasted
 from secenv.theory.gain import direct_row
 from secenv.theory.solver import SATURATED
 
@@ -32,30 +33,36 @@ class Limit:
     Attributes:
         ratio: Accurate to 1e-8.
         thresholds: `[pool, hired, rank - 1]`, as fractions of n; infinity means never. The queues
-            of a pool have the same thresholds in the limit.
+            of a pool have the same thresholds in the limit. None with payoffs that rise.
     """
 
     ratio: float
-    thresholds: np.ndarray
+    thresholds: np.ndarray | None
 
 
 def solve_limit(problem: Problem) -> Limit:
     """The limit of `solve` as `candidates` grows, and `queue_sizes` and `interviews` with it."""
     require_problem(problem)
+    if problem.values:
+        raise InputError(
+            "a game by value has no limit to find: as n grows, every hire is of the best value, "
+            "and the ratio is 1; solve a finite n"
+        )
     shares = _shares(problem)
     pools = [(tuple(shares[q - 1] for q in pool.queues), pool.quota) for pool in problem.pools]
     size = sum(quota for _, quota in set(pools)) * problem.best
     hint = "solve a large finite n instead"
     require_at_most("hires x best, for a limit,", size, limits.ODE_THRESHOLDS, hint)
-    weights = tuple(weight / problem.weights[0] for weight in problem.weights)
+    unit = largest_amount(problem)
+    weights, vacancy = tuple(w / unit for w in problem.weights), problem.vacancy / unit
     thresholds = np.full((len(pools), problem.max_quota, problem.best), np.inf)
     value = 0.0
     with stage("finding the limit"):
         for p, (ends, quota) in enumerate(pools):
             if quota:
-                pool_value, thresholds[p, :quota] = _solve_pool(weights, ends, quota)
+                pool_value, thresholds[p, :quota] = _solve_pool(weights, vacancy, ends, quota)
                 value += pool_value
-    return Limit(value * problem.weights[0] / problem.perfect, thresholds)
+    return Limit(value * unit / problem.perfect, None if problem.payoffs else thresholds)
 
 
 def _shares(problem: Problem) -> list[float]:
@@ -67,7 +74,11 @@ def _shares(problem: Problem) -> list[float]:
 
 @functools.lru_cache(maxsize=256)
 def _solve_pool(
-    weights: tuple[float, ...], ends: tuple[float, ...], quota: int, from_top: bool = False
+    weights: tuple[float, ...],
+    vacancy: float,
+    ends: tuple[float, ...],
+    quota: int,
+    from_top: bool = False,
 ) -> tuple[float, np.ndarray]:
     """The value and thresholds of a pool whose queues stop at the fractions `ends` of n."""
     best = len(weights)
@@ -75,7 +86,7 @@ def _solve_pool(
 
     # Below this x, all interviews together are worth less than 1e-13 of what the rest are.
     floor = 1e-13 * min(ends) / (len(ends) * best)
-    y, pieces = np.append(row, [row[-1]] * quota), []
+    y, pieces = np.append(row, [row[-1] + vacancy] * quota), []
     for high, low in itertools.pairwise([*sorted(set(ends), reverse=True), floor]):
         piece = solve_ivp(
             _slope,
@@ -93,10 +104,12 @@ def _solve_pool(
         pieces.append(piece.sol)
         y = piece.y[:, -1]
     prices = y[best + 1 :]
-    if not from_top and prices.max() > SATURATED:
-        return _solve_pool(weights, ends, quota, from_top=True)
+    falling = all(a >= b for a, b in itertools.pairwise(weights))
+    if falling and not from_top and prices.max() > SATURATED > vacancy:
+        return _solve_pool(weights, vacancy, ends, quota, from_top=True)
     thresholds = np.full((quota, best), np.inf)
-    for j, k in itertools.product(range(quota), range(np.count_nonzero(weights))):
+    worth_a_hire = sum(weight > vacancy for weight in weights) if falling else 0
+    for j, k in itertools.product(range(quota), range(worth_a_hire)):
         thresholds[j, k] = _crossing(pieces, k, best + 1 + j)
     return math.fsum(prices + 1 if from_top else prices), thresholds
 

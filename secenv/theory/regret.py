@@ -9,12 +9,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from secenv._tables import plain_number
 from secenv.policies import ArrayPolicy
 from secenv.problem import Problem
+from secenv.theory.backward import backward_pass
+from secenv.theory.columns import chances_by_position, columns_of, gains_by_position
 from secenv.theory.exact import Score, score
-from secenv.theory.forward import hire_chances, rank_counts, reach_chances
-from secenv.theory.gain import gain_table, last_row
-from secenv.theory.solver import backward_pass
+from secenv.theory.forward import hire_chances, reach_chances
 
 _NOISE = 1e-14  # what rounding can make of a tie
 
@@ -23,7 +24,8 @@ _NOISE = 1e-14  # what rounding can make of a tie
 class Mistake:
     """One wrong choice, and the ratio that it costs.
 
-    It is made at `count` positions from `first` to `last`, with a mean `chance`.
+    It is made at `count` positions from `first` to `last`, with a mean `chance`. In a game by
+    value it has no `rank`, but the least and the greatest of the `values` that it concerns.
     """
 
     kind: str  # "too_eager" or "too_picky"
@@ -35,10 +37,16 @@ class Mistake:
     cost: float
     count: int
     chance: float
+    values: tuple[float, float] | None = None
 
     def __str__(self) -> str:
         does, should = ("hires", "pass") if self.kind == "too_eager" else ("passes", "hire")
         who = f"rank {self.rank}" if self.rank else "ranks that cannot be among the best"
+        if self.values:
+            least, greatest = map(plain_number, self.values)
+            who = (
+                f"the value {least}" if least == greatest else f"values from {least} to {greatest}"
+            )
         where = f"positions {self.first:,} to {self.last:,}"
         if self.first == self.last:
             where = f"position {self.first:,}"
@@ -60,9 +68,10 @@ class Explanation(Score):
         too_eager: The part of the gap lost by hiring where the optimum passes.
         too_picky: The part lost by passing where the optimum hires.
         mistakes: The 20 costliest, worst first.
-        hire: The policy's chance of hiring, `[interview, hired, rank - 1]`. The last of the
-            K + 1 columns is for all ranks past K.
+        hire: The policy's chance of hiring, `[interview, hired, column]`. By rank, the last of
+            the K + 1 columns is for all ranks past K; by value, they are `problem.values`.
         loss: The ratio lost in each of those states. It adds up to `gap`.
+        worth_hiring: Whether the optimum hires there.
     """
 
     too_eager: float
@@ -70,16 +79,18 @@ class Explanation(Score):
     mistakes: tuple[Mistake, ...]
     hire: np.ndarray = dataclasses.field(repr=False)
     loss: np.ndarray = dataclasses.field(repr=False)
+    worth_hiring: np.ndarray = dataclasses.field(repr=False)
 
 
 def split_gap(problem: Problem, policy: ArrayPolicy) -> Explanation:
     """Score the policy, and find how much it loses in each state."""
     hire = hire_chances(problem, policy)
     position = problem.schedule()[1]
-    arrives = rank_counts(problem) / position[:, None, None]
-    row = last_row(problem, [weight / problem.perfect for weight in problem.weights])
-    prices = backward_pass(problem, row, keep_history=True).price_history
-    benefit = gain_table(problem, row)[position - 1, None] - prices[..., None]
+    columns = columns_of(problem, problem.perfect)
+    arrives = chances_by_position(problem, columns)[position - 1, None]
+    hire *= arrives > 0
+    prices = backward_pass(problem, columns, keep_history=True).price_history
+    benefit = gains_by_position(problem, columns)[position - 1, None] - prices[..., None]
     benefit[np.abs(benefit) < _NOISE] = 0
     eager = benefit < 0
     error_chance = np.where(eager, hire, 1 - hire)
@@ -99,20 +110,38 @@ def split_gap(problem: Problem, policy: ArrayPolicy) -> Explanation:
         mistakes=tuple(sorted(mistakes, key=lambda mistake: -mistake.cost)[:20]),
         hire=hire,
         loss=loss,
+        worth_hiring=benefit > 0,
     )
 
 
 def _costliest(
     problem: Problem, kind: str, loss: np.ndarray, error_chance: np.ndarray
 ) -> Iterator[Mistake]:
+    """Each rank has mistakes of its own. Values are many, so those are taken together."""
     queue, position = problem.schedule()
-    rows = loss.reshape(len(loss), -1).T
-    costs = np.stack([np.bincount(queue - 1, row, problem.queues) for row in rows], axis=1)
+    costs = np.zeros((problem.queues, *loss.shape[1:]))
+    np.add.at(costs, queue - 1, loss)
+    if problem.values:
+        costs = costs.sum(axis=2, keepdims=True)
     for flat in np.argsort(-costs, axis=None, kind="stable")[:20]:
-        q, j, k = map(int, np.unravel_index(flat, (problem.queues, *loss.shape[1:])))
-        if (cost := float(costs.flat[flat])) > 0:
-            wrong = np.flatnonzero((queue == q + 1) & (loss[:, j, k] > 0))
-            first, last = position[wrong[[0, -1]]].tolist()
-            rank = k + 1 if k < problem.best else None
-            chance = float(error_chance[wrong, j, k].mean())
-            yield Mistake(kind, q + 1, j, rank, first, last, cost, len(wrong), chance)
+        q, j, k = map(int, np.unravel_index(flat, costs.shape))
+        if (cost := float(costs.flat[flat])) <= 0:
+            return
+        own = np.flatnonzero(queue == q + 1)
+        columns = slice(None) if problem.values else slice(k, k + 1)
+        wrong = loss[own, j, columns] > 0
+        positions, which = position[own[wrong.any(axis=1)]], np.flatnonzero(wrong.any(axis=0))
+        yield Mistake(
+            kind=kind,
+            queue=q + 1,
+            hired=j,
+            rank=k + 1 if k < problem.best else None,
+            first=int(positions[0]),
+            last=int(positions[-1]),
+            cost=cost,
+            count=len(positions),
+            chance=float(error_chance[own, j, columns][wrong].mean()),
+            values=(problem.values[which[-1]], problem.values[which[0]])
+            if problem.values
+            else None,
+        )

@@ -1,29 +1,24 @@
-"""The optimal protocol: Algorithm 1 of Sun, Zhang and Zhang, in O(nJK) time and O(QJK) memory.
-
-Let V_j be the value to come after j hires, and D_j = V_j - V_{j+1} the *price* of the next hire.
-Going back over a pool's interviews, with D_J infinite,
-
-    D_j += (1 / i) * sum over k <= min(i, K) of (clip(g(i, k), D_j, D_{j+1}) - D_j)
-
-Rank k is hired where g(i, k) > D_j; a tie passes. This is the difference of two of the paper's
-recursions for V, and unlike that difference it keeps its precision when prices are tiny.
-"""
+"""The optimum of a problem, and the policy that reaches it. `backward` has the recursion."""
 
 import dataclasses
+import functools
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from secenv import limits
 from secenv._checks import require_at_most
-from secenv._support.jit import kernel, kernel_for
-from secenv._support.progress import stage
-from secenv.problem import Layout, Problem, layout_of, require_problem
-from secenv.theory.gain import last_row, step_back
-from secenv.theory.passes import position_ranges
+from secenv.policies import ArrayPolicy, Prices, Table, Thresholds, require_table_size
+from secenv.problem import Problem, largest_amount, require_problem, schedule_of
+from secenv.theory.backward import TIE, backward_pass
+from secenv.theory.columns import (
+    column_count,
+    columns_for_ranks_alone,
+    columns_from_top,
+    columns_of,
+    gains_by_position,
+)
 
-_TIE = 1e-13  # a gain this near to the price, relatively, is a tie blurred by rounding
 SATURATED = 1 - 1e-5  # past this share of w_1, prices are better measured down from w_1
 
 
@@ -32,99 +27,71 @@ class Solution:
     """The optimum of a problem.
 
     Attributes:
-        ratio: `value` over the sum of the best `hires` weights.
-        value: The expected total weight.
+        ratio: `value` over `problem.perfect`.
+        value: The expected total that is earned.
         thresholds: `[queue - 1, hired, rank - 1]` is the first position at which that rank is
-            hired; the queue's size + 1 means never.
+            hired; the queue's size + 1 means never. None where the optimum need not have that
+            form: with payoffs that rise, and where values are seen.
     """
 
     ratio: float
     value: float
-    thresholds: np.ndarray
+    thresholds: np.ndarray | None
+    problem: Problem = dataclasses.field(repr=False)
+
+    @functools.cached_property
+    def prices(self) -> np.ndarray:
+        """`[interview, hired]`: hire whoever's expected gain is above it. Infinite past a quota."""
+        problem, unit = self.problem, _unit(self.problem)
+        ranks_only = problem.values and self.thresholds is not None
+        columns = (columns_for_ranks_alone if ranks_only else columns_of)(problem, unit)
+        prices = backward_pass(problem, columns, keep_history=True).price_history
+        prices *= unit
+        prices[np.arange(problem.max_quota) >= schedule_of(problem).quota[:, None]] = np.inf
+        return prices
+
+    @functools.cached_property
+    def policy(self) -> ArrayPolicy:
+        """An optimal policy: `Thresholds` where there are some, else `Prices` or a `Table`."""
+        problem = self.problem
+        if self.thresholds is not None:
+            return Thresholds(self.thresholds)
+        if problem.values:
+            return Prices(self.prices)
+        require_table_size(sum(problem.lengths) * problem.max_quota * (problem.best + 1))
+        gain = gains_by_position(problem, columns_of(problem))[problem.schedule()[1] - 1]
+        return Table(gain[:, None, :] > self.prices[:, :, None] * (1 + TIE), problem)
 
 
-class BackwardPass(NamedTuple):
-    """What a backward pass finds.
-
-    Attributes:
-        prices: (pools, max_quota + 1): D_j before the first interview; infinite past the quota.
-        thresholds: As in `Solution`.
-        price_history: (interviews, max_quota): D_j at every interview. Empty unless asked for.
-    """
-
-    prices: np.ndarray
-    thresholds: np.ndarray
-    price_history: np.ndarray
-
-
-def solve(problem: Problem) -> Solution:
-    """The best that any protocol can do, and the thresholds that do it."""
+def solve(problem: Problem, *, ranks_only: bool = False) -> Solution:
+    """The best that any policy can do. With `ranks_only`, any that sees ranks and no values."""
     require_solvable(problem)
-    weights = [weight / problem.weights[0] for weight in problem.weights]
-    found = backward_pass(problem, last_row(problem, weights))
-    allowed = np.isfinite(found.prices)
-    value = math.fsum(found.prices[allowed])
-    if found.prices[allowed].max() > SATURATED:
+    unit = _unit(problem)
+    by_ranks_alone = ranks_only and problem.values
+    columns = (columns_for_ranks_alone if by_ranks_alone else columns_of)(problem, unit)
+    found = backward_pass(problem, columns)
+    value = math.fsum(found.prices.flat)
+    if problem.weights and columns.falling and found.prices.max() > SATURATED > columns.vacancy:
         # With large K, gains and prices both round to w_1, and only their shortfalls differ.
-        found = backward_pass(problem, last_row(problem, weights, from_top=True))
-        value = math.fsum(found.prices[allowed] + 1)
-    value *= problem.weights[0]
-    return Solution(value / problem.perfect, value, found.thresholds)
+        found = backward_pass(problem, columns_from_top(problem, unit))
+        value = math.fsum([*found.prices.flat, problem.hires])
+    thresholds = found.thresholds if len(found.thresholds) else None
+    if by_ranks_alone:  # leave out the ranks that are never hired
+        ever = (found.thresholds <= np.array(problem.lengths)[:, None, None]).any(axis=(0, 1))
+        thresholds = found.thresholds[:, :, : max(1, ever.sum())].copy()
+    return Solution(value * unit / problem.perfect, value * unit, thresholds, problem)
 
 
 def require_solvable(problem: Problem) -> None:
     require_problem(problem)
-    steps = max(problem.lengths) * problem.queues * problem.max_quota * problem.best
-    hint = "lower one of them, or try `secenv solve --limit`"
-    require_at_most("interviews x hires x best", steps, limits.SOLVER_STEPS, hint)
+    steps = max(problem.lengths) * problem.queues * (problem.max_quota + column_count(problem))
+    if problem.values:
+        what, hint = "values", "lower one of them, or set levels"
+    else:
+        what, hint = "best", "lower one of them, or try `secenv solve --limit`"
+    require_at_most(f"interviews x (hires + {what})", steps, limits.SOLVER_STEPS, hint)
 
 
-def backward_pass(problem: Problem, row: np.ndarray, keep_history: bool = False) -> BackwardPass:
-    """Run the recursion from `row`, the last position's gains, in that row's number type."""
-    layout = layout_of(problem)
-    within_quota = np.arange(problem.max_quota + 1) < layout.quota[:, None]
-    thresholds = np.empty((problem.queues, problem.max_quota, problem.best), np.int64)
-    thresholds[:] = layout.lengths[:, None, None] + 1
-    history = np.zeros((sum(problem.lengths) if keep_history else 0, problem.max_quota), row.dtype)
-    found = BackwardPass(np.where(within_quota, row[-1:], np.inf), thresholds, history)
-    go_back = kernel_for(_go_back, row.dtype)
-    tie = 0 if row.dtype.hasobject else _TIE
-    row = row.copy()
-    with stage("solving") as progress:
-        for last, first in position_ranges(problem, problem.best, progress):
-            go_back(row, layout, found, tie, last, first)
-    return found
-
-
-@kernel
-def _go_back(
-    row: np.ndarray, layout: Layout, found: BackwardPass, tie: float, last: int, first: int
-) -> None:
-    """Take `row` and `found` back over the positions from `last` to `first`."""
-    lengths, pool, quota = layout
-    prices, thresholds, history = found
-    t = 0
-    for length in lengths:
-        t += min(length, last)
-    for i in range(last, first - 1, -1):
-        ranks = min(i, len(row) - 1)
-        for q in range(len(lengths) - 1, -1, -1):
-            if lengths[q] < i:
-                continue
-            t -= 1
-            p = pool[q]
-            for j in range(quota[p]):
-                price, ceiling = prices[p, j], prices[p, j + 1]
-                if len(history):
-                    history[t, j] = price
-                if row[0] <= price:
-                    continue
-                rise = price * 0
-                for k in range(ranks):
-                    if row[k] <= price:
-                        break
-                    rise += min(row[k], ceiling) - price
-                    if row[k] - price > tie * abs(price):
-                        thresholds[q, j, k] = i
-                prices[p, j] = price + rise / i
-        step_back(row, i)
+def _unit(problem: Problem) -> float:
+    """Weights may be of any size. Values are left as they are, so that ties stay ties."""
+    return 1.0 if problem.values else largest_amount(problem)

@@ -1,0 +1,134 @@
+"""The recursion that solves every game, in O(n (J + K)) time and memory that does not grow with n.
+
+Let V_j be the value to come after j hires, and D_j = V_j - V_{j+1} the *price* of the next hire.
+At the end, every price is the vacancy. Going back over a pool's interviews, with D_J infinite,
+
+    D_j += sum over columns k of c_k (clip(g_k, D_j, D_{j+1}) - D_j)
+
+for chances c and gains g. Column k is hired where g_k > D_j; a tie passes. By rank, this is the
+difference of two of the recursions for V in Algorithm 1 of Sun, Zhang and Zhang, and unlike that
+difference it keeps its precision when prices are tiny. Prices rise with j, so one merge of the
+prices with the sorted gains serves every j.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from secenv._support.jit import helper, kernel, kernel_for
+from secenv._support.progress import stage
+from secenv.policies import require_table_size
+from secenv.problem import Layout, Problem, layout_of
+from secenv.theory.columns import Columns, extent
+from secenv.theory.gain import step_back
+from secenv.theory.passes import position_ranges
+
+TIE = 1e-13  # a gain this near to the price, relatively, is a tie blurred by rounding
+
+
+class BackwardPass(NamedTuple):
+    """What a backward pass finds.
+
+    Attributes:
+        prices: (pools, max_quota): D_j before the first interview; 0 past the pool's quota.
+        thresholds: As in `Solution`. Empty unless the columns are ranks whose gains fall.
+        price_history: (interviews, max_quota): D_j at every interview. Empty unless asked for.
+    """
+
+    prices: np.ndarray
+    thresholds: np.ndarray
+    price_history: np.ndarray
+
+
+class _Scratch(NamedTuple):
+    ranks_hired: np.ndarray  # (queues, max_quota): how many, at the position that was done last
+    order: np.ndarray  # the columns from the largest gain down, unless they fall anyway
+    sorted_gain: np.ndarray
+
+
+def backward_pass(problem: Problem, columns: Columns, keep_history: bool = False) -> BackwardPass:
+    """Run the recursion, in the number type of `columns`."""
+    layout, count, number = layout_of(problem), len(columns.mass), columns.gain.dtype
+    interviews = sum(problem.lengths) if keep_history else 0
+    queues = problem.queues if columns.ranked and columns.falling else 0
+    require_table_size(max(interviews, queues * count) * problem.max_quota)
+    prices = np.zeros((len(layout.quota), problem.max_quota), number)
+    prices[np.arange(problem.max_quota) < layout.quota[:, None]] = columns.vacancy
+    thresholds = np.empty((queues, problem.max_quota, count), np.int64)
+    thresholds[:] = layout.lengths[:queues, None, None] + 1
+    found = BackwardPass(prices, thresholds, np.zeros((interviews, problem.max_quota), number))
+
+    columns = columns._replace(gain=columns.gain.copy())
+    sorted_gain = columns.gain if columns.falling else columns.gain.copy()
+    scratch = _Scratch(np.zeros(thresholds.shape[:2], np.int64), np.arange(count), sorted_gain)
+    go_back, tie = kernel_for(_go_back, number), 0 if number.hasobject else TIE
+    with stage("solving") as progress:
+        for last, first in position_ranges(problem, problem.max_quota + count, progress):
+            go_back(columns, layout, found, scratch, tie, last, first)
+    # Only rank 1 arises at position 1, and no later drop has closed its run of positions.
+    thresholds[:, :, 0][scratch.ranks_hired > 0] = 1
+    return found
+
+
+@kernel
+def _go_back(
+    columns: Columns,
+    layout: Layout,
+    found: BackwardPass,
+    scratch: _Scratch,
+    tie: float,
+    last: int,
+    first: int,
+) -> None:
+    """Take `columns` and `found` back over the positions from `last` to `first`."""
+    lengths, pool, quota = layout
+    prices, thresholds, history = found
+    row, mass, _, ranked, falling = columns
+    ranks_hired, order, gain = scratch
+    zero = mass[0] * 0
+    t = 0
+    for length in lengths:
+        t += min(length, last)
+    for i in range(last, first - 1, -1):
+        count, total = extent(ranked, len(mass), i)
+        per_mass = (zero + 1) / total
+        if not falling:
+            _sort_gains(row, count, order, gain)
+        for q in range(len(lengths) - 1, -1, -1):
+            if lengths[q] < i:
+                continue
+            t -= 1
+            p = pool[q]
+            # The first k columns are above `ceiling`, the price of the next hire.
+            k, hired, mass_above, ceiling = 0, 0, zero, zero
+            for j in range(quota[p] - 1, -1, -1):
+                price = prices[p, j]
+                rise = mass_above * (ceiling - price)
+                while k < count and gain[k] > price:
+                    rise += mass[k] * (gain[k] - price)
+                    mass_above += mass[k]
+                    k += 1
+                prices[p, j], ceiling = price + rise * per_mass, price
+                if len(history):
+                    history[t, j] = price
+                if len(thresholds):
+                    while hired < k and gain[hired] - price > tie * abs(price):
+                        hired += 1
+                    # Ranks that were hired at the next position, but not here, start there.
+                    for rank in range(hired, ranks_hired[q, j]):
+                        thresholds[q, j, rank] = i + 1
+                    ranks_hired[q, j] = hired
+        if ranked:
+            step_back(row, i)
+
+
+@helper
+def _sort_gains(gain: np.ndarray, count: int, order: np.ndarray, out: np.ndarray) -> None:
+    """Sort the first `count` gains into `out`, by insertion, since `order` hardly changes."""
+    for place in range(len(order)):
+        column = order[place]
+        value = gain[column] if column < count else gain[-1]
+        while place > 0 and out[place - 1] < value:
+            order[place], out[place] = order[place - 1], out[place - 1]
+            place -= 1
+        order[place], out[place] = column, value
