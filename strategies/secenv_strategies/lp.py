@@ -5,7 +5,9 @@ For a pool's interview t, at position i, with j hired and rank k (or any rank pa
     maximise    sum of g(i, k) x[t,j,k] / i
     such that   x[t,j,k] <= r[t,j],   r[t+1,j] = r[t,j] - h[t,j] + h[t,j-1],   r[0,j] = (j = 0)
 
-where h[t,j] = sum over ranks of x[t,j,k] / i is the chance of a hire.
+By value, the columns k are the values, and their odds stand for 1 / i. Every gain is less the
+vacancy, which a hire gives up.
+Here h[t,j] = sum over ranks of x[t,j,k] / i is the chance of a hire.
 """
 
 import concurrent.futures
@@ -23,7 +25,7 @@ _VARIABLES = 30_000  # HiGHS can need minutes past this
 def lp(problem: secenv.Problem) -> secenv.Table:
     """Solve the primal LP with HiGHS, and hire with chance x / P(state reached).
 
-    It reaches the optimum by a route that shares only the gains with `aosp`.
+    It reaches the optimum by a route that shares only the gains with the solver.
     """
     return _table(problem, fair=False)
 
@@ -37,35 +39,42 @@ def lp_fair(problem: secenv.Problem) -> secenv.Table:
 
 
 def _table(problem: secenv.Problem, fair: bool) -> secenv.Table:
-    columns = problem.best + 1 if fair else problem.best  # only fairness hires ranks past K
+    # Only fairness hires ranks past K.
+    columns = len(problem.values or ()) or problem.best + (1 if fair else 0)
     size = sum(problem.lengths) * problem.max_quota * (columns + 1)
     if size > _VARIABLES:
-        hint = "lower n" if fair else "aosp has the same ratio"
+        same = "optimal" if problem.values or problem.payoffs else "aosp"
+        hint = "lower n" if fair else f"{same} has the same ratio"
         raise secenv.Unsupported(
             f"the LP has {size:,} variables, over the {_VARIABLES:,} allowed; {hint}"
         )
     queue, position = problem.schedule()
-    gain = np.pad(secenv.gains(problem), ((0, 0), (0, 1))) / problem.weights[0]
-    table = np.zeros((len(queue), problem.max_quota, problem.best + 1))
+    unit = max(map(abs, [*problem.weights, *(problem.values or ()), problem.vacancy]))
+    gain = (np.pad(secenv.gains(problem), ((0, 0), (0, 1))) - problem.vacancy) / unit
+    table = np.zeros((len(queue), problem.max_quota, max(columns, problem.best + 1)))
     for pool in problem.pools:
         t = np.flatnonzero(np.isin(queue, pool.queues))
         if pool.quota and len(t):
+            arrives = _column_chances(problem, position[t], columns)
             worth = gain[position[t] - 1, :columns]
-            table[t, : pool.quota, :columns] = _solve_pool(position[t], worth, pool.quota, fair)
+            table[t, : pool.quota, :columns] = _solve_pool(arrives, worth, pool.quota, fair)
     return secenv.Table(table)
 
 
-def _solve_pool(position: np.ndarray, gain: np.ndarray, quota: int, fair: bool) -> np.ndarray:
+def _column_chances(problem: secenv.Problem, position: np.ndarray, columns: int) -> np.ndarray:
+    """Shape (interviews, columns). By rank, a column past K stands for all further ranks."""
+    if problem.odds:
+        return np.tile(problem.odds, (len(position), 1))
+    most = [1] * problem.best + [position.max()] * (columns - problem.best)
+    return (position[:, None] - np.arange(columns)).clip(0, most) / position[:, None]
+
+
+def _solve_pool(arrives: np.ndarray, gain: np.ndarray, quota: int, fair: bool) -> np.ndarray:
     from scipy import sparse
     from scipy.optimize import linprog
 
     steps, columns = gain.shape
     states = steps * quota
-    # How likely each column is; with `fair`, the last stands for all ranks past K.
-    most = [1] * columns
-    if fair:
-        most[-1] = position.max()
-    arrives = (position[:, None] - np.arange(columns)).clip(0, most) / position[:, None]
     arrives, gain = (array.repeat(quota, axis=0) for array in (arrives, gain))
 
     eye, kron = sparse.identity, sparse.kron
@@ -81,7 +90,9 @@ def _solve_pool(position: np.ndarray, gain: np.ndarray, quota: int, fair: bool) 
     result = _call_interruptibly(
         linprog,
         # Scaled up, or at large n HiGHS would take the costs for rounding noise.
-        -np.append(gain * arrives * (steps / (gain * arrives).sum()), np.zeros(states)),
+        -np.append(
+            gain * arrives * (steps / (np.abs(gain * arrives).sum() or 1)), np.zeros(states)
+        ),
         A_ub=sparse.hstack([eye(states * columns), -by_state.T]),
         b_ub=np.zeros(states * columns),
         A_eq=equalities,

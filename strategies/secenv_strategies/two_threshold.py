@@ -25,9 +25,10 @@ def two_threshold(
         if gamma1 is not None or gamma2 is not None:
             raise secenv.InputError("tune finds gamma1 and gamma2; give them or it, not both")
         return _rule(problem, *_tuned(problem))
-    x = problem.best ** (-2 / problem.best)
+    best = max(problem.best, 1)  # a game by value has no K
+    x = best ** (-2 / best)
     # Rounded, so that K = 4 gives three quarters and not a float just under it.
-    defaults = (round(1 - x, 14), round(1 - x * x, 14)) if problem.best > 1 else (1 / math.e, 1)
+    defaults = (round(1 - x, 14), round(1 - x * x, 14)) if best > 1 else (1 / math.e, 1)
     return _rule(
         problem,
         defaults[0] if gamma1 is None else gamma1,
@@ -43,7 +44,8 @@ def _rule(
 
 def _tuned(problem: secenv.Problem) -> tuple[Fraction, Fraction]:
     """Try a grid of pairs, then a finer one around the best, down to single positions."""
-    if sum(problem.lengths) * problem.max_quota * problem.best > _TUNING_STEPS:
+    ranks = problem.best or max(problem.lengths)  # by value, every rank has a gain
+    if sum(problem.lengths) * problem.max_quota * ranks > _TUNING_STEPS:
         raise secenv.Unsupported("too large to tune; tune at a smaller n, and give the gammas")
 
     @functools.cache

@@ -1,0 +1,12 @@
+import secenv
+
+
+def optimal(problem: secenv.Problem) -> secenv.Thresholds | secenv.Prices | secenv.Table:
+    """The optimum of any game: hire whoever is expected to gain more than the hire's price.
+
+    The prices come from backward induction, as in Algorithm 1 of Sun, Zhang and Zhang.
+    """
+    try:
+        return secenv.solve(problem).policy
+    except secenv.InputError as error:  # only its size can be at fault
+        raise secenv.Unsupported(str(error)) from None
