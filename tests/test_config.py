@@ -120,7 +120,7 @@ def test_a_sweep_is_a_product(write):
 def test_every_shipped_config_runs_in_80_columns(cli, name):
     run = cli("tournament", name)
     assert (run.code, run.err) == (0, "")
-    assert "aosp" in run.out
+    assert "optimum" in run.out
     assert max(map(len, run.out.splitlines())) <= 80
 
 

@@ -12,12 +12,14 @@ from secenv import limits
 from secenv._checks import errors_prefixed, require_at_most, require_choice, unknown_name_message
 from secenv.errors import InputError
 from secenv.loading.paths import missing_file_message
-from secenv.problem import Problem, even_split
+from secenv.problem import PROBLEM_ARGUMENTS, Problem, even_split
 from secenv.tournament.plan import Plan, as_in_json
+from secenv.tournament.sweep import flattened, values_to_try
 from secenv.tournament.toml_file import read_toml
+from secenv.tournament.value_sources import ValueSources
 
 _TOP = ("episodes", "seed", "timeout", "plugins", "strategies", "problem", "sweep")
-_FIELDS = tuple(field.name for field in dataclasses.fields(Problem))
+_COUNTS = ("candidates", "queues", "hires", "best", "interviews", "levels")
 _ALIASES = {"n": "candidates", "q": "queues", "j": "hires", "k": "best"}
 
 
@@ -27,13 +29,13 @@ def load_config(name: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     path = _find_config(config)
     with errors_prefixed(config):
         table = _with_own_key_names(read_toml(path), "the top level", _TOP)
-        fields = _with_own_key_names(table.pop("problem", {}), "[problem]", _FIELDS)
-        sweep = _with_own_key_names(table.pop("sweep", {}), "[sweep]", _FIELDS)
+        fields = _with_own_key_names(table.pop("problem", {}), "[problem]", PROBLEM_ARGUMENTS)
+        sweep = _checked_sweep(table.pop("sweep", {}))
         for key, value in (overrides or {}).items():
             fields[key] = value
             sweep.pop(key, None)
         _require_plugin_names(table.get("plugins", []))
-        plan = Plan(*_swept_problems(fields, sweep), config)
+        plan = Plan(*_swept_problems(fields, sweep, ValueSources(path.absolute().parent)), config)
         plan = plan.updated(path.absolute().parent, **table)
     entrants = [dataclasses.replace(entrant, config=config) for entrant in plan.entrants]
     return dataclasses.replace(plan, entrants=entrants)
@@ -74,6 +76,17 @@ def _find_config(name: str) -> Path:
     raise InputError(unknown_name_message("config", name, sorted(shipped)))
 
 
+def _checked_sweep(table: Any) -> dict[str, list[Any]]:
+    """The values to try, by key: an argument of the problem, or `strategy.option`."""
+    if not isinstance(table, dict):
+        raise InputError(f"[sweep] must be a table of key = value lines, not {table!r}")
+    flat = flattened(table)
+    arguments = {key: values for key, values in flat.items() if "." not in key}
+    sweep = _with_own_key_names(arguments, "[sweep]", PROBLEM_ARGUMENTS)
+    sweep |= {key: values for key, values in flat.items() if "." in key}
+    return {key: values_to_try(key, values, key in _COUNTS) for key, values in sweep.items()}
+
+
 def _require_plugin_names(plugins: Any) -> None:
     names = plugins if isinstance(plugins, list) else [plugins]
     if not all(isinstance(name, str) for name in names):
@@ -88,7 +101,7 @@ def _with_own_key_names(table: Any, where: str, valid: tuple[str, ...]) -> dict[
     written: dict[str, str] = {}
     for key, value in table.items():
         name = _ALIASES.get(key.lower(), key.lower())
-        if name in _FIELDS and name not in valid:
+        if name in PROBLEM_ARGUMENTS and name not in valid:
             raise InputError(f"{key} belongs in the [problem] table; move it there")
         if name in _TOP and name not in valid:
             raise InputError(f"{key} does not belong in {where}; move it above the first [table]")
@@ -101,27 +114,43 @@ def _with_own_key_names(table: Any, where: str, valid: tuple[str, ...]) -> dict[
 
 
 def _swept_problems(
-    fields: dict[str, Any], sweep: dict[str, Any]
+    fields: dict[str, Any], sweep: dict[str, list[Any]], sources: ValueSources
 ) -> tuple[list[Problem], list[dict[str, Any]]]:
     """Each problem of the sweep, and its swept values."""
-    for key, values in sweep.items():
-        if not isinstance(values, list) or not values:
-            raise InputError(f"in [sweep], {key} must be a list of values to try, not {values!r}")
     size = math.prod(map(len, sweep.values()))
     require_at_most("the number of points in [sweep]", size, limits.SWEEP_POINTS, "split the sweep")
-    problems, points = [], []
-    for values in itertools.product(*sweep.values()):
-        point = dict(zip(sweep, values, strict=True))
-        try:
-            problem = make_problem(fields | point)
-        except InputError as error:
-            at = ", ".join(f"{key} = {value}" for key, value in point.items())
-            where = f"in [sweep] at {at}" if at else "in [problem]"
-            raise InputError(f"{where}, {error}") from None
-        for key, value in point.items():
+    problems, points, made, held_values = [], [], {}, 0
+    for choice in itertools.product(*map(enumerate, sweep.values())):
+        point = {key: value for key, (_, value) in zip(sweep, choice, strict=True)}
+        arguments = {key: value for key, value in point.items() if key in PROBLEM_ARGUMENTS}
+        # Points that differ only in a strategy's option share one problem.
+        places = tuple(
+            place for key, (place, _) in zip(sweep, choice, strict=True) if key in arguments
+        )
+        if places not in made:
+            made[places] = _problem_at(fields, arguments, sources)
+        problem = made[places]
+        held_values += len(problem.values or ())
+        hint = "set levels, or split the sweep"
+        require_at_most("the values of all points together", held_values, limits.SWEPT_VALUES, hint)
+        for key, value in arguments.items():
             # As the problem read it, so that 1e3 and 1000 are the same point.
-            if not isinstance(value, str) and getattr(problem, key) is not None:
-                point[key] = as_in_json(getattr(problem, key))
+            if key in _COUNTS:
+                point[key] = int(value)
+            elif key in ("weights", "quotas", "queue_sizes") and isinstance(value, list):
+                point[key] = as_in_json(getattr(problem, key)) or value
         problems.append(problem)
         points.append(point)
     return problems, points
+
+
+def _problem_at(fields: dict[str, Any], point: dict[str, Any], sources: ValueSources) -> Problem:
+    try:
+        fields = fields | point
+        if "values" in fields:
+            fields["values"] = sources.resolved(fields["values"])
+        return make_problem(fields)
+    except InputError as error:
+        at = ", ".join(f"{key} = {value}" for key, value in point.items())
+        where = f"in [sweep] at {at}" if at else "in [problem]"
+        raise InputError(f"{where}, {error}") from None

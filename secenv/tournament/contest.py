@@ -14,7 +14,7 @@ from secenv.execution.task import Budget, Outcome, Saving, Task
 from secenv.loading.entrant import Entrant
 from secenv.loading.models.kinds import live_model_factory
 from secenv.loading.registry import BUILT_IN
-from secenv.policies import ArrayPolicy, Thresholds
+from secenv.policies import ArrayPolicy, Table, Thresholds
 from secenv.problem import Problem, problem_arguments
 from secenv.scoring.status import Status
 from secenv.simulation.batches import play_arrays
@@ -71,6 +71,9 @@ class Contest:
             if tally.entrant.error:
                 tally.stop(Status.FAILED, tally.entrant.error)
         self._conditions = conditions
+        self._problem_key: Any = problem_arguments(problem)
+        if problem.values:  # which may be a million, so they are hashed once
+            self._problem_key = fingerprint(self._problem_key)
         self._work_done = 0
         self._round_first = 0
         self._round_ratios: dict[Tally, list[np.ndarray]] = collections.defaultdict(list)
@@ -174,7 +177,7 @@ class Contest:
         self._round_ratios.clear()
         if not rows:
             return
-        policies: dict[str, ArrayPolicy] = {OPTIMUM: Thresholds(self.solution.thresholds)}
+        policies: dict[str, ArrayPolicy] = {OPTIMUM: self.solution.policy}
         policies |= {tally.entrant.name: tally.arrays for tally in self.tallies if tally.arrays}
         start, seed = self._round_first, self._conditions.seed
         stop = start + max(map(len, rows.values()))
@@ -206,8 +209,8 @@ class Contest:
         return self._conditions.parallel or isinstance(entrant.use, str)
 
     def _key(self, *parts: Any) -> str:
-        conditions, problem = self._conditions, problem_arguments(self.problem)
-        return fingerprint(conditions.versions_hash, problem, conditions.seed, *parts)
+        conditions = self._conditions
+        return fingerprint(conditions.versions_hash, self._problem_key, conditions.seed, *parts)
 
 
 def _identity(entrant: Entrant) -> list[Any]:
@@ -216,5 +219,8 @@ def _identity(entrant: Entrant) -> list[Any]:
 
 
 def _array_hash(policy: ArrayPolicy) -> tuple[tuple[int, ...], str, str]:
-    array = policy.positions if isinstance(policy, Thresholds) else policy.probabilities
+    if isinstance(policy, Table):
+        array = policy.probabilities
+    else:
+        array = policy.positions if isinstance(policy, Thresholds) else policy.prices
     return array.shape, array.dtype.name, hashlib.sha256(array.data).hexdigest()

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from secenv._tables import plain_number
 from secenv.problem import Problem
 from secenv.theory.regret import Explanation
 from secenv.theory.solver import solve
@@ -14,14 +15,17 @@ _PANELS, _COLUMNS, _ROWS = 6, 100, 24
 
 @dataclasses.dataclass(frozen=True)
 class Panel:
-    """One queue at one hire count. A cell is a band of ranks at a band of positions.
+    """One queue at one hire count. A cell is a band of ranks or values, at a band of positions.
 
     Attributes:
         positions: The first position of each band, then the queue's size + 1.
-        ranks: The first rank of each band. The last band is all ranks past K.
-        thresholds: The optimal threshold of each of those ranks but the last.
+        ranks: The first rank of each band. The last band is all ranks past K. By value, they
+            count the problem's values from the best.
+        thresholds: The optimal threshold of each of those ranks but the last, if there are any.
         hire: `[rank band][position band]`: the chance of hiring, or None where it cannot arise.
         loss: The ratio that is lost there.
+        optimal: Where there are no thresholds, the share of each cell that the optimum hires.
+        labels: By value, the least and the greatest value of each band, as text.
     """
 
     queue: int
@@ -31,6 +35,8 @@ class Panel:
     thresholds: tuple[int, ...]
     hire: tuple[tuple[float | None, ...], ...]
     loss: tuple[tuple[float, ...], ...]
+    optimal: tuple[tuple[float, ...], ...] | None = None
+    labels: tuple[str, ...] | None = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -65,32 +71,61 @@ def hire_map(problem: Problem, explanation: Explanation) -> HireMap:
         explanation.too_eager,
         explanation.too_picky,
         tuple((str(mistake), mistake.cost) for mistake in explanation.mistakes[:5]),
-        tuple(_panel(explanation, queue == q, q, j, thresholds[q - 1, j]) for q, j in shown),
+        tuple(_panel(problem, explanation, q, j, thresholds) for q, j in shown),
         len(places),
     )
 
 
 def _panel(
-    explanation: Explanation, own: np.ndarray, queue: int, hired: int, thresholds: np.ndarray
+    problem: Problem,
+    explanation: Explanation,
+    queue: int,
+    hired: int,
+    thresholds: np.ndarray | None,
 ) -> Panel:
-    size, best = int(own.sum()), len(thresholds)
-    columns, rows = _bands(size, _COLUMNS), np.append(_bands(best, _ROWS), best)
+    own, size = problem.schedule()[0] == queue, problem.lengths[queue - 1]
+    columns, labels = _bands(size, _COLUMNS), None
+    if problem.values:
+        rows = _bands(len(problem.values), _ROWS)
+        arises = np.ones((size, len(problem.values)), np.bool_)
+        ends = zip(rows, [*rows[1:], len(problem.values)], strict=True)
+        labels = tuple(
+            _value_label(problem.values[end - 1], problem.values[start]) for start, end in ends
+        )
+    else:
+        rows = np.append(_bands(problem.best, _ROWS), problem.best)
+        arises = np.arange(size)[:, None] >= np.arange(problem.best + 1)
 
     def summed(cells: np.ndarray) -> np.ndarray:
         return np.add.reduceat(np.add.reduceat(cells, columns, dtype=float), rows, axis=1).T
 
-    possible = summed(np.arange(size)[:, None] >= np.arange(best + 1))
-    hire = (summed(explanation.hire[own, hired]) / possible.clip(1)).round(3)
+    def mean(cells: np.ndarray) -> np.ndarray:
+        return (summed(cells[own, hired]) / summed(arises).clip(1)).round(3)
+
+    hire = np.where(summed(arises) > 0, mean(explanation.hire), np.array(None))
     loss = summed(explanation.loss[own, hired])
+    starts, optimal = (), None
+    if thresholds is None:
+        optimal = tuple(map(tuple, mean(explanation.worth_hiring).tolist()))
+    else:
+        starts = tuple(thresholds[queue - 1, hired, rows[:-1]].tolist())
     return Panel(
-        queue,
-        hired,
-        (*(columns + 1).tolist(), size + 1),
-        tuple((rows + 1).tolist()),
-        tuple(thresholds[rows[:-1]].tolist()),
-        tuple(map(tuple, np.where(possible > 0, hire, np.array(None)).tolist())),
-        tuple(tuple(float(f"{cell:.3g}") for cell in row) for row in loss),
+        queue=queue,
+        hired=hired,
+        positions=(*(columns + 1).tolist(), size + 1),
+        ranks=tuple((rows + 1).tolist()),
+        thresholds=starts,
+        hire=tuple(map(tuple, hire.tolist())),
+        loss=tuple(tuple(float(f"{cell:.3g}") for cell in row) for row in loss),
+        optimal=optimal,
+        labels=labels,
     )
+
+
+def _value_label(least: float, greatest: float) -> str:
+    if least == greatest:
+        return plain_number(least)
+    return f"{plain_number(least, 4)} to {plain_number(greatest, 4)}"
 
 
 def _bands(count: int, most: int) -> np.ndarray:

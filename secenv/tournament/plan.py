@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from secenv._checks import require_int
+from secenv._checks import require_int, unknown_name_message
 from secenv.errors import InputError
 from secenv.loading.entrant import (
     Entrant,
@@ -16,7 +16,7 @@ from secenv.loading.entrant import (
     parse_entrants,
 )
 from secenv.loading.paths import find_plugins
-from secenv.problem import Problem, problem_arguments, require_problem
+from secenv.problem import Problem, describe_values, require_problem
 
 
 @dataclasses.dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Plan:
     @property
     def problem(self) -> Problem:
         """The only problem."""
-        if len(self.problems) > 1:
+        if len(set(self.problems)) > 1:
             raise InputError("this command takes one problem; use a config with no [sweep]")
         return self.problems[0]
 
@@ -65,16 +65,32 @@ def plan_for(problems: list[Problem]) -> Plan:
         raise InputError("there is no problem to play; give a secenv.Problem(...)")
     for problem in problems:
         require_problem(problem)
-    arguments = [problem_arguments(problem) for problem in problems]
 
     def distinct(keys: list[str]) -> int:
-        return len({tuple(map(row.get, keys)) for row in arguments})
+        return len({tuple(getattr(problem, key) for key in keys) for problem in problems})
 
     swept: list[str] = []
     for field in dataclasses.fields(Problem):
         if distinct([*swept, field.name]) > distinct(swept):
             swept.append(field.name)
-    return Plan(problems, [{key: as_in_json(row.get(key)) for key in swept} for row in arguments])
+    points = [{key: as_in_json(getattr(problem, key)) for key in swept} for problem in problems]
+    for point, problem in zip(points, problems, strict=True):
+        if len(problem.values or ()) > 6:  # too many to name a point by
+            point |= dict.fromkeys(point.keys() & {"values", "odds"}, describe_values(problem))
+    return Plan(problems, points)
+
+
+def swept_options(point: dict[str, Any], name: str) -> dict[str, Any]:
+    """The options that a point sets for the entrant of this name, by keys like `name.option`."""
+    parts = {key: key.rpartition(".") for key in point}
+    return {option: point[key] for key, (owner, _, option) in parts.items() if owner == name}
+
+
+def require_swept_entrants(point: dict[str, Any], names: list[str]) -> None:
+    for key in point:
+        owner = key.rpartition(".")[0]
+        if "." in key and owner not in names:
+            raise InputError(f"in [sweep], {unknown_name_message('strategy', owner, names)}")
 
 
 def as_in_json(value: Any) -> Any:

@@ -19,11 +19,12 @@ class Result:
     Attributes:
         exact: The exact ratio of a strategy that has no memory.
         mean, stderr: Of the simulated `episodes`.
-        gap, gap_stderr: The distance below the optimum: exact, or else paired with AOSP.
+        gap, gap_stderr: The distance below the optimum: exact, or else paired with its policy.
         share: 1 - gap / optimum.
         message: Why it failed, was skipped or has no exact score, and any warning or note.
         warning: Whether `message` casts doubt on the figures.
         hired_ranks: Hires an episode of true rank 1, 2, ..., and last of all further ranks.
+            None in a game by value.
     """
 
     name: str
@@ -39,6 +40,11 @@ class Result:
     warning: bool = False
     hired_ranks: tuple[float, ...] | None = None
     hire_map: HireMap | None = dataclasses.field(default=None, repr=False)
+
+    @property
+    def ratio(self) -> float | None:
+        """`exact` if there is one, and else `mean`."""
+        return self.mean if self.exact is None else self.exact
 
     @property
     def interval(self) -> tuple[float, float] | None:

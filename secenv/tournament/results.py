@@ -12,11 +12,12 @@ import pydantic
 from secenv import _tables
 from secenv.errors import InputError
 from secenv.loading.entrant import Entrant
-from secenv.problem import problem_arguments
+from secenv.problem import Problem, is_the_papers_game, problem_arguments
 from secenv.tournament import tables
+from secenv.tournament.maps import Panel
 from secenv.tournament.records import Result, Standings
 
-FORMAT = 1
+FORMATS = (1, 2)  # the second for games that the first cannot state
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -40,11 +41,9 @@ class Results:
 
     def to_json(self) -> str:
         """The text of `results.json`."""
-        data: dict[str, Any] = {"format": FORMAT} | dataclasses.asdict(self)
-        data["strategies"] = [entrant.stored_fields() for entrant in self.strategies]
-        for stored, standings in zip(data["problems"], self.problems, strict=True):
-            stored["problem"] = problem_arguments(standings.problem)
-        text = json.dumps(data, indent=1, allow_nan=False)
+        papers_game = all(is_the_papers_game(standings.problem) for standings in self.problems)
+        data = {"format": 1 if papers_game else 2} | _fields(self)
+        text = json.dumps(data, indent=1, allow_nan=False, default=_fields)
         # A line for each list of numbers. Strings hold no raw line break, so none is touched.
         return re.sub(r"\[\n[\d\s,.enul+-]+\]", lambda found: "".join(found[0].split()), text)
 
@@ -73,7 +72,7 @@ class Results:
         hint = "write it with `secenv tournament CONFIG --out DIR`"
         try:
             data = json.loads(file.read_bytes())
-            if (version := data["format"]) != FORMAT:
+            if (version := data["format"]) not in FORMATS:
                 raise InputError(f"{file} has results format {version!r}; upgrade secenv")
             return pydantic.TypeAdapter(cls).validate_python(data)
         except OSError as error:
@@ -86,6 +85,20 @@ class Results:
             raise
         except (ValueError, KeyError, TypeError, RecursionError) as error:
             raise InputError(f"{file} holds no whole results ({error}); {hint}") from None
+
+
+def _fields(record: Any) -> dict[str, Any]:
+    """A record, as `results.json` holds it."""
+    if isinstance(record, Problem):
+        return problem_arguments(record)
+    if isinstance(record, Entrant):
+        return record.stored_fields()
+    if not dataclasses.is_dataclass(record):
+        raise InputError(f"a swept value must be one that JSON can hold, not {record!r}")
+    fields = {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
+    if isinstance(record, Panel):  # which leaves out what its game has no use for
+        return {name: value for name, value in fields.items() if value is not None}
+    return fields
 
 
 def main_grid(results: Results) -> _tables.Grid:

@@ -2,6 +2,8 @@
 
 import dataclasses
 from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
 from secenv._support.blame import describe_error
 from secenv.errors import InputError, PluginError
@@ -20,6 +22,7 @@ class PluginReport:
     safe: tuple[Plugin, ...]
     faults: list[str]
     broken: bool
+    built_ins: frozenset[str]  # the names that stand for our own strategies
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,17 +43,24 @@ def check_plugins(runner: Runner, plugins: Sequence[Plugin], timeout: float | No
             report = outcome.value
         else:
             fatal.append(f"plugin {plugin_name(plugin)} failed at import: {outcome.message}")
-    return PluginReport(report.safe, report.faults + fatal, report.broken or bool(fatal))
+    broken = report.broken or bool(fatal)
+    return dataclasses.replace(report, faults=report.faults + fatal, broken=broken)
 
 
-def enrol(runner: Runner, entrant: Entrant, problem: Problem, plugins: PluginReport) -> Entrant:
+def enrol(
+    runner: Runner,
+    entrant: Entrant,
+    variants: list[dict[str, Any]],
+    problem: Problem,
+    plugins: PluginReport,
+) -> Entrant:
     """The entrant with its origin and files, or with an `error` if its code is broken.
 
-    Raises `InputError` if the entry itself is wrong.
+    Raises `InputError` if the entry itself is wrong, with any of the swept options in `variants`.
     """
-    isolated = isinstance(entrant.use, str) and not _is_built_in(entrant.use)
+    isolated = isinstance(entrant.use, str) and entrant.use not in plugins.built_ins
     entrant = dataclasses.replace(entrant, plugins=plugins.safe if isolated else ())
-    task = Task(_locate, (entrant, problem), isolated, Budget(entrant.timeout))
+    task = Task(_locate, (entrant, variants, problem), isolated, Budget(entrant.timeout))
     outcome = runner.run_one(task)
     found = outcome.value
     if isinstance(found, Entrant):
@@ -66,21 +76,24 @@ def enrol(runner: Runner, entrant: Entrant, problem: Problem, plugins: PluginRep
     raise InputError(": ".join([*where, found.message]))
 
 
-def _is_built_in(name: str) -> bool:
-    offer = Registry().offers.get(name)
-    return offer is not None and offer.origin == BUILT_IN
-
-
 def _import_plugins(plugins: tuple[Plugin, ...]) -> PluginReport:
     registry = Registry(plugins)
-    return PluginReport(plugins, registry.faults, registry.broken)
+    ours = frozenset(name for name, offer in registry.offers.items() if offer.origin == BUILT_IN)
+    return PluginReport(plugins, registry.faults, registry.broken, ours)
 
 
-def _locate(entrant: Entrant, problem: Problem) -> Entrant | _Refusal:
-    try:
-        located, _ = resolve(entrant, problem)
-    except PluginError:
-        raise
-    except InputError as error:
-        return _Refusal(describe_error(error), isinstance(error, UnknownStrategy))
-    return located.with_hashes()
+def _locate(
+    entrant: Entrant, variants: list[dict[str, Any]], problem: Problem
+) -> Entrant | _Refusal:
+    paths: set[Path] = set()
+    for options in variants:
+        try:
+            located, _ = resolve(entrant.with_options(options), problem)
+        except PluginError:
+            raise
+        except InputError as error:
+            return _Refusal(describe_error(error), isinstance(error, UnknownStrategy))
+        paths.update(located.paths)
+    return dataclasses.replace(
+        located, options=entrant.options, paths=tuple(sorted(paths))
+    ).with_hashes()

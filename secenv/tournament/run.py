@@ -26,7 +26,7 @@ from secenv.theory.solver import require_solvable
 from secenv.tournament.config import load_config
 from secenv.tournament.contest import Conditions, Contest, Piece
 from secenv.tournament.maps import detailed_problems
-from secenv.tournament.plan import Plan, plan_for
+from secenv.tournament.plan import Plan, plan_for, require_swept_entrants, swept_options
 from secenv.tournament.records import Standings
 from secenv.tournament.results import Results, trouble_lines
 from secenv.tournament.roster import check_plugins, enrol
@@ -85,6 +85,7 @@ def open_tournament(plan: Plan, jobs: int = 1) -> Iterator["Tournament"]:
     jobs = require_int("jobs", jobs, 1, limits.JOBS, "for more, use a Dask scheduler")
     with errors_prefixed(plan.config):
         entrants = _with_defaults(plan)
+        require_swept_entrants(plan.points[0], [entrant.name for entrant in entrants])
         for problem in plan.problems:
             require_solvable(problem)
             if any(entrant.episodes for entrant in entrants):
@@ -92,7 +93,10 @@ def open_tournament(plan: Plan, jobs: int = 1) -> Iterator["Tournament"]:
     with contextlib.closing(Runner(jobs, warm_up)) as runner:
         with stage("loading the strategies"):
             plugins = check_plugins(runner, plan.plugins, plan.timeout)
-            entrants = [enrol(runner, entrant, plan.problems[0], plugins) for entrant in entrants]
+            entrants = [
+                enrol(runner, entrant, _variants(plan, entrant), plan.problems[0], plugins)
+                for entrant in entrants
+            ]
         yield Tournament(plan, entrants, plugins.faults, runner)
 
 
@@ -110,6 +114,7 @@ class Tournament:
             plan.seed,
             [problem_arguments(problem) for problem in plan.problems],
             [(entrant.stored_fields(), entrant.episodes) for entrant in entrants],
+            *([plan.points] if any("." in key for key in plan.points[0]) else []),
         )
 
     def play(
@@ -136,8 +141,10 @@ class Tournament:
         with stage("tournament") as progress:
             while len(finished) < count:
                 # As many problems at once as there are workers, so that a sweep keeps all busy.
-                problems = plan.problems[len(finished) : len(finished) + runner.capacity]
-                contests = [Contest(problem, self._entrants, conditions) for problem in problems]
+                batch = range(len(finished), min(len(finished) + runner.capacity, count))
+                contests = [
+                    Contest(plan.problems[k], self._entrants_at(k), conditions) for k in batch
+                ]
                 self._play_contests(contests, progress, len(finished))
                 for k, contest in enumerate(contests, len(finished)):
                     with_maps = maps and k in detailed_problems(count)
@@ -151,6 +158,10 @@ class Tournament:
             versions=versions,
             fingerprint=self.fingerprint,
         )
+
+    def _entrants_at(self, k: int) -> list[Entrant]:
+        point = self._plan.points[k]
+        return [e.with_options(swept_options(point, e.name)) for e in self._entrants]
 
     def _play_contests(self, contests: list[Contest], progress: Stage, finished: int) -> None:
         def show_progress() -> None:
@@ -191,6 +202,12 @@ def _with_defaults(plan: Plan) -> list[Entrant]:
         )
         for entrant in with_unique_names(plan.entrants)
     ]
+
+
+def _variants(plan: Plan, entrant: Entrant) -> list[dict[str, Any]]:
+    """Each set of options that the sweep gives the entrant, once."""
+    all_options = (swept_options(point, entrant.name) for point in plan.points)
+    return list({repr(options): options for options in all_options}.values())
 
 
 def _files_for_workers(entrants: Sequence[Entrant]) -> set[Path]:

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from secenv.problem import Problem
+from secenv.problem import Problem, ratio_range
 from secenv.scoring.status import Status
 from secenv.simulation.moments import Moments
+from secenv.theory.columns import column_count
 from secenv.theory.exact import score
 from secenv.theory.regret import split_gap
 from secenv.tournament.contest import OPTIMUM, Contest
@@ -23,7 +24,10 @@ def final_standings(
     """With `maps` and `limit`, it has hire maps and the limit, where those are cheap."""
     contest.close_round()
     problem = contest.problem
-    maps = maps and sum(problem.lengths) * problem.max_quota * (problem.best + 1) <= _MAP_CELLS
+    maps = (
+        maps
+        and sum(problem.lengths) * problem.max_quota * (column_count(problem) + 1) <= _MAP_CELLS
+    )
     results = [_result(contest, tally, maps) for tally in contest.tallies]
     # Rounded, so that strategies that are equal but for rounding keep the order they were given in.
     results.sort(
@@ -55,7 +59,7 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
     if tally.arrays:
         scored = score(problem, tally.arrays)
         exact, gap = scored.ratio, scored.gap
-        if _beyond_chance(abs(ratios.mean - exact), ratios):
+        if _beyond_chance(abs(ratios.mean - exact), ratios, problem):
             doubts.append(
                 f"its simulated mean {ratios.mean:.6f} is far from its exact ratio {exact:.6f}; "
                 "trust neither, and please report this"
@@ -65,8 +69,8 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
     else:
         lead = tally.leads[OPTIMUM]
         gap, gap_stderr = 0.0 - lead.mean, lead.stderr
-        if _beyond_chance(lead.mean, lead) or _beyond_chance(
-            ratios.mean - contest.solution.ratio, ratios
+        if _beyond_chance(lead.mean, lead, problem) or _beyond_chance(
+            ratios.mean - contest.solution.ratio, ratios, problem
         ):
             doubts.append(
                 f"its mean {ratios.mean:.6f} is far above the optimum, which no strategy can beat "
@@ -84,18 +88,24 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
         share=1 - gap / contest.solution.ratio,
         message="; ".join(filter(None, [*doubts, *tally.notes, tally.reason])) or None,
         warning=bool(doubts),
-        hired_ranks=None if counts is None else tuple((counts / ratios.size).tolist()),
+        hired_ranks=None
+        if counts is None or problem.values
+        else tuple((counts / ratios.size).tolist()),
         hire_map=picture,
     )
 
 
-def _beyond_chance(excess: float, sample: Moments) -> bool:
+def _beyond_chance(excess: float, sample: Moments, problem: Problem) -> bool:
     # The last term allows for rare events, which a small sample's own error does not show.
-    return sample.stderr is not None and excess > 5 * sample.stderr + 15 / sample.size
+    least, most = ratio_range(problem)
+    return (
+        sample.stderr is not None and excess > 5 * sample.stderr + 15 * (most - least) / sample.size
+    )
 
 
 def _cheap_limit(problem: Problem) -> float | None:
-    if problem.hires * problem.best * max(1, len(set(problem.lengths)) - 1) > _CHEAP_LIMIT:
+    size = problem.hires * problem.best * max(1, len(set(problem.lengths)) - 1)
+    if problem.values or size > _CHEAP_LIMIT:
         return None
     from secenv.theory.limit import solve_limit
 

@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from secenv._tables import Grid, printable
-from secenv.problem import problem_arguments
+from secenv.problem import Problem, describe_values, problem_arguments
 from secenv.scoring.status import Status
 from secenv.scoring.wording import EQUAL, decimals, percent
 from secenv.simulation.moments import interval_half_width
 from secenv.tournament.records import Result, Standings
 
+_BEST_POINTS, _CSV_VALUES = 12, 100
 _CSV_FIELDS = (
     *("name", "status", "exact", "episodes", "mean", "stderr"),
     *("gap", "gap_stderr", "share", "message"),
@@ -48,7 +49,9 @@ def leaderboard(standings: Standings, seed: int) -> Grid:
         if 0 < result.episodes < episodes:
             notes.append(f"{name}: {result.episodes:,} episodes")
     if any(map(_is_simulated_only, finished)):
-        notes.append("+-: a 95% interval, from the gap to AOSP on the same episodes")
+        problem = standings.problem
+        best = "the optimal policy" if problem.payoffs or problem.values else "AOSP"
+        notes.append(f"+-: a 95% interval, from the gap to {best} on the same episodes")
     notes += remarks([standings])
     return Grid([str(standings.problem), title], [*header, "of optimum"], rows, range(1, 2), notes)
 
@@ -63,7 +66,7 @@ def sweep(problems: Sequence[Standings], names: list[str], seed: int) -> Grid:
         ratios = [_ratio_cell(standings[name]) for name in names]
         rows.append([*point, decimals(standings.optimum, 6), *ratios])
     title = [f"ratios on {len(rows):,} problems; the first is {problems[0].problem}"]
-    notes = remarks(problems)
+    notes = [*_best_point_notes(problems), *remarks(problems)]
     if any(_is_simulated_only(result) for standings in problems for result in standings.results):
         notes.insert(0, f"+-: a simulated mean and its 95% interval, seed {seed}")
     header = [*(keys or ["problem"]), "optimum", *map(printable, names)]
@@ -72,10 +75,10 @@ def sweep(problems: Sequence[Standings], names: list[str], seed: int) -> Grid:
 
 def csv_rows(problems: Sequence[Standings], seed: int) -> Iterator[list[Any]]:
     """The header, then a row for each problem and strategy."""
-    arguments = [problem_arguments(standings.problem) for standings in problems]
-    keys = list(dict.fromkeys(itertools.chain.from_iterable(arguments)))
+    rows = [_csv_problem(standings) for standings in problems]
+    keys = list(dict.fromkeys(itertools.chain.from_iterable(rows)))
     yield [*keys, "optimum", "seed", *_CSV_FIELDS]
-    for standings, problem in zip(problems, arguments, strict=True):
+    for standings, problem in zip(problems, rows, strict=True):
         shared = [*map(problem.get, keys), standings.optimum, seed]
         for result in standings.results:
             yield shared + [getattr(result, field) for field in _CSV_FIELDS]
@@ -131,6 +134,34 @@ def differences(standings: Standings) -> Iterator[Difference]:
                 if abs(lead) > half:
                     verdict = "ahead" if lead > 0 else "behind"
             yield Difference(j - i, [*names, f"{lead:+.5f}", interval, verdict])
+
+
+def best_point(problems: Sequence[Standings], name: str) -> Standings | None:
+    """The first of `problems` at which the strategy's ratio is highest."""
+    scored = [standings for standings in problems if standings[name].ratio is not None]
+    return max(scored, key=lambda standings: round(standings[name].ratio or 0, 12), default=None)
+
+
+def _best_point_notes(problems: Sequence[Standings]) -> Iterator[str]:
+    """For each strategy whose options are swept, its best on each problem, if those are few."""
+    by_problem: dict[Problem, list[Standings]] = {}
+    for standings in problems:
+        by_problem.setdefault(standings.problem, []).append(standings)
+    names = dict.fromkeys(key.rpartition(".")[0] for key in problems[0].point if "." in key)
+    for name, group in itertools.product(names, by_problem.values()):
+        if len(by_problem) <= _BEST_POINTS and (best := best_point(group, name)):
+            yield printable(f"{name} is best at {point_name(best)}: {_ratio_cell(best[name])}")
+
+
+def _csv_problem(standings: Standings) -> dict[str, Any]:
+    """The problem's arguments, and whatever else is swept."""
+    cells = problem_arguments(standings.problem)
+    if len(standings.problem.values or ()) > _CSV_VALUES:  # a spreadsheet's cell holds little
+        cells |= {"values": describe_values(standings.problem), "odds": None}
+    for key, value in standings.point.items():
+        if "." in key or key == "levels":
+            cells[key] = value if isinstance(value, int | float) else swept_value(value)
+    return cells
 
 
 def _is_simulated_only(result: Result) -> bool:

@@ -15,32 +15,36 @@ import numpy as np
 from secenv._support.blame import describe_error
 from secenv._support.imports import allow_imports_from, allowed_imports
 from secenv._support.seeding import BUILDING, PLAYING, seeded
-from secenv.errors import Misfit, Unsupported
+from secenv.errors import Misfit, TooLargeToScore, Unsupported
 from secenv.loading.entrant import Entrant
 from secenv.loading.remarks import collecting_remarks
 from secenv.loading.resolve import build
 from secenv.loading.rules import InconsistentRule, TooManyStates, rule_table
-from secenv.policies import Agent, ArrayPolicy, Rule, Table, Thresholds
+from secenv.policies import Agent, ArrayPolicy, Prices, Rule, Table, Thresholds
 from secenv.problem import Problem
 from secenv.simulation.batches import play_arrays, play_stepwise, rank_bins
 from secenv.simulation.moments import Moments, moments
 from secenv.simulation.replay import hires_by_episode
+from secenv.theory.exact import require_scorable
 
 _EPISODES_A_SUM = 2**13  # fewer would make merging moments a large part of the work
 
 
 @dataclasses.dataclass(frozen=True)
 class BuiltArrays:
-    """A policy that can be scored exactly: one of `thresholds` and `table`."""
+    """A policy that can be scored exactly: one of `thresholds`, `table` and `prices`."""
 
     thresholds: np.ndarray | None = None
     table: np.ndarray | None = None
+    prices: np.ndarray | None = None
     warnings: list[str] = dataclasses.field(default_factory=list)
     notes: list[str] = dataclasses.field(default_factory=list)
 
     def policy(self) -> ArrayPolicy:
         if self.thresholds is not None:
             return Thresholds(self.thresholds)
+        if self.prices is not None:
+            return Prices(self.prices)
         assert self.table is not None
         return Table(self.table)
 
@@ -98,7 +102,7 @@ def build_policy(entrant: Entrant, problem: Problem, seed: int, for_workers: boo
     entrant.require_unchanged_files()
     try:
         built = _build(entrant, problem, seed, for_workers)
-    except Unsupported as error:
+    except (Unsupported, TooLargeToScore) as error:
         return Declined(str(error), misfit=False)
     except Misfit as error:
         return Declined(describe_error(error), misfit=True)
@@ -153,9 +157,12 @@ def _build(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> 
                 why_simulated = {"reason": str(error)}
                 policy = build(entrant, problem)  # one whose memory our questions have not filled
     if isinstance(policy, Thresholds):
-        return BuiltArrays(policy.positions, None, remarks.warnings, remarks.notes)
+        require_scorable(policy, problem)
+        return BuiltArrays(thresholds=policy.positions, **vars(remarks))
+    if isinstance(policy, Prices):
+        return BuiltArrays(prices=policy.prices, **vars(remarks))
     if isinstance(policy, Table):
-        return BuiltArrays(None, policy.probabilities, remarks.warnings, remarks.notes)
+        return BuiltArrays(table=policy.probabilities, **vars(remarks))
 
     imports = [(entrant.original_path(folder), names) for folder, names in allowed_imports()]
     built = BuiltCode(_pickled(policy) if for_workers else policy, imports, **why_simulated)

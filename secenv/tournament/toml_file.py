@@ -1,6 +1,5 @@
 """Reading TOML as people really save and type it."""
 
-import codecs
 import re
 import tomllib
 import unicodedata
@@ -9,14 +8,9 @@ from typing import Any
 
 from secenv import limits
 from secenv._checks import THOUSANDS_WITH_A_POINT, AmbiguousNumber, parse_float
+from secenv._support.text import read_text
 from secenv.errors import InputError
 
-_BOMS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _TOKEN = re.compile(
     r'''"""(?:\\.|[^\\])*?"""|\'\'\'.*?\'\'\'|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*''', re.DOTALL
 )
@@ -42,16 +36,7 @@ _HINTS = {
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    try:
-        with path.open("rb") as file:
-            data = file.read(limits.CONFIG_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot read it: {error.strerror}") from None
-    if len(data) > limits.CONFIG_BYTES:
-        raise InputError(
-            f"it is over {limits.CONFIG_BYTES:,} bytes; is it a config? If so, split it"
-        )
-    text = _tidy(_decode(data))
+    text = _tidy(read_text(path, limits.CONFIG_BYTES, "a TOML config"))
     try:
         table = parse_toml(text)
     except (ValueError, RecursionError) as error:
@@ -75,19 +60,6 @@ def parse_toml(text: str) -> dict[str, Any]:
     return tomllib.loads(text, parse_float=parse)
 
 
-def _decode(data: bytes) -> str:
-    encoding = next((name for bom, name in _BOMS.items() if data.startswith(bom)), None)
-    if not encoding and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8", "strict" if encoding else "surrogateescape")
-    except UnicodeError:
-        text = "\0"
-    if "\0" in text:
-        raise InputError("it is not a text file; a config is TOML, saved as UTF-8")
-    return re.sub("\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-
-
 def _tidy(text: str) -> str:
     """Drop comments and odd spaces, and refuse text that would parse but not as it was meant."""
 
@@ -108,7 +80,7 @@ def _tidy(text: str) -> str:
         done = token.end()
         escaped = token[0].startswith('"') and re.search(r'\\[^"uU]', token[0].replace("\\\\", ""))
         # A path such as "models\new.zip" parses, but with a line break in it.
-        if escaped and re.search(r'\.\w+(:\w+)?"|^"(\w:|\.)', token[0]):
+        if escaped and re.search(r'\.\w+(:[^"]+)?"|^"(\w:|\.)', token[0]):
             raise refuse(token.start(), _BACKSLASH)
         pieces.append("" if token[0].startswith("#") else token[0])
     tidy = "".join([*pieces, plain(done, len(text))])
