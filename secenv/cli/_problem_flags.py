@@ -1,10 +1,14 @@
 """The flags that describe a problem, for `solve` and `tournament`."""
 
+import re
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from secenv.cli._shared import number_option, parse_number
+from secenv.cli._shared import number_option, parse_inline_table, parse_number
+from secenv.errors import InputError
+from secenv.problem import PROBLEM_ARGUMENTS
 
 
 def _list_option(help: str) -> Any:
@@ -23,15 +27,38 @@ Weights = Annotated[str | None, _list_option("Such as 3,2,1.")]
 Quotas = Annotated[str | None, _list_option("One a queue: 1,2.")]
 QueueSizes = Annotated[str | None, _list_option("Such as 30,70.")]
 Interviews = Annotated[float | None, number_option(help="Stop after this many.")]
+Payoffs = Annotated[str | None, _list_option("Like --weights, in any order: 0,1.")]
+Vacancy = Annotated[float | None, number_option(metavar="X", help="For each hire not made.")]
+Values = Annotated[
+    str | None,
+    _list_option(
+        """Seen values: 1,2,3, or offers.csv:price, or '{distribution = "norm", scale = 15}'."""
+    ),
+]
+Odds = Annotated[str | None, _list_option("The values' relative chances.")]
+Levels = Annotated[float | None, number_option(help="Cut the values into this many parts.")]
 
 
-def problem_fields(**flags: float | str | None) -> dict[str, Any]:
-    """The flags that were given, as a config's [problem] table would hold them."""
-    fields: dict[str, Any] = {}
-    for key, value in flags.items():
-        if isinstance(value, str) and not value.isalpha():
-            items = value.strip("[]() ").replace(",", " ").split()
-            fields[key] = [parse_number(item) for item in items]
-        elif value is not None:
-            fields[key] = value
-    return fields
+def problem_fields(context: typer.Context) -> dict[str, Any]:
+    """The command's problem flags that were given, as a config's [problem] would hold them."""
+    fields = {key: context.params[key] for key in PROBLEM_ARGUMENTS}
+    return {key: _parsed(key, value) for key, value in fields.items() if value is not None}
+
+
+def _parsed(key: str, value: float | str) -> Any:
+    if not isinstance(value, str) or (value.isalpha() and key != "values"):
+        return value
+    items = value.strip("[]() ").replace(",", " ").split()
+    if key == "values" and (
+        value.lstrip().startswith("{") or re.search(r"\.[A-Za-z]{2}|^[A-Za-z]+$", value)
+    ):
+        from secenv.tournament.value_sources import ValueSources
+
+        example = """'{distribution = "norm", loc = 100, scale = 15}'"""
+        return ValueSources(Path.cwd()).resolved(parse_inline_table(value, example))
+    if thousands := [item for item in items if re.fullmatch(r"0\d\d", item)]:
+        raise InputError(
+            f"a comma parts the items of --{key.replace('_', '-')}, so {thousands[0]} would be "
+            "one; write large numbers with no separator"
+        )
+    return [parse_number(item) for item in items]

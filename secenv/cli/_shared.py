@@ -46,6 +46,11 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 def parse_strategy(text: str) -> Any:
     """A strategy on the command line: its name, or an inline table as in a config."""
+    return parse_inline_table(text, """'{use = "ppo.zip", skip = true}'""")
+
+
+def parse_inline_table(text: str, example: str) -> Any:
+    """`text` as a TOML table if it starts like one, and else as it is."""
     if not text.lstrip().startswith("{"):
         return text
     import tomllib
@@ -55,8 +60,7 @@ def parse_strategy(text: str) -> Any:
     try:
         return parse_toml(f"item = {text}")["item"]
     except tomllib.TOMLDecodeError:
-        example = """'{use = "ppo.zip", skip = true}'"""
-        raise InputError(f"cannot read the strategy {text}; write it like {example}") from None
+        raise InputError(f"cannot read {text}; write it like {example}") from None
 
 
 def named_entrant(text: str, plan: "Plan | None", plugins: list[str] | None) -> "Entrant":

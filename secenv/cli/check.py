@@ -14,15 +14,15 @@ def check(
 ) -> None:
     """Test a strategy. It must give valid answers, replay alike, and have no hidden memory."""
     from secenv._tables import printable
-    from secenv.scoring.conformance import PROBLEMS, findings, verdict
+    from secenv.scoring.conformance import edge_findings, findings, verdict
     from secenv.tournament.config import load_config
 
     plan = load_config(config) if config else None
     entrant = named_entrant(strategy, plan, plugin)
     with working():
-        found = list(
-            findings(entrant, dict.fromkeys([*PROBLEMS, *(plan.problems[:1] if plan else ())]))
-        )
+        found = edge_findings(entrant)
+        if plan and plan.problems[0] not in [finding.problem for finding in found]:
+            found += findings(entrant, plan.problems[:1])
     for finding in found:
         typer.echo(f"{finding.status:<8}{finding.problem}")
         if finding.message:

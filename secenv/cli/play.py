@@ -9,13 +9,15 @@ from secenv.problem import Problem
 
 def play(
     config: Annotated[str | None, typer.Argument(help="By default (2, 2, 2) at n = 20.")] = None,
-    hint: Annotated[bool, typer.Option("--hint", help="Show AOSP's advice at each step.")] = False,
+    hint: Annotated[
+        bool, typer.Option("--hint", help="Show the optimal advice at each step.")
+    ] = False,
     seed: Annotated[float | None, number_option(help="Play this arrival order again.")] = None,
     skip: Annotated[
         bool, typer.Option("--skip", help="Pass without asking those who cannot be among the best.")
     ] = False,
 ) -> None:
-    """Play an episode by hand, then see what AOSP would have done."""
+    """Play an episode by hand, then see what the optimum would have done."""
     import secrets
 
     from secenv.report.game import play_by_hand

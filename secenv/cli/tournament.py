@@ -13,11 +13,14 @@ from secenv.errors import InputError
 if TYPE_CHECKING:
     from secenv.tournament.plan import Plan
 
-# The optimum, the two simple rules and chance. All are quick to build at any size.
-_DEFAULT_FIELD = ["aosp", "two-threshold", "one-over-e", "random"]
+# Without a config: the optimum, simple rules that are quick to build at any size, and chance.
+_FIELD_BY_RANK = ["aosp", "two-threshold", "one-over-e", "random"]
+_FIELD_BY_PAYOFFS = ["optimal", "one-over-e", "random"]
+_FIELD_BY_VALUE = ["optimal", "re-solve", "fixed-price", "aosp", "one-over-e", "random"]
 
 
 def tournament(
+    context: typer.Context,
     config: flags.OptionalConfig = None,
     candidates: flags.Candidates = None,
     queues: flags.Queues = None,
@@ -27,6 +30,11 @@ def tournament(
     quotas: flags.Quotas = None,
     queue_sizes: flags.QueueSizes = None,
     interviews: flags.Interviews = None,
+    payoffs: flags.Payoffs = None,
+    vacancy: flags.Vacancy = None,
+    values: flags.Values = None,
+    odds: flags.Odds = None,
+    levels: flags.Levels = None,
     strategy: Strategies = None,
     plugin: Plugins = None,
     episodes: Annotated[
@@ -55,16 +63,7 @@ def tournament(
         if output_format not in (OutputFormat.table, OutputFormat.json):
             raise InputError(f"--json and --format {output_format} conflict; give one")
         output_format = OutputFormat.json
-    fields = flags.problem_fields(
-        candidates=candidates,
-        queues=queues,
-        hires=hires,
-        best=best,
-        weights=weights,
-        quotas=quotas,
-        queue_sizes=queue_sizes,
-        interviews=interviews,
-    )
+    fields = flags.problem_fields(context)
     added = [parse_strategy(text) for text in strategy or ()]
     plan = _plan(config, fields).updated(Path.cwd(), added, plugin or (), episodes, seed, timeout)
     _play(plan, jobs, scheduler, output_format, out, overwrite)
@@ -78,7 +77,9 @@ def _plan(config: str | None, fields: dict[str, Any]) -> "Plan":
         return load_config(config, fields)
     if "candidates" not in fields:
         raise InputError("there is no problem to play; give -n 100, or a config such as q2j2k2")
-    return plan_for([make_problem(fields)]).updated(Path.cwd(), _DEFAULT_FIELD)
+    problem = make_problem(fields)
+    by_rank = _FIELD_BY_PAYOFFS if problem.payoffs else _FIELD_BY_RANK
+    return plan_for([problem]).updated(Path.cwd(), _FIELD_BY_VALUE if problem.values else by_rank)
 
 
 def _play(

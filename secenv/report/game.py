@@ -7,72 +7,109 @@ from typing import Any
 import numpy as np
 
 from secenv import limits
-from secenv._tables import Grid
+from secenv._tables import Grid, plain_number
 from secenv.envs.single import SecretaryEnv
+from secenv.policies import ArrayPolicy, Prices, Thresholds
 from secenv.problem import Problem
 from secenv.report.terminal import print_grid, print_text
 from secenv.theory.solver import solve
 
 _ANSWERS = dict.fromkeys(["h", "hire", "y", "yes", "1"], True)
 _ANSWERS |= dict.fromkeys(["", "p", "pass", "n", "no", "0"], False)
-_LISTED = 200  # candidates up to which every true rank is shown
+_KEYS = "Type h to hire, Enter to pass, or q to quit."
+_LISTED = 200  # candidates up to which every one is shown at the end
 
 Info = dict[str, Any]
 
 
 def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
-    max_rank = problem.best if skip else max(problem.best, min(max(problem.lengths), limits.BEST))
+    rng, solution = np.random.default_rng(seed), solve(problem)
+    max_rank = None
+    if problem.values:
+        episode = {"values": rng.choice(problem.values, problem.candidates, p=problem.odds)}
+    else:
+        episode = {"order": rng.permutation(problem.candidates) + 1}
+        all_ranks = max(problem.best, min(max(problem.lengths), limits.BEST))
+        max_rank = problem.best if skip else all_ranks
     env = SecretaryEnv(problem, observation="indices", max_rank=max_rank, skip=skip)
-    order = np.random.default_rng(seed).permutation(problem.candidates) + 1
-    solution = solve(problem)
+    expert = "the optimum" if solution.thresholds is None else "AOSP"
 
     def advice(info: Info) -> bool:
-        row = solution.thresholds[info["queue"] - 1, info["hired"]]
-        return bool(info["rank"] <= len(row) and info["position"] >= row[info["rank"] - 1])
+        return _hires(solution.policy, problem, info)
 
     def ask(info: Info) -> bool:
-        q = info["queue"]
-        left = (problem.quotas[q - 1] if problem.quotas else problem.hires) - info["hired"]
-        rank = f"{info['rank']}+" if info["rank"] > max_rank else info["rank"]
-        prompt = f"queue {q}, {info['position']} of {problem.lengths[q - 1]}: rank {rank} so far, "
-        prompt += f"{left} to hire"
-        if hint:
-            prompt += f" (AOSP: {'hire' if advice(info) else 'pass'})"
-        while (answer := input(f"{prompt} > ").strip().lower()) not in _ANSWERS:
-            if answer in ("q", "quit", "exit"):
-                raise EOFError
-            print_text("Type h to hire, Enter to pass, or q to quit.")
-        if not sys.stdin.isatty():
-            print_text(answer)
-        return _ANSWERS[answer]
+        prompt = _situation(problem, info, max_rank or 0)
+        return _ask(
+            f"{prompt} ({expert}: {'hire' if advice(info) else 'pass'})" if hint else prompt
+        )
 
-    aim = "the best" if problem.best == 1 else f"those among the {problem.best} best"
-    print_text(
-        f"{problem}; seed {seed}",
-        f"Hire up to {problem.hires}; only {aim} of all {problem.candidates:,} will earn anything. "
-        "You see each candidate's rank among those so far in the same queue, where 1 is best.",
-        "Type h to hire, Enter to pass, or q to quit.",
-        "",
-    )
+    print_text(f"{problem}; seed {seed}", _rules_in_words(problem), _KEYS, "")
     try:
-        yours = _episode(env, order, ask)
+        yours = _play(env, episode, ask)
     except EOFError:
         print_text("", "Left before the end.")
         return
-    theirs = _episode(env, order, advice)
+    theirs = _play(env, episode, advice)
     print_text("")
-    _reveal(problem, order, {"you": yours, "AOSP": theirs})
+    (candidates,) = episode.values()
+    _reveal(problem, candidates, {"you": yours, expert: theirs})
     print_text(
         "",
-        f"Your ratio is {yours[-1]['ratio']:.3f}, and AOSP's on the same order "
+        f"Your ratio is {yours[-1]['ratio']:.3f}, and {expert}'s on the same order "
         f"{theirs[-1]['ratio']:.3f}. Over all orders it averages {solution.ratio:.3f}.",
     )
 
 
-def _episode(env: SecretaryEnv, order: np.ndarray, choose: Callable[[Info], bool]) -> list[Info]:
+def _rules_in_words(problem: Problem) -> str:
+    sight = "You see each candidate's rank among those so far in the same queue, where 1 is best."
+    if problem.values:
+        aim, sight = "each earns its value", "You see each candidate's value."
+    elif problem.payoffs:
+        aim = f"the best, the second best, ... of all {problem.candidates:,} earn the payoffs above"
+    else:
+        who = "the best" if problem.best == 1 else f"those among the {problem.best} best"
+        aim = f"only {who} of all {problem.candidates:,} will earn anything"
+    if problem.vacancy:
+        aim += f", and each hire not made earns {plain_number(problem.vacancy)}"
+    return f"Hire up to {problem.hires}; {aim}. {sight}"
+
+
+def _situation(problem: Problem, info: Info, max_rank: int) -> str:
+    q = info["queue"]
+    left = (problem.quotas[q - 1] if problem.quotas else problem.hires) - info["hired"]
+    if problem.values:
+        seen = f"value {plain_number(info['value'])}"
+    else:
+        seen = f"rank {info['rank']}{'+' if info['rank'] > max_rank else ''} so far"
+    return f"queue {q}, {info['position']} of {problem.lengths[q - 1]}: {seen}, {left} to hire"
+
+
+def _ask(prompt: str) -> bool:
+    while (answer := input(f"{prompt} > ").strip().lower()) not in _ANSWERS:
+        if answer in ("q", "quit", "exit"):
+            raise EOFError
+        print_text(_KEYS)
+    if not sys.stdin.isatty():
+        print_text(answer)
+    return _ANSWERS[answer]
+
+
+def _hires(policy: ArrayPolicy, problem: Problem, info: Info) -> bool:
+    if isinstance(policy, Thresholds):
+        row = policy.positions[info["queue"] - 1, info["hired"]]
+        return bool(info["rank"] <= len(row) and info["position"] >= row[info["rank"] - 1])
+    queue, position = problem.schedule()
+    (t,) = np.flatnonzero((queue == info["queue"]) & (position == info["position"]))
+    if isinstance(policy, Prices):
+        return bool(info["value"] > policy.prices[t, info["hired"]])
+    chances = policy.probabilities[t, info["hired"]]
+    return bool(chances[min(info["rank"], len(chances)) - 1])
+
+
+def _play(env: SecretaryEnv, episode: dict[str, Any], choose: Callable[[Info], bool]) -> list[Info]:
     """The info of each hire, then the last info."""
     hires, over = [], False
-    _, info = env.reset(options={"order": order})
+    _, info = env.reset(options=episode)
     while not over:
         if hire := choose(info):
             hires.append(info)
@@ -80,21 +117,27 @@ def _episode(env: SecretaryEnv, order: np.ndarray, choose: Callable[[Info], bool
     return [*hires, info]
 
 
-def _reveal(problem: Problem, order: np.ndarray, episodes: dict[str, list[Info]]) -> None:
+def _reveal(problem: Problem, candidates: np.ndarray, episodes: dict[str, list[Info]]) -> None:
+    """`candidates` are true ranks or values, in order of arrival."""
     queue, _ = problem.schedule()
+    what = "value" if problem.values else "true rank"
     if problem.candidates <= _LISTED:
-        print_text("The true ranks, in order of arrival:")
+        shown = np.array([plain_number(candidate) for candidate in candidates])
+        print_text(f"The {what}s, in order of arrival:")
         for q in np.unique(queue):
-            print_text(f"queue {q}: {' '.join(map(str, order[: len(queue)][queue == q]))}")
+            print_text(f"queue {q}: {' '.join(shown[: len(queue)][queue == q])}")
         if problem.interviews:
-            print_text(f"never seen: {' '.join(map(str, order[len(queue) :]))}")
+            print_text(f"never seen: {' '.join(shown[len(queue) :])}")
     rows = []
     for who, (*hires, last) in episodes.items():
-        for hire, rank in zip(hires, last["global_ranks"], strict=True):
-            weight = problem.weights[rank - 1] if rank <= problem.best else 0
-            rows.append([who, *map(str, (hire["queue"], hire["position"], rank)), f"{weight:g}"])
-        if not hires:
-            rows.append([who, "-", "-", "nobody", "0"])
-    print_grid(
-        Grid([], ["hired by", "queue", "position", "true rank", "earns"], rows, range(1), [])
-    )
+        for hire, hired in zip(
+            hires, last.get("global_ranks") or last.get("hired_values", ()), strict=True
+        ):
+            earned = hired
+            if not problem.values:
+                earned = problem.weights[hired - 1] if hired <= problem.best else 0
+            rows.append([who, *map(plain_number, (hire["queue"], hire["position"], hired, earned))])
+        unfilled = problem.hires - len(hires)
+        if not hires or (unfilled and problem.vacancy):
+            rows.append([who, "-", "-", "nobody", plain_number(unfilled * problem.vacancy)])
+    print_grid(Grid([], ["hired by", "queue", "position", what, "earns"], rows, range(1), []))

@@ -14,19 +14,21 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from secenv._checks import is_number
 from secenv._tables import printable
-from secenv.report.sketch import rank_labels
+from secenv.report.sketch import row_labels
 from secenv.scoring.status import Status
 from secenv.tournament.maps import HireMap, Panel
 from secenv.tournament.records import Result, Standings
 from secenv.tournament.results import Results
-from secenv.tournament.tables import swept_value
+from secenv.tournament.tables import best_point, swept_value
 
 _BLUE, _ORANGE, _RED = "#0072B2", "#E69F00", "#D55E00"
 _COLOURS = (_BLUE, _ORANGE, "#009E73", _RED, "#CC79A7", "#56B4E9", "#666666")
 _MARKERS = "osD^v"
 _WIDTH, _DPI = 7.0, 130
 _FACETS = 6
+_MARKED = 30  # on a longer curve, only some points get a marker
 _STYLE: Any = {
     "text.parse_math": False,  # a name such as $x_{$ is text
     "svg.hashsalt": "secenv",  # the same figure gives the same file
@@ -133,8 +135,9 @@ def hire_map(picture: HireMap, name: str) -> Figure:
     figure = Figure(figsize=(_WIDTH, height))
     worst = max(max(map(max, panel.loss)) for panel in panels)
     sides = [("chance of hiring", "Blues", 1.0), ("ratio lost", "Oranges", worst)]
+    margin = 0.22 if panels[0].labels else 0.1  # values take more room than ranks
     for side, (label, colours, top) in enumerate(sides):
-        left, wide = 0.1 + 0.45 * side, 0.41
+        left, wide = margin + (0.5 - margin / 2) * side, 0.46 - margin / 2
         # The darkest blue would hide the black line.
         scale = ListedColormap(matplotlib.colormaps[colours](np.linspace(0, 0.75, 256)))
         for row, panel in enumerate(panels):
@@ -153,15 +156,19 @@ def hire_map(picture: HireMap, name: str) -> Figure:
         bar.set_ticks([0, top], labels=["0", f"{top:.2g}"], size=8)
         bar.ax.get_xticklabels()[-1].set_horizontalalignment("right")
         bar.set_label(label, size=9, labelpad=-2)
-    title = f"{_short(name)} (black line: the optimal thresholds)"
+    line = "where the optimum hires" if panels[0].optimal else "the optimal thresholds"
+    title = f"{_short(name)} (black line: {line})"
     figure.suptitle(title, y=1 - 0.1 / height, size=10)
     return figure
 
 
 def _cells(axes: Any, panel: Panel, values: np.ndarray, scale: Any, top: float) -> Any:
     edges, rows = np.array(panel.positions) - 0.5, np.arange(len(panel.ranks) + 1) - 0.5
-    starts = np.array(panel.thresholds).repeat(2) - 0.5
-    axes.plot([*starts, edges[-1]], rows[:-1].repeat(2)[1:], "k", linewidth=1.5, clip_on=False)
+    if panel.optimal:
+        _outline(axes, np.array(panel.optimal) >= 0.5, edges, rows)
+    else:
+        starts = np.array(panel.thresholds).repeat(2) - 0.5
+        axes.plot([*starts, edges[-1]], rows[:-1].repeat(2)[1:], "k", linewidth=1.5, clip_on=False)
     mesh = axes.pcolormesh(edges, rows, values, cmap=scale, vmin=0, vmax=top, rasterized=True)
     last = panel.positions[-1] - 1
     ticks = [int(x) for x in MaxNLocator(4, integer=True).tick_values(1, last) if 1 <= x < last]
@@ -170,19 +177,28 @@ def _cells(axes: Any, panel: Panel, values: np.ndarray, scale: Any, top: float) 
     return mesh
 
 
+def _outline(axes: Any, inside: np.ndarray, edges: np.ndarray, rows: np.ndarray) -> None:
+    """Draw around the cells that are `inside`."""
+    style = {"color": "black", "linewidth": 1.5, "clip_on": False, "capstyle": "projecting"}
+    row, edge = np.diff(inside, axis=1, prepend=False, append=False).nonzero()
+    axes.vlines(edges[edge], rows[row], rows[row + 1], **style)
+    row, edge = np.diff(inside, axis=0, prepend=False, append=False).nonzero()
+    axes.hlines(rows[row], edges[edge], edges[edge + 1], **style)
+
+
 def _name_panel(axes: Any, panel: Panel) -> None:
-    labels = rank_labels(panel)
+    labels = row_labels(panel)
     step = 1 + len(labels) // 12
     shown = [*range(0, len(labels) - step, step), len(labels) - 1]
     axes.set_yticks(shown, [labels[k] for k in shown], size=8)
-    axes.set_ylabel("rank", size=9)
+    axes.set_ylabel("value" if panel.labels else "rank", size=9)
     axes.set_title(f"queue {panel.queue}, {panel.hired} hired", size=9, loc="left", y=1, pad=3)
 
 
 def curves(results: Results) -> Figure:
-    """Ratio and share against the key with the most values, in a row for each of the others'."""
+    """Ratio and share against a swept option or the longest key, in a row for each other point."""
     points = [standings.point or {"problem": k} for k, standings in enumerate(results.problems, 1)]
-    key = max(points[0], key=lambda key: len({swept_value(point[key]) for point in points}))
+    key = max(points[0], key=lambda key: ("." in key, len({swept_value(p[key]) for p in points})))
     facets: dict[str, list[tuple[Any, Standings]]] = {}
     for point, standings in zip(points, results.problems, strict=True):
         rest = ", ".join(f"{k} = {swept_value(value)}" for k, value in point.items() if k != key)
@@ -192,29 +208,37 @@ def curves(results: Results) -> Figure:
     figure = _figure(0.5 + 2.6 * len(shown) + 0.22 * (len(names) // 2))
     grid = figure.subplots(len(shown), 2, squeeze=False, sharey="col")
     for (title, line), (left, right) in zip(shown, grid, strict=True):
-        numeric = all(isinstance(x, int) for x, _ in line)
+        numeric = all(is_number(x) for x, _ in line)
         line = sorted(line, key=lambda pair: pair[0]) if numeric else line
-        xs = [x if numeric else swept_value(x) for x, _ in line]
+        xs: list[Any] = [x if numeric else swept_value(x) for x, _ in line]
         optima = np.array([standings.optimum for _, standings in line])
         handles = left.plot(xs, optima, "k--", linewidth=1, zorder=5)
         styles = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))
         for name, (colour, marker) in zip(names, styles, strict=False):
             own = [standings[name] for _, standings in line]
             style = {"color": colour, "marker": marker, "markersize": 4, "linewidth": 1}
-            ratios = _floats([r.mean if r.exact is None else r.exact for r in own])
+            ratios = _floats([result.ratio for result in own])
             errors = _floats([_half(r) if r.exact is None else None for r in own])
+            if len(xs) > _MARKED:
+                style["markevery"] = len(xs) // 10
             handles += left.plot(xs, ratios, **style)
             left.vlines(xs, ratios - errors, ratios + errors, color=colour)
             right.plot(xs, 100 * _floats([result.share for result in own]), **style)
+        swept_name = key.rpartition(".")[0]
+        if swept_name and (best := best_point([standings for _, standings in line], swept_name)):
+            x = best.point[key] if numeric else swept_value(best.point[key])
+            _mark_best(left, x, best[swept_name].ratio, swept_value(best.point[key]))
         for axes, label in ((left, "ratio"), (right, "% of the optimum")):
-            axes.set(xlabel=key, ylabel=label)
+            axes.set(xlabel=_short(key, 40), ylabel=label)
             axes.grid(color="0.92")
-            if numeric and xs[-1] > 40 * xs[0]:
+            if numeric and xs[-1] > 40 * xs[0] > 0 and "." not in key:
                 axes.set_xscale("log")
                 axes.xaxis.set_major_formatter(lambda x, _: f"{x:g}".replace("e+0", "e"))
                 axes.xaxis.set_minor_formatter("")
             elif numeric:
-                axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+                axes.xaxis.set_major_locator(
+                    MaxNLocator(6, integer=all(isinstance(x, int) for x in xs))
+                )
             else:
                 axes.tick_params("x", rotation=30)
         left.set_title(_short(title, 60), size=10, loc="left")
@@ -226,6 +250,13 @@ def curves(results: Results) -> Figure:
     labels = [f" {_short(name)}" for name in ("optimum", *names)]
     figure.legend(handles, labels, loc="outside lower center", ncols=2, frameon=False)
     return figure
+
+
+def _mark_best(axes: Any, x: Any, ratio: float | None, value: str) -> None:
+    axes.plot([x], [ratio], "k*", markersize=11, zorder=6)
+    axes.margins(y=0.15)
+    label = f"best: {_short(value, 16)}"
+    axes.annotate(label, (x, ratio), (0, 8), textcoords="offset points", ha="center", size=9)
 
 
 def _figure(height: float) -> Figure:

@@ -7,6 +7,7 @@ import numpy as np
 
 from secenv._tables import Grid
 from secenv.problem import Problem
+from secenv.report.advice import ranking_line
 
 _ROWS, _SENTENCES, _RANKS_IN_WORDS = 60, 12, 6
 
@@ -26,10 +27,7 @@ def threshold_grid(problem: Problem, thresholds: np.ndarray, title: list[str]) -
 
 def in_words(problem: Problem, thresholds: np.ndarray) -> list[str]:
     unit = "" if thresholds.dtype.kind == "i" else " n"
-    lines = ["Rank each candidate among all whom that queue has seen so far."]
-    if problem.queues > 1 and problem.hires > 1:
-        whose = "that queue's own" if problem.quotas else "those of all queues"
-        lines[0] += f" The hires that count are {whose}."
+    lines = [ranking_line(problem)]
     rules = list(itertools.islice(_rules(problem, thresholds), _SENTENCES + 1))
     for label, hired, row in rules[:_SENTENCES]:
         starts = [text + unit for text in row if text]
