@@ -3,7 +3,7 @@ PYTHON ?= python3
 # The tests' many packages are compiled as they are imported, so the result must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench reference
 
 run: .venv/installed
 	@.venv/bin/secenv tournament configs/q2j2k2.toml
@@ -20,6 +20,10 @@ lint: .venv-dev/installed
 bench: .venv-dev/installed
 	.venv-dev/bin/pip install --quiet -e ".[bench]"
 	.venv-dev/bin/python benchmarks/speed.py
+
+reference: .venv-dev/installed
+	.venv-dev/bin/secenv suite ppo dqn q-learning --jobs 2 --out results/reference
+	cp results/reference/results.json secenv/suite/reference.json
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

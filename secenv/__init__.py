@@ -3,14 +3,14 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-import gymnasium
-
 from secenv._version import __version__
+from secenv.envs.catalogue import register_environments
 from secenv.errors import InputError, Misfit, SecenvNote, SecenvWarning, Unsupported
 from secenv.policies import Agent, Prices, Rule, Table, Thresholds
 from secenv.problem import Problem, State, ValueState
 
 if TYPE_CHECKING:
+    from secenv import suite
     from secenv.envs.multiagent import aec_env
     from secenv.envs.observation import Observer
     from secenv.loading.hookspecs import hookimpl
@@ -72,6 +72,7 @@ __all__ = [
     "run_tournament",
     "solve",
     "solve_limit",
+    "suite",
     "tabulate",
     "write_report",
 ]
@@ -79,6 +80,8 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "suite":
+            return importlib.import_module("secenv.suite")
         if name not in _LAZY:
             raise AttributeError(f"module 'secenv' has no attribute {name!r}")
         globals()[name] = getattr(importlib.import_module(f"secenv.{_LAZY[name]}"), name)
@@ -89,8 +92,4 @@ def __dir__() -> list[str]:
     return __all__
 
 
-gymnasium.register(
-    "Secretary-v0",
-    entry_point="secenv.envs.single:SecretaryEnv",
-    vector_entry_point="secenv.envs.vector:SecretaryVectorEnv",
-)
+register_environments()

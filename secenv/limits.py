@@ -26,4 +26,6 @@ EPISODES = 10**10  # episodes
 STRATEGIES = 200  # strategies
 SWEEP_POINTS = 10**4  # points in a sweep
 CONFIG_BYTES = 10**6  # bytes in a config
+SEEDS = 1_000  # seeds in the suite
+SUITE_STEPS = 10**10  # steps in a run of the suite
 JOBS = 512  # jobs

@@ -222,11 +222,7 @@ class Problem:
         return _schedule(self.lengths)
 
     def __repr__(self) -> str:
-        shown = {key: value for key, value in problem_arguments(self).items() if value is not None}
-        if set(self.weights) == {1}:
-            del shown["weights"]
-        if self.queue_sizes == even_split(self.candidates, self.queues):
-            del shown["queue_sizes"]
+        shown = needed_arguments(self)
         return f"Problem({', '.join(f'{key}={value}' for key, value in shown.items())})"
 
     def __str__(self) -> str:
@@ -296,6 +292,16 @@ def problem_arguments(problem: Problem) -> dict[str, Any]:
         left_out.add("vacancy")
     names = [field.name for field in dataclasses.fields(Problem)]
     return {name: getattr(problem, name) for name in names if name not in left_out}
+
+
+def needed_arguments(problem: Problem) -> dict[str, Any]:
+    """`problem_arguments`, less the lists and options that are as their defaults would be."""
+    needed = {key: value for key, value in problem_arguments(problem).items() if value is not None}
+    if set(problem.weights) == {1}:
+        del needed["weights"]
+    if problem.queue_sizes == even_split(problem.candidates, problem.queues):
+        del needed["queue_sizes"]
+    return needed
 
 
 def is_the_papers_game(problem: Problem) -> bool:

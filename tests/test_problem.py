@@ -56,7 +56,7 @@ def test_a_bad_problem_names_its_fault(fields, words):
         Problem(**{"candidates": 10} | fields)
 
 
-@pytest.mark.parametrize("name", sorted(set(secenv.__all__) - {"__version__", "hookimpl"}))
+@pytest.mark.parametrize("name", sorted(set(secenv.__all__) - {"__version__", "hookimpl", "suite"}))
 def test_every_public_name_has_a_docstring_in_its_source(name):
     # Dataclasses and named tuples make up a `__doc__` where there is none.
     (definition,) = ast.parse(inspect.getsource(getattr(secenv, name))).body

@@ -5,14 +5,13 @@ import shutil
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
+from browser import needs_a_browser, shown_page
 
 import secenv
 from secenv import InputError, Problem, Results, run_tournament
 from secenv.tournament.tables import differences
 
 STORED = Path(__file__).parent / "stored"
-BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
 NAMES = ["<script>alert(1)</script>", "=1+1", "$x_{$", "[bold]", "_a|b\x1b[2J"]
 
 
@@ -57,26 +56,11 @@ def test_differences_say_what_is_too_close_to_call(results):
     assert verdicts[frozenset(["[bold]", "=1+1"])] == "ahead"
 
 
-@pytest.mark.skipif(not BROWSER, reason="needs chromium on the PATH; .ci/run installs it")
+@needs_a_browser
 def test_the_page_in_a_browser(results):
-    page_file = secenv.write_report(results, "out").absolute()
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=BROWSER)
-        for width in (1200, 375):
-            page, events = browser.new_page(viewport={"width": width, "height": 800}), []
-            page.on("dialog", events.append)
-            page.on(
-                "request",
-                lambda r, events=events: r.url.startswith(("file:", "data:")) or events.append(r),
-            )
-            page.goto(page_file.as_uri())
-            page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
-            text = page.inner_text("body")
-            assert all(name in text for name in [*NAMES[:4], "'<i>'", "too close to call"])
-            assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 5
-            assert page.evaluate("document.documentElement.scrollWidth") <= width
-            assert (events, page.locator("script, i").count()) == ([], 0)
-        browser.close()
+    page = shown_page(secenv.write_report(results, "out"))
+    assert all(name in page.text for name in [*NAMES[:4], "'<i>'", "too close to call"])
+    assert page.images == 5
 
 
 def test_a_sweep_has_curves_and_other_results_are_kept(results):

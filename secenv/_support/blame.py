@@ -24,7 +24,7 @@ def describe_error(error: BaseException) -> str:
         text = f"{type(error).__name__}: {text}" if text else type(error).__name__
     if isinstance(error, SyntaxError) and error.filename:
         return f"{text} ({Path(error.filename).name}:{error.lineno})"
-    return text if isinstance(error, PluginError) else text + _raised_at(error)
+    return text if isinstance(error, PluginError) else text + raised_at(error)
 
 
 def defined_at(function: Any) -> str:
@@ -63,7 +63,8 @@ def _one_line(error: BaseException) -> str:
     return text if len(text) <= _LONGEST_MESSAGE else text[:_LONGEST_MESSAGE] + "..."
 
 
-def _raised_at(error: BaseException) -> str:
+def raised_at(error: BaseException) -> str:
+    """The line of the user's code at which it was raised, in brackets, or nothing."""
     # The frames below our last call into somebody's code; the first catcher is not to blame.
     frames = [
         (_file_of(frame.f_code, frame.f_globals), line)

@@ -18,6 +18,7 @@ from secenv.cli import (
     reproduce,
     solve,
     strategies,
+    suite,
     tournament,
     train,
 )
@@ -36,6 +37,7 @@ app = typer.Typer(
 for _command in (
     tournament.tournament,
     solve.solve,
+    suite.suite,
     explain.explain,
     train.train,
     strategies.strategies,

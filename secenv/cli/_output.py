@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from secenv.errors import InputError
+
 if TYPE_CHECKING:
-    from secenv.tournament.results import Results
+    from secenv.report.saving import AnyResults
 
 
 class OutputFormat(enum.StrEnum):
@@ -22,13 +24,25 @@ Format = Annotated[
 ]
 
 
-def print_results(results: "Results", output_format: OutputFormat) -> None:
-    from secenv.report.terminal import print_grid
-    from secenv.tournament.results import main_grid
+def chosen_format(as_json: bool, output_format: OutputFormat) -> OutputFormat:
+    if as_json and output_format not in (OutputFormat.table, OutputFormat.json):
+        raise InputError(f"--json and --format {output_format} conflict; give one")
+    return OutputFormat.json if as_json else output_format
 
-    if output_format is OutputFormat.table:
+
+def print_results(results: "AnyResults", output_format: OutputFormat) -> None:
+    from secenv.report.terminal import print_grid
+    from secenv.tournament.results import Results, main_grid
+
+    if output_format is OutputFormat.table and isinstance(results, Results):
         keys = max(1, len(results.problems[0].point)) if len(results.problems) > 1 else 0
         print_grid(main_grid(results), keys)
+        return
+    if output_format is OutputFormat.table and not isinstance(results, Results):
+        from secenv.suite.results import suite_grids
+
+        for grid in suite_grids(results):
+            print_grid(grid, keys=1)
         return
     convert = {
         OutputFormat.markdown: results.to_markdown,

@@ -53,11 +53,12 @@ def explain(
         report = split_gap(problem, policy)
         picture = hire_map(problem, report)
     if plot:
-        from secenv.report import plots
+        from secenv.report.figures import encoded, styled
+        from secenv.report.map_plot import draw_hire_map
 
-        with plots.styled():
-            figure = plots.hire_map(picture, entrant.name)
-            write_atomic(plot, plots.encoded(figure, plot.suffix[1:].lower()))
+        with styled():
+            figure = draw_hire_map(picture, entrant.name)
+            write_atomic(plot, encoded(figure, plot.suffix[1:].lower()))
     if as_json:
         keys = ("ratio", "optimum", "share", "gap", "too_eager", "too_picky")
         mistakes = [dataclasses.asdict(m) | {"text": str(m)} for m in report.mistakes]
@@ -78,7 +79,7 @@ def explain(
 
 
 def _require_free_for_a_plot(path: Path) -> None:
-    from secenv.report.plots import is_our_figure
+    from secenv.report.figures import is_our_figure
 
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"--plot needs a file that ends in .png, .svg or .pdf, not {path}")

@@ -5,17 +5,24 @@ import typer
 
 
 def new(
-    name: Annotated[str, typer.Argument(help="The strategy's name, such as my-rule.")],
+    name: Annotated[str, typer.Argument(help="Its name, such as my-rule.")],
     package: Annotated[
         bool, typer.Option("--package", help="An installable package with a test, not one file.")
     ] = False,
+    learner: Annotated[
+        bool, typer.Option("--learner", help="A learner for the suite, not a strategy.")
+    ] = False,
 ) -> None:
     """Write a working plugin to start from."""
+    from secenv.loading.registry import Kind
     from secenv.loading.scaffold import scaffold
 
-    name, files = scaffold(name, Path(), package)
+    name, files = scaffold(name, Path(), package, Kind.LEARNER if learner else Kind.STRATEGY)
     typer.echo("\n".join(f"wrote {path}" for path in files))
     steps = [f"pip install -e ./{name}", f"pytest {name}"] if package else []
     use = name if package else files[0]
-    steps += [f"secenv check {use}", f"secenv tournament q2j2k2 --strategy {use}"]
+    if learner:
+        steps.append(f"secenv suite {use} --tasks Paper --seeds 1")
+    else:
+        steps += [f"secenv check {use}", f"secenv tournament q2j2k2 --strategy {use}"]
     typer.echo("\n  ".join(["Next:", *steps]))

@@ -15,11 +15,10 @@ def report(
     ] = None,
 ) -> None:
     """Rebuild a run's report. Its results.json is all that is needed."""
-    from secenv.report.saving import rebuild_views, write_report
+    from secenv.report.saving import load_any_results, rebuild_views, write_report
     from secenv.report.terminal import print_message
-    from secenv.tournament.results import Results
 
-    results = Results.load(folder)
+    results = load_any_results(folder)
     try:
         print_results(results, output_format)
     finally:

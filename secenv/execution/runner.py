@@ -33,10 +33,12 @@ class Runner:
     are saved, and saved ones are not run again.
     """
 
-    def __init__(self, jobs: int = 1, warm_up: Callable[[], None] | None = None) -> None:
+    def __init__(
+        self, jobs: int = 1, warm_up: Callable[[], None] | None = None, threads: int = 1
+    ) -> None:
         self.cluster: Cluster | None = None
         self.store: Store | None = None
-        self._jobs = jobs
+        self._jobs, self._threads_a_task = jobs, threads
         self._warm_up = cloudpickle.dumps((warm_up, ())) if warm_up else None
         self._workers = Workers()
         self._threads = concurrent.futures.ThreadPoolExecutor(jobs)
@@ -99,7 +101,7 @@ class Runner:
             message = f"it cannot be sent to a worker ({describe_error(error)}); {hint}"
             self._finish(started, Outcome(None, Failure.RAISED, message))
             return None
-        job = Job(call, task.budget.remaining, self._warm_up)
+        job = Job(call, task.budget.remaining, self._warm_up, self._threads_a_task)
         return (
             self.cluster.submit(job)
             if self.cluster

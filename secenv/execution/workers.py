@@ -26,13 +26,8 @@ _START = (
     "from secenv.execution.worker_process import serve; serve()"
 )
 # One thread and one hash seed, or figures could depend on the machine and the process.
-_ENVIRONMENT = {
-    "OMP_NUM_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-    "MKL_NUM_THREADS": "1",
-    "PYTHONHASHSEED": "0",
-    "PYTHONIOENCODING": ":backslashreplace",
-}
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_ENVIRONMENT = {"PYTHONHASHSEED": "0", "PYTHONIOENCODING": ":backslashreplace"}
 _POLL = 0.1
 
 
@@ -41,11 +36,13 @@ class Job:
     """A pickled (function, args), and the seconds that it may take.
 
     `warm_up` is another such call. It loads what tasks need, so that this is not timed.
+    `threads` is for numerical libraries, and the same for all jobs of one `Workers`.
     """
 
     call: bytes
     seconds: float | None = None
     warm_up: bytes | None = None
+    threads: int = 1
 
 
 class Workers:
@@ -78,7 +75,7 @@ class Workers:
         try:
             worker = self._idle.pop()
         except IndexError:
-            worker = _Worker()
+            worker = _Worker(job.threads)
         try:
             if job.seconds is not None and job.warm_up:
                 worker.ask(Request(job.warm_up), None, still_wanted)
@@ -96,12 +93,12 @@ class Workers:
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, threads: int) -> None:
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _START, *search_path_for_workers()],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ENVIRONMENT,
+            env=os.environ | _ENVIRONMENT | dict.fromkeys(_THREAD_VARIABLES, str(threads)),
             start_new_session=True,  # out of Ctrl-C's reach, and one group with its own children
         )
         # Pipes have no portable timeout, so a thread talks to the process while we keep time.

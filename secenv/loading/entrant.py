@@ -30,6 +30,7 @@ class Entrant:
         origin: Where it was found: a plugin, a file, or "built-in".
         files: The (name, SHA-256) of each file that it is made from.
         paths: Where those files are.
+        defined_at: A learner's file and line, in brackets.
         base: What its relative paths start from.
         config: The name of the config that lists it.
         episodes, timeout: Its own, or None for the tournament's.
@@ -44,6 +45,7 @@ class Entrant:
     origin: str | None = None
     files: tuple[tuple[str, str], ...] = ()
     paths: tuple[Path, ...] = dataclasses.field(default=(), repr=False)
+    defined_at: str = dataclasses.field(default="", repr=False)
     base: Path = dataclasses.field(default=Path(), repr=False)
     config: str = dataclasses.field(default="", repr=False)
     episodes: int | None = dataclasses.field(default=None, repr=False)

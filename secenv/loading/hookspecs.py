@@ -23,3 +23,8 @@ def secenv_load_policy(path: Path, problem: Problem, options: dict[str, Any]) ->
 
     You may return a factory instead; secenv then checks `options` against its signature.
     """
+
+
+@hookspec
+def secenv_learners() -> Mapping[str, Callable[..., Any]] | None:
+    """Return the suite's learners by name. A learner is called as `learner(run, **options)`."""

@@ -24,15 +24,17 @@ def first_parameter(function: Callable[..., Any]) -> str | None:
     return next((parameter.name for parameter in parameters(function)), None)
 
 
-def named_options(function: Callable[..., Any], skipped: int = 1) -> dict[str, inspect.Parameter]:
-    return {p.name: p for p in parameters(function)[skipped:] if p.kind in _NAMED}
+def named_options(
+    function: Callable[..., Any], positional: int = 1
+) -> dict[str, inspect.Parameter]:
+    return {p.name: p for p in parameters(function)[positional:] if p.kind in _NAMED}
 
 
 def checked_options(
-    function: Callable[..., Any], options: Mapping[str, Any], skipped: int = 1
+    function: Callable[..., Any], options: Mapping[str, Any], positional: int = 1
 ) -> dict[str, Any]:
-    """`options` as keyword arguments, to follow `skipped` positional ones."""
-    named = named_options(function, skipped)
+    """`options` as keyword arguments, to follow `positional` positional ones."""
+    named = named_options(function, positional)
     lower = {name.lower(): name for name in named}
     checked: dict[str, Any] = {}
     for key, value in options.items():

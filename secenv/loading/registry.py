@@ -1,6 +1,7 @@
-"""The plugins of one run, and the strategies that they offer. A broken plugin spoils no other."""
+"""The plugins of one run, and what they offer. A broken plugin spoils no other."""
 
 import dataclasses
+import enum
 import functools
 import importlib
 import importlib.metadata
@@ -23,12 +24,19 @@ from secenv.problem import Problem
 BUILT_IN = "built-in"
 # Any other built-in gives way to a plugin of its name, so that a new one displaces nobody's.
 _RESERVED = ("aosp", "one-over-e", "two-threshold", "lp", "lp-fair", "random")
-_HOOKS = ("secenv_strategies", "secenv_load_policy")
+_HOOKS = ("secenv_strategies", "secenv_load_policy", "secenv_learners")
+
+
+class Kind(enum.Enum):
+    """What is offered. The value is the hook that offers it."""
+
+    STRATEGY = "secenv_strategies"
+    LEARNER = "secenv_learners"
 
 
 @dataclasses.dataclass(frozen=True)
 class Offer:
-    """A registered strategy. `plugin` is None if it came by an entry point."""
+    """A registered factory or learner. `plugin` is None if it came by an entry point."""
 
     factory: Callable[..., Any]
     origin: str
@@ -40,14 +48,15 @@ class Registry:
     """The installed plugins and `plugins`.
 
     Attributes:
-        offers: The strategies, by name.
+        offers: The strategies, or the learners if that is the `kind`, by name.
         clashes: Why a name that two plugins claim cannot be used.
         faults: A line for each thing that is wrong with a plugin.
-        broken: Whether a fault may have kept a strategy out of `offers`.
+        broken: Whether a fault may have kept something out of `offers`.
         loaders: The plugins that may load a model.
     """
 
-    def __init__(self, plugins: Iterable[Plugin] = ()) -> None:
+    def __init__(self, plugins: Iterable[Plugin] = (), kind: Kind = Kind.STRATEGY) -> None:
+        self.kind = kind
         self.offers: dict[str, Offer] = {}
         self.clashes: dict[str, str] = {}
         self.faults: list[str] = []
@@ -92,19 +101,20 @@ class Registry:
             if name not in hooks and callable(getattr(module, name, None))
         ]
         if not (hooks or wrong):
-            wrong = ["it has no hook; add secenv_strategies, marked with @secenv.hookimpl"]
+            wrong = [f"it has no hook; add {self.kind.value}, marked with @secenv.hookimpl"]
         self.faults += [f"plugin {origin}: {message}" for message in wrong]
         self.broken |= bool(wrong)
         if "secenv_load_policy" in hooks:
             self.loaders.append(module)
-        offered = (manager.subset_hook_caller("secenv_strategies", others)() or [{}])[0]
+        offered = (manager.subset_hook_caller(self.kind.value, others)() or [{}])[0]
         if not isinstance(offered, Mapping) or not all(isinstance(key, str) for key in offered):
-            raise PluginError('secenv_strategies must return a dict such as {"name": factory}')
+            raise PluginError(f'{self.kind.value} must return a dict such as {{"name": function}}')
         return offered
 
     def _offer(self, name: str, offer: Offer) -> None:
         first = self.offers.setdefault(name, offer)
-        if first.origin == BUILT_IN and name not in _RESERVED:
+        reserved = self.kind is Kind.STRATEGY and name in _RESERVED
+        if first.origin == BUILT_IN and not reserved:
             self.offers[name] = offer
         elif first.factory is not offer.factory:
             one, other = first.origin, offer.origin

@@ -1,15 +1,10 @@
-"""The report: one page that needs no other file and no network."""
+"""A tournament's page."""
 
-import base64
 import dataclasses
 from collections.abc import Mapping
-from importlib import resources
 
-import jinja2
-from markupsafe import Markup
-
-from secenv._tables import Grid, printable, to_html
-from secenv.scoring.wording import gap_line
+from secenv._tables import Grid
+from secenv.report.templating import render_page
 from secenv.tournament import tables
 from secenv.tournament.records import Result, Standings
 from secenv.tournament.results import Results, main_grid
@@ -27,26 +22,14 @@ class Section:
     maps: list[tuple[Result, str]] = dataclasses.field(default_factory=list)
 
 
-def render(results: Results, svgs: Mapping[str, bytes], sections: list[Section]) -> str:
-    def image(name: str) -> str:
-        return f"data:image/svg+xml;base64,{base64.b64encode(svgs[name]).decode()}"
-
-    environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
-    )
-    environment.filters |= {
-        "table": lambda grid: Markup(to_html(grid)),
-        "image": image,
-        "printable": printable,
-        "swept": tables.swept_value,
-    }
-    source = resources.files(__package__).joinpath("page.html.jinja").read_text("utf-8")
-    return environment.from_string(source).render(
+def render(results: Results, svgs: Mapping[str, bytes], sections: list[Section]) -> bytes:
+    return render_page(
+        "page.html.jinja",
+        svgs,
         results=results,
         sections=sections,
         tables=tables,
         main_grid=main_grid,
-        gap_line=gap_line,
         differences=_difference_grids,
     )
 

@@ -1,19 +1,27 @@
-"""Saving a tournament's results, with their views, in a run's folder."""
+"""Saving the results of a tournament or of the suite, with their views, in a run's folder."""
 
+import contextlib
+import json
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from secenv.errors import InputError
 from secenv.report.folder import RESULTS, RunFolder
+from secenv.report.suite_views import suite_view_files
 from secenv.report.views import recognised_views, table_files, view_files
 from secenv.scoring.status import Status
+from secenv.suite.results import SuiteResults
+from secenv.tournament.json_file import results_file
 from secenv.tournament.results import Results
+
+AnyResults = Results | SuiteResults
 
 
 def write_report(
-    results: Results, folder: str | os.PathLike[str], *, overwrite: bool = False
+    results: AnyResults, folder: str | os.PathLike[str], *, overwrite: bool = False
 ) -> Path:
     """Save `results` with their tables and figures, and return the path of `report.html`.
 
@@ -25,19 +33,19 @@ def write_report(
     if not overwrite and _holds_other_results(target, results):
         raise InputError(f"{folder} holds other results; choose another, or pass overwrite=True")
     target.write_results(results.to_json())
-    return target.write_views(view_files(results))
+    return target.write_views(_view_files(results))
 
 
-def rebuild_views(results: Results, folder: Path) -> Path:
+def rebuild_views(results: AnyResults, folder: Path) -> Path:
     """Write all that is derived from `results`, which were read from a file in `folder`."""
     target = _opened(folder, results)
     target.require_free()
     if _holds_other_results(target, results):
         raise InputError(f"{folder} holds other results; choose another folder, with --out")
-    return target.write_views(view_files(results))
+    return target.write_views(_view_files(results))
 
 
-def save_run(results: Results, folder: Path, overwrite: bool) -> Path:
+def save_run(results: AnyResults, folder: Path, overwrite: bool) -> Path:
     """Save a run that has claimed `folder`, unless it should have repeated figures and has not."""
     target = _opened(folder, results)
     if not overwrite and (saved := _saved_results(target)):
@@ -49,34 +57,53 @@ def save_run(results: Results, folder: Path, overwrite: bool) -> Path:
                     "reads has changed; they are kept, unless you add --overwrite"
                 )
     target.write_results(results.to_json())
-    return target.write_views(view_files(results))
+    return target.write_views(_view_files(results))
 
 
-def _opened(path: Path, results: Results) -> RunFolder:
+def load_any_results(path: Path) -> AnyResults:
+    file, is_suite = results_file(path), False
+    with contextlib.suppress(OSError, ValueError, TypeError, RecursionError):  # `load` says which
+        is_suite = "suite" in json.loads(file.read_bytes())
+    return SuiteResults.load(file) if is_suite else Results.load(file)
+
+
+def _view_files(results: AnyResults) -> Iterator[tuple[str, bytes]]:
+    return view_files(results) if isinstance(results, Results) else suite_view_files(results)
+
+
+def _opened(path: Path, results: AnyResults) -> RunFolder:
     """The folder, with any views of ours adopted that its list lacks."""
     folder = RunFolder(path)
-    if saved := _saved_results(folder):
-        folder.adopt(recognised_views(saved, folder.read))
-    elif folder.read("results.csv") == table_files(results)["results.csv"]:
-        folder.adopt(recognised_views(results, folder.read))
+    source = _saved_results(folder)
+    if source is None and folder.read("results.csv") == table_files(results)["results.csv"]:
+        source = results
+    if isinstance(source, Results):
+        folder.adopt(recognised_views(source, folder.read))
     return folder
 
 
-def _saved_results(folder: RunFolder) -> Results | None:
+def _saved_results(folder: RunFolder) -> AnyResults | None:
     try:
-        return Results.load(folder.path / RESULTS)
+        return load_any_results(folder.path / RESULTS)
     except InputError:
         return None
 
 
-def _holds_other_results(folder: RunFolder, results: Results) -> bool:
+def _holds_other_results(folder: RunFolder, results: AnyResults) -> bool:
     if folder.saved_run() is None:
         return False
     saved = _saved_results(folder)
     return saved is None or saved.to_json() != results.to_json()
 
 
-def _figures(results: Results) -> dict[tuple[int, str], np.ndarray]:
+def _figures(results: AnyResults) -> dict[tuple[object, str], np.ndarray]:
+    if isinstance(results, SuiteResults):
+        return {
+            ((run.task, run.seed), learner.name): np.array(run.curve)
+            for learner in results.learners
+            for run in learner.runs
+            if run.status == Status.OK
+        }
     return {
         (k, result.name): np.array([result.exact, result.mean], float)
         for k, standings in enumerate(results.problems)

@@ -8,6 +8,8 @@ from typing import Any
 
 from secenv._support.progress import stage
 from secenv.report import page, plots
+from secenv.report.figures import is_our_figure, png_and_svg
+from secenv.report.map_plot import draw_hire_map
 from secenv.report.page import Section
 from secenv.scoring.status import Status
 from secenv.tournament.maps import detailed_problems
@@ -21,13 +23,25 @@ def view_files(results: Results) -> Iterator[tuple[str, bytes]]:
     yield from table_files(results).items()
     sections, drawings = _plan_figures(results)
     svgs: dict[str, bytes] = {}
+    yield from figure_files(drawings, svgs)
+    yield "report.html", page.render(results, svgs, sections)
+
+
+def figure_files(
+    drawings: dict[str, Drawing], svgs: dict[str, bytes]
+) -> Iterator[tuple[str, bytes]]:
+    """Each figure as a PNG and as an SVG. The SVG is also added to `svgs`, for the page."""
     with stage("drawing the report") as progress:
         for name, draw in drawings.items():
             progress.fraction = len(svgs) / len(drawings)
-            png, svgs[name] = plots.png_and_svg(draw)
+            png, svgs[name] = png_and_svg(draw)
             yield f"figures/{name}.png", png
             yield f"figures/{name}.svg", svgs[name]
-    yield "report.html", page.render(results, svgs, sections).encode(errors="replace")
+
+
+def slug(name: str) -> str:
+    """What of a name can safely stand in a file's."""
+    return re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")[:40]
 
 
 def table_files(results: Any) -> dict[str, bytes]:
@@ -55,11 +69,11 @@ def recognised_views(results: Results, read: Callable[[str], bytes]) -> Iterator
         yield "report.html"
     for figure in _plan_figures(results)[1]:
         png, svg = f"figures/{figure}.png", f"figures/{figure}.svg"
-        if plots.is_our_figure(read(png)):
+        if is_our_figure(read(png)):
             yield png
         # The page holds each SVG as it was written.
         unedited = not page.is_our_page(html) or base64.b64encode(read(svg)) + b'"' in html
-        if plots.is_our_figure(read(svg)) and unedited:
+        if is_our_figure(read(svg)) and unedited:
             yield svg
 
 
@@ -81,9 +95,8 @@ def _plan_figures(results: Results) -> tuple[list[Section], dict[str, Drawing]]:
             drawings[section.ranks] = functools.partial(plots.hired_ranks, standings)
         for place, result in enumerate(standings.results, 1):
             if result.hire_map:
-                slug = re.sub(r"[^A-Za-z0-9]+", "-", result.name).strip("-")[:40]
-                name = f"{prefix}map-{place}-{slug}"
+                name = f"{prefix}map-{place}-{slug(result.name)}"
                 section.maps.append((result, name))
-                drawings[name] = functools.partial(plots.hire_map, result.hire_map, result.name)
+                drawings[name] = functools.partial(draw_hire_map, result.hire_map, result.name)
         sections.append(section)
     return sections, drawings

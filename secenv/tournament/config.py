@@ -10,10 +10,11 @@ from typing import Any
 
 from secenv import limits
 from secenv._checks import errors_prefixed, require_at_most, require_choice, unknown_name_message
+from secenv.envs.catalogue import TASKS, task_named
 from secenv.errors import InputError
 from secenv.loading.paths import missing_file_message
-from secenv.problem import PROBLEM_ARGUMENTS, Problem, even_split
-from secenv.tournament.plan import Plan, as_in_json
+from secenv.problem import PROBLEM_ARGUMENTS, Problem, even_split, needed_arguments
+from secenv.tournament.plan import Plan, as_in_json, default_field
 from secenv.tournament.sweep import flattened, values_to_try
 from secenv.tournament.toml_file import read_toml
 from secenv.tournament.value_sources import ValueSources
@@ -24,8 +25,11 @@ _ALIASES = {"n": "candidates", "q": "queues", "j": "hires", "k": "best"}
 
 
 def load_config(name: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Plan:
-    """Read a config file, or one that comes with secenv. `overrides` are fields of the problem."""
+    """Read a config file, a shipped one, or a task of the suite. `overrides` are the problem's."""
     config = os.fspath(name)
+    if (task := task_named(config)) and not _is_config_file(config):
+        problem = make_problem(needed_arguments(task.problem) | dict(overrides or {}))
+        return Plan([problem], [{}], config).updated(Path.cwd(), default_field(problem))
     path = _find_config(config)
     with errors_prefixed(config):
         table = _with_own_key_names(read_toml(path), "the top level", _TOP)
@@ -54,6 +58,10 @@ def make_problem(fields: Mapping[str, Any]) -> Problem:
     return Problem(**rest, quotas=even_split(shared.hires, shared.queues))
 
 
+def _is_config_file(name: str) -> bool:
+    return os.path.isfile(name) or os.path.isfile(f"{name}.toml")
+
+
 def _find_config(name: str) -> Path:
     package = Path(__file__).parents[1]
     folder = package / "_shipped" / "configs"
@@ -73,7 +81,9 @@ def _find_config(name: str) -> Path:
         )
     if path.suffix or len(path.parts) > 1 or os.path.isdir(path):
         raise InputError(missing_file_message("config", path))
-    raise InputError(unknown_name_message("config", name, sorted(shipped)))
+    raise InputError(
+        unknown_name_message("config", name, [*sorted(shipped), *(t.name for t in TASKS)])
+    )
 
 
 def _checked_sweep(table: Any) -> dict[str, list[Any]]:

@@ -55,7 +55,7 @@ def detailed_problems(problems: int) -> list[int]:
     return sorted({0, problems // 2, problems - 1})
 
 
-def hire_map(problem: Problem, explanation: Explanation) -> HireMap:
+def hire_map(problem: Problem, explanation: Explanation, panels: int = _PANELS) -> HireMap:
     queue = problem.schedule()[0]
     costs = np.zeros((problem.queues + 1, problem.max_quota))
     np.add.at(costs, queue, explanation.loss.sum(axis=2))
@@ -65,7 +65,7 @@ def hire_map(problem: Problem, explanation: Explanation) -> HireMap:
         for q in pool.queues
         for hired in range(pool.quota if problem.lengths[q - 1] else 0)
     ]
-    shown = sorted(sorted(places, key=lambda place: -round(costs.item(place), 12))[:_PANELS])
+    shown = sorted(sorted(places, key=lambda place: -round(costs.item(place), 12))[:panels])
     thresholds = solve(problem).thresholds
     return HireMap(
         explanation.too_eager,

@@ -80,6 +80,15 @@ def plan_for(problems: list[Problem]) -> Plan:
     return Plan(problems, points)
 
 
+def default_field(problem: Problem) -> list[str]:
+    """The optimum, simple rules that are quick to build at any size, and chance."""
+    if problem.values:
+        return ["optimal", "re-solve", "fixed-price", "aosp", "one-over-e", "random"]
+    if problem.payoffs:
+        return ["optimal", "one-over-e", "random"]
+    return ["aosp", "two-threshold", "one-over-e", "random"]
+
+
 def swept_options(point: dict[str, Any], name: str) -> dict[str, Any]:
     """The options that a point sets for the entrant of this name, by keys like `name.option`."""
     parts = {key: key.rpartition(".") for key in point}

@@ -1,20 +1,16 @@
 """All that a tournament found, and its saved form, `results.json`."""
 
 import dataclasses
-import json
 import os
-import re
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import pydantic
 
 from secenv import _tables
-from secenv.errors import InputError
 from secenv.loading.entrant import Entrant
-from secenv.problem import Problem, is_the_papers_game, problem_arguments
+from secenv.problem import is_the_papers_game
 from secenv.tournament import tables
-from secenv.tournament.maps import Panel
+from secenv.tournament.json_file import load_json_file, results_file, to_json_text
 from secenv.tournament.records import Result, Standings
 
 FORMATS = (1, 2)  # the second for games that the first cannot state
@@ -42,10 +38,7 @@ class Results:
     def to_json(self) -> str:
         """The text of `results.json`."""
         papers_game = all(is_the_papers_game(standings.problem) for standings in self.problems)
-        data = {"format": 1 if papers_game else 2} | _fields(self)
-        text = json.dumps(data, indent=1, allow_nan=False, default=_fields)
-        # A line for each list of numbers. Strings hold no raw line break, so none is touched.
-        return re.sub(r"\[\n[\d\s,.enul+-]+\]", lambda found: "".join(found[0].split()), text)
+        return to_json_text(1 if papers_game else 2, self)
 
     def to_csv(self) -> str:
         """A row for each problem and strategy."""
@@ -68,37 +61,7 @@ class Results:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Results":
         """Read `results.json`, or the folder that holds it."""
-        file = Path(path) / "results.json" if Path(path).is_dir() else Path(path)
-        hint = "write it with `secenv tournament CONFIG --out DIR`"
-        try:
-            data = json.loads(file.read_bytes())
-            if (version := data["format"]) not in FORMATS:
-                raise InputError(f"{file} has results format {version!r}; upgrade secenv")
-            return pydantic.TypeAdapter(cls).validate_python(data)
-        except OSError as error:
-            raise InputError(f"cannot read {file}: {error.strerror}; {hint}") from None
-        except pydantic.ValidationError as error:
-            fault = error.errors()[0]
-            where = ".".join(map(str, fault["loc"]))
-            raise InputError(f"{file} is damaged at {where}: {fault['msg']}; {hint}") from None
-        except InputError:
-            raise
-        except (ValueError, KeyError, TypeError, RecursionError) as error:
-            raise InputError(f"{file} holds no whole results ({error}); {hint}") from None
-
-
-def _fields(record: Any) -> dict[str, Any]:
-    """A record, as `results.json` holds it."""
-    if isinstance(record, Problem):
-        return problem_arguments(record)
-    if isinstance(record, Entrant):
-        return record.stored_fields()
-    if not dataclasses.is_dataclass(record):
-        raise InputError(f"a swept value must be one that JSON can hold, not {record!r}")
-    fields = {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
-    if isinstance(record, Panel):  # which leaves out what its game has no use for
-        return {name: value for name, value in fields.items() if value is not None}
-    return fields
+        return load_json_file(results_file(path), cls, FORMATS, "secenv tournament CONFIG")
 
 
 def main_grid(results: Results) -> _tables.Grid:

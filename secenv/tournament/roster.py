@@ -1,18 +1,23 @@
 """Checking every plugin and entrant before any long work, and noting what each is made from."""
 
+import contextlib
 import dataclasses
-from collections.abc import Sequence
+import importlib.metadata
+import platform
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from secenv._support.blame import describe_error
+from secenv._version import __version__
 from secenv.errors import InputError, PluginError
 from secenv.execution.runner import Runner
 from secenv.execution.task import Budget, Task
 from secenv.loading.entrant import Entrant, Plugin
-from secenv.loading.registry import BUILT_IN, Registry, plugin_name
-from secenv.loading.resolve import UnknownStrategy, resolve
-from secenv.problem import Problem
+from secenv.loading.locate import UnknownName
+from secenv.loading.registry import BUILT_IN, Kind, Registry, plugin_name
+
+Finder = Callable[[Entrant], tuple[Entrant, Any]]  # such as `resolve_learner`
 
 
 @dataclasses.dataclass(frozen=True)
@@ -22,7 +27,8 @@ class PluginReport:
     safe: tuple[Plugin, ...]
     faults: list[str]
     broken: bool
-    built_ins: frozenset[str]  # the names that stand for our own strategies
+    built_ins: frozenset[str]  # the names that stand for our own
+    kind: Kind
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,11 +39,13 @@ class _Refusal:
     unknown_name: bool
 
 
-def check_plugins(runner: Runner, plugins: Sequence[Plugin], timeout: float | None) -> PluginReport:
+def check_plugins(
+    runner: Runner, plugins: Sequence[Plugin], timeout: float | None, kind: Kind = Kind.STRATEGY
+) -> PluginReport:
     """Import each in a worker, where it cannot end this process."""
-    report, fatal = _import_plugins(()), []
+    report, fatal = _import_plugins((), kind), []
     for plugin in plugins:
-        task = Task(_import_plugins, ((*report.safe, plugin),), True, Budget(timeout))
+        task = Task(_import_plugins, ((*report.safe, plugin), kind), True, Budget(timeout))
         outcome = runner.run_one(task)
         if outcome.value:
             report = outcome.value
@@ -51,7 +59,7 @@ def enrol(
     runner: Runner,
     entrant: Entrant,
     variants: list[dict[str, Any]],
-    problem: Problem,
+    find: Finder,
     plugins: PluginReport,
 ) -> Entrant:
     """The entrant with its origin and files, or with an `error` if its code is broken.
@@ -60,7 +68,7 @@ def enrol(
     """
     isolated = isinstance(entrant.use, str) and entrant.use not in plugins.built_ins
     entrant = dataclasses.replace(entrant, plugins=plugins.safe if isolated else ())
-    task = Task(_locate, (entrant, variants, problem), isolated, Budget(entrant.timeout))
+    task = Task(_locate, (entrant, variants, find), isolated, Budget(entrant.timeout))
     outcome = runner.run_one(task)
     found = outcome.value
     if isinstance(found, Entrant):
@@ -72,28 +80,40 @@ def enrol(
         return dataclasses.replace(entrant, plugins=(), error=error)
     where = [entrant.config] if entrant.config else []
     if not found.unknown_name:
-        where.append(f"strategy {entrant.name!r}")
+        where.append(f"{plugins.kind.name.lower()} {entrant.name!r}")
     raise InputError(": ".join([*where, found.message]))
 
 
-def _import_plugins(plugins: tuple[Plugin, ...]) -> PluginReport:
-    registry = Registry(plugins)
+def _import_plugins(plugins: tuple[Plugin, ...], kind: Kind) -> PluginReport:
+    registry = Registry(plugins, kind)
     ours = frozenset(name for name, offer in registry.offers.items() if offer.origin == BUILT_IN)
-    return PluginReport(plugins, registry.faults, registry.broken, ours)
+    return PluginReport(plugins, registry.faults, registry.broken, ours, kind)
 
 
-def _locate(
-    entrant: Entrant, variants: list[dict[str, Any]], problem: Problem
-) -> Entrant | _Refusal:
+def _locate(entrant: Entrant, variants: list[dict[str, Any]], find: Finder) -> Entrant | _Refusal:
     paths: set[Path] = set()
     for options in variants:
         try:
-            located, _ = resolve(entrant.with_options(options), problem)
+            located, _ = find(entrant.with_options(options))
         except PluginError:
             raise
         except InputError as error:
-            return _Refusal(describe_error(error), isinstance(error, UnknownStrategy))
+            return _Refusal(describe_error(error), isinstance(error, UnknownName))
         paths.update(located.paths)
     return dataclasses.replace(
         located, options=entrant.options, paths=tuple(sorted(paths))
     ).with_hashes()
+
+
+def files_for_workers(entrants: Sequence[Entrant]) -> set[Path]:
+    named = (item for entrant in entrants for item in (*entrant.paths, *entrant.plugins))
+    return {item for item in named if isinstance(item, Path)}
+
+
+def package_versions(further: Iterable[str]) -> dict[str, str]:
+    """Of what figures depend on: Python, our own packages, and any `further` that are installed."""
+    versions = {"secenv": __version__, "python": platform.python_version()}
+    for package in ("numpy", "scipy", "numba", "gymnasium", *further):
+        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+            versions[package] = importlib.metadata.version(package)
+    return versions

@@ -2,10 +2,8 @@
 
 import contextlib
 import dataclasses
-import importlib.metadata
-import itertools
+import functools
 import os
-import platform
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -20,6 +18,7 @@ from secenv.execution.cluster import Cluster
 from secenv.execution.runner import Runner
 from secenv.execution.store import Store, fingerprint
 from secenv.loading.entrant import Entrant, with_unique_names
+from secenv.loading.resolve import resolve
 from secenv.problem import Problem, problem_arguments
 from secenv.simulation.orders import require_playable
 from secenv.theory.solver import require_solvable
@@ -29,7 +28,7 @@ from secenv.tournament.maps import detailed_problems
 from secenv.tournament.plan import Plan, plan_for, require_swept_entrants, swept_options
 from secenv.tournament.records import Standings
 from secenv.tournament.results import Results, trouble_lines
-from secenv.tournament.roster import check_plugins, enrol
+from secenv.tournament.roster import check_plugins, enrol, files_for_workers, package_versions
 from secenv.tournament.standings import final_standings
 from secenv.tournament.tasks import warm_up
 
@@ -37,7 +36,6 @@ _WORTH_WORKERS = 2 * 10**8  # candidates to simulate: about what starting worker
 _SETUP_EPISODES = 3_000  # what building a problem's policies is worth
 _LONG_WAIT = 10**6  # interviews in Python: about a second
 _PROBLEMS_WITH_LIMITS = 12  # in a longer sweep, finding the limits would take too long
-_PACKAGES = ("numpy", "scipy", "numba", "gymnasium")
 _MODEL_PACKAGES = {".zip": ("stable-baselines3", "torch"), ".onnx": ("onnxruntime",)}
 
 
@@ -80,7 +78,7 @@ def run_tournament(
 
 
 @contextlib.contextmanager
-def open_tournament(plan: Plan, jobs: int = 1) -> Iterator["Tournament"]:
+def open_tournament(plan: Plan, jobs: float = 1) -> Iterator["Tournament"]:
     """A tournament whose entrants have been checked. Its workers end with the block."""
     jobs = require_int("jobs", jobs, 1, limits.JOBS, "for more, use a Dask scheduler")
     with errors_prefixed(plan.config):
@@ -93,8 +91,9 @@ def open_tournament(plan: Plan, jobs: int = 1) -> Iterator["Tournament"]:
     with contextlib.closing(Runner(jobs, warm_up)) as runner:
         with stage("loading the strategies"):
             plugins = check_plugins(runner, plan.plugins, plan.timeout)
+            find = functools.partial(resolve, problem=plan.problems[0])
             entrants = [
-                enrol(runner, entrant, _variants(plan, entrant), plan.problems[0], plugins)
+                enrol(runner, entrant, _variants(plan, entrant), find, plugins)
                 for entrant in entrants
             ]
         yield Tournament(plan, entrants, plugins.faults, runner)
@@ -135,7 +134,7 @@ class Tournament:
         )
         runner.store = store
         if scheduler is not None:
-            runner.cluster = Cluster(scheduler, _files_for_workers(self._entrants))
+            runner.cluster = Cluster(scheduler, files_for_workers(self._entrants))
 
         finished: list[Standings] = []
         with stage("tournament") as progress:
@@ -210,15 +209,6 @@ def _variants(plan: Plan, entrant: Entrant) -> list[dict[str, Any]]:
     return list({repr(options): options for options in all_options}.values())
 
 
-def _files_for_workers(entrants: Sequence[Entrant]) -> set[Path]:
-    named = (item for entrant in entrants for item in (*entrant.paths, *entrant.plugins))
-    return {item for item in named if isinstance(item, Path)}
-
-
 def _versions(entrants: Sequence[Entrant]) -> dict[str, str]:
-    versions = {"secenv": __version__, "python": platform.python_version()}
     suffixes = sorted({path.suffix.lower() for entrant in entrants for path in entrant.paths})
-    for package in itertools.chain(_PACKAGES, *(_MODEL_PACKAGES.get(s, ()) for s in suffixes)):
-        with contextlib.suppress(importlib.metadata.PackageNotFoundError):
-            versions[package] = importlib.metadata.version(package)
-    return versions
+    return package_versions(name for suffix in suffixes for name in _MODEL_PACKAGES.get(suffix, ()))

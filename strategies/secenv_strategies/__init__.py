@@ -1,4 +1,4 @@
-"""The built-in strategies. They arrive by the same hook as anyone's."""
+"""The built-in strategies and learners. They arrive by the same hooks as anyone's."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,6 +7,9 @@ import secenv
 from secenv_strategies.aosp import aosp
 from secenv_strategies.fixed_price import fixed_price
 from secenv_strategies.kleinberg import Kleinberg
+from secenv_strategies.learners.dqn import dqn
+from secenv_strategies.learners.ppo import ppo
+from secenv_strategies.learners.q_learning import q_learning
 from secenv_strategies.lp import lp, lp_fair
 from secenv_strategies.one_over_e import one_over_e
 from secenv_strategies.optimal import optimal
@@ -33,3 +36,8 @@ def secenv_strategies() -> dict[str, Callable[..., Any]]:
         "lp-fair": lp_fair,
         "random": random_set,
     }
+
+
+@secenv.hookimpl
+def secenv_learners() -> dict[str, Callable[..., Any]]:
+    return {"ppo": ppo, "dqn": dqn, "q-learning": q_learning}

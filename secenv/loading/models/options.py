@@ -21,8 +21,10 @@ OutputKind = Literal["probability", "scores"]
 
 def chances_from(answers: np.ndarray, output: OutputKind, stochastic: bool, who: str) -> np.ndarray:
     """A network's `answers`, which are of the kind `output`, as chances of hiring."""
+    if answers.dtype.kind == "f" and np.isnan(answers).any():
+        raise InputError(f"{who} gives NaN; its training may have diverged")
     if output == "scores":
-        if answers.shape[1:] != (2,) or np.isnan(answers).any():
+        if answers.shape[1:] != (2,):
             raise InputError(f"{who} must give two scores a row, for pass and hire")
         lead = answers[:, 1].astype(np.float64) - answers[:, 0]
         return (1 + np.tanh(lead / 2)) / 2 if stochastic else lead > 0

@@ -12,7 +12,7 @@ import numpy as np
 from gymnasium import spaces
 
 from secenv.envs.observation import Observer
-from secenv.errors import Misfit, SecenvWarning
+from secenv.errors import InputError, Misfit, SecenvWarning
 from secenv.loading.models import evidence
 from secenv.loading.models.evidence import Trained
 from secenv.loading.models.options import MaxRank, load_normaliser, note_other_problem, shape_misfit
@@ -251,6 +251,8 @@ def _hiring_chances(
     import torch
 
     policy, shown = trained.policy, setting.show(observations)
+    if any(weights.isnan().any() for weights in policy.parameters()):  # an argmax would hide it
+        raise InputError("the model's weights hold NaN; its training has diverged")
     if stochastic and hasattr(policy, "get_distribution"):
         with torch.no_grad():
             distribution = policy.get_distribution(policy.obs_to_tensor(shown)[0]).distribution

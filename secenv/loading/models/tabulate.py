@@ -98,6 +98,8 @@ def _chances(output: Any, count: int) -> np.ndarray:
     if array.dtype.kind not in "biuf" or array.shape not in ((count,), (count, 1), (count, 2)):
         raise InputError(f"the model gave {array.dtype} of shape {array.shape}; {wanted}")
     array = array.reshape(count, -1).astype(np.float64)
+    if np.isnan(array).any():
+        raise InputError("the model gave NaN; its training may have diverged")
     valid = (array >= 0) & (array <= 1)
     if array.shape[1] == 2:
         valid &= np.abs(array.sum(axis=1, keepdims=True) - 1) < 1e-2

@@ -1,6 +1,7 @@
 """Torch modules, from a batch of observations to chances or scores."""
 
 import contextlib
+import functools
 import sys
 from collections.abc import Iterator
 from typing import Any
@@ -43,16 +44,20 @@ def module_policy(
             "say which is meant, with secenv.Rule(module) or secenv.from_model(module, problem)"
         )
 
-    def predict(batch: np.ndarray) -> np.ndarray:
-        answers = call_module(module, batch)
-        if isinstance(answers, tuple):
-            raise InputError(
-                f"the module gives a tuple of {len(answers)} things; give secenv.from_model a "
-                "function that picks the chances of hiring from it"
-            )
-        return chances_from(as_array(answers), output, stochastic, "the module")
-
+    predict = functools.partial(module_chances, module, output, stochastic)
     return model_table(predict, problem, observer, skip)
+
+
+def module_chances(
+    module: Any, output: OutputKind, stochastic: bool, batch: np.ndarray
+) -> np.ndarray:
+    answers = call_module(module, batch)
+    if isinstance(answers, tuple):
+        raise InputError(
+            f"the module gives a tuple of {len(answers)} things; "
+            "use a function that picks the chances of hiring from it"
+        )
+    return chances_from(as_array(answers), output, stochastic, "the module")
 
 
 def call_module(module: Any, batch: np.ndarray) -> Any:

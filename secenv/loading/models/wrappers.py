@@ -25,7 +25,7 @@ from secenv.loading.models.setting import Setting, can_arise, transform_behind, 
 _PASSIVE = {
     *("DataCollector", "HumanRendering", "Monitor", "NormalizeReward", "OrderEnforcing"),
     *("PassiveEnvChecker", "RecordEpisodeStatistics", "RecordVideo", "RenderCollection"),
-    *("RewardWrapper", "Wrapper"),
+    *("CountedEnv", "RewardWrapper", "Wrapper"),
     *("TimeLimit", "VecCheckNan", "VecMonitor", "VecVideoRecorder"),
 }
 _LIBRARIES = ("gymnasium.", "stable_baselines3.", "sb3_contrib.", "secenv.")

@@ -1,0 +1,95 @@
+from typing import Annotated
+
+import typer
+
+from secenv.cli._output import Format, OutputFormat, chosen_format, print_results
+from secenv.cli._running import Destination, Jobs, Out, Overwrite, Scheduler
+from secenv.cli._shared import Json, Plugins, number_option, parse_strategy, print_json, working
+from secenv.errors import InputError
+
+_LEARNER = "ppo, dqn, q-learning, or file.py:function. With none, the reference results are shown."
+
+
+def suite(
+    learners: Annotated[
+        list[str] | None, typer.Argument(metavar="LEARNER...", help=_LEARNER)
+    ] = None,
+    tasks: Annotated[
+        list[str] | None, typer.Option(metavar="LIST", help="Tasks or skills: Paper,BudgetHard.")
+    ] = None,
+    seeds: Annotated[float, number_option(help="How many seeds.")] = 3,
+    steps: Annotated[float, number_option(help="The budget of each run.")] = 1_000_000,
+    plugin: Plugins = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    timeout: Annotated[float | None, number_option(metavar="SECONDS", help="For each run.")] = None,
+    threads: Annotated[float | None, number_option(help="For each run; default 1.")] = None,
+    as_json: Json = False,
+    output_format: Format = OutputFormat.table,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    list_tasks: Annotated[bool, typer.Option("--list", help="List the tasks.")] = False,
+) -> None:
+    """Train and score learners on the graded tasks."""
+    from secenv.scoring.status import Status
+    from secenv.suite.running import make_plan, open_suite
+    from secenv.suite.tables import trouble_lines
+
+    output_format = chosen_format(as_json, output_format)
+    if list_tasks:
+        _list_tasks(tasks, output_format)
+        return
+    if not learners:
+        _show_reference(tasks, seeds, steps, output_format, out, overwrite)
+        return
+    plan = make_plan(list(map(parse_strategy, learners)), tasks, seeds, steps, timeout, threads)
+    destination = Destination(output_format, out, overwrite)
+    with destination.locked():
+        with working(), open_suite(plan, plugin or (), jobs) as checked:
+            results = checked.play(scheduler, destination.claim(checked.fingerprint))
+        destination.deliver(results, [*results.plugin_faults, *trouble_lines(results.learners)])
+    if any(run.status is Status.FAILED for learner in results.learners for run in learner.runs):
+        raise typer.Exit(1)
+
+
+def _list_tasks(names: list[str] | None, output_format: OutputFormat) -> None:
+    from secenv.problem import problem_arguments
+    from secenv.report.terminal import print_grid
+    from secenv.suite.running import chosen_tasks
+    from secenv.suite.tables import catalogue_grid
+
+    tasks = chosen_tasks(names)
+    if output_format is not OutputFormat.json:
+        print_grid(catalogue_grid(tasks))
+        return
+    keys = ("name", "id", "skill", "level", "tests")
+    print_json(
+        [
+            {key: getattr(t, key) for key in keys} | {"problem": problem_arguments(t.problem)}
+            for t in tasks
+        ]
+    )
+
+
+def _show_reference(
+    names: list[str] | None,
+    seeds: float,
+    steps: float,
+    output_format: OutputFormat,
+    out: Out,
+    overwrite: bool,
+) -> None:
+    from secenv.suite.results import on_tasks, reference
+    from secenv.suite.running import chosen_tasks
+
+    results = on_tasks(reference(), tuple(task.name for task in chosen_tasks(names)))
+    if (seeds, steps) != (results.seeds, results.steps):
+        raise InputError("--seeds and --steps are for a learner of yours; name one, such as ppo")
+    print_results(results, output_format)
+    if out:
+        from secenv.report.saving import write_report
+        from secenv.report.terminal import print_message
+
+        with working():
+            page = write_report(results, out, overwrite=overwrite)
+        print_message(page, "report")

@@ -1,0 +1,116 @@
+"""The figures of the suite's report."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from secenv.envs.catalogue import LEVELS, TASKS
+from secenv.report.figures import BLUE, COLOURS, MARKERS, as_floats, new_figure, shortened
+from secenv.suite.learning import CHECKPOINTS
+from secenv.suite.records import LearnerResult, task_scores
+
+Learners = Sequence[LearnerResult]
+_MAPS_A_ROW = 4
+
+
+def overall(learners: Learners) -> Figure:
+    ranked = sorted(learners, key=lambda learner: -learner.score)
+    figure = new_figure(0.9 + 0.35 * len(ranked))
+    axes, rows = figure.subplots(), np.arange(len(ranked))
+    scores = np.array([learner.score for learner in ranked])
+    ends = as_floats([learner.interval or (None, None) for learner in ranked])
+    axes.barh(rows, scores, 0.6, color=BLUE, xerr=np.abs(ends.T - scores), capsize=3)
+    axes.set_yticks(rows, [shortened(learner.name) for learner in ranked])
+    axes.set(xlim=(0, 1), ylim=(len(ranked) - 0.5, -0.5))
+    axes.set_xlabel("score, with its 95% interval (0: random, 1: the optimum)")
+    return figure
+
+
+def heat_map(learners: Learners) -> Figure:
+    """For each learner, the mean score by skill and level."""
+    skills, columns = _skills(learners), min(len(learners), _MAPS_A_ROW)
+    rows = math.ceil(len(learners) / columns)
+    figure = new_figure(rows * (0.8 + 0.3 * len(skills)))
+    grid = figure.subplots(rows, columns, squeeze=False, sharey=True)
+    for axes, learner in itertools.zip_longest(grid.flat, learners):
+        if learner is None:
+            axes.set_visible(False)
+            continue
+        scores = task_scores(learner.runs)
+        cells = as_floats([[scores.get(skill + level) for level in LEVELS] for skill in skills])
+        axes.imshow(cells, cmap="Blues", vmin=0, vmax=1.15, aspect="auto")
+        for (row, column), score in np.ndenumerate(cells):
+            text = "" if np.isnan(score) else f"{min(score, 0.99) if score < 1 - 1e-10 else 1:.2f}"
+            colour = "white" if score > 0.65 else "black"
+            axes.text(column, row, text, ha="center", va="center", color=colour, size=8)
+        axes.set_xticks(range(len(LEVELS)), LEVELS, size=8)
+        axes.set_yticks(range(len(skills)), skills, size=9)
+        axes.set_title(shortened(learner.name, 22), size=9)
+    return figure
+
+
+def radar(learners: Learners) -> Figure:
+    """The mean score by skill."""
+    skills = _skills(learners)
+    angles = np.linspace(0, 2 * np.pi, len(skills), endpoint=False)
+    figure = new_figure(4.2)
+    axes: Any = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
+    handles = []
+    for learner, style in zip(learners, _styles(), strict=False):
+        scores = task_scores(learner.runs)
+        means = [
+            np.mean([scores[t.name] for t in TASKS if t.skill == skill and t.name in scores])
+            for skill in skills
+        ]
+        handles += axes.plot([*angles, angles[0]], [*means, means[0]], clip_on=False, **style)
+    axes.set_xticks(angles, skills)
+    axes.tick_params("x", pad=12)
+    axes.set_yticks([0.25, 0.5, 0.75, 1], ["", "0.5", "", "1"], size=8)
+    axes.set_ylim(0, 1)
+    figure.legend(handles, _labels(learners), loc="outside right center", frameon=False)
+    return figure
+
+
+def learning_curves(learners: Learners, steps: int) -> Figure:
+    """A panel a task: the mean over seeds, in a band from the worst seed to the best."""
+    skills, names = _skills(learners), task_scores(learners[0].runs)
+    figure = new_figure(0.9 + 1.25 * len(skills) + 0.2 * math.ceil(len(learners) / 3))
+    grid = figure.subplots(len(skills), len(LEVELS), squeeze=False, sharey=True)
+    xs, handles = np.arange(1, CHECKPOINTS + 1) / CHECKPOINTS, list[Any]()
+    for axes, (skill, level) in zip(grid.flat, itertools.product(skills, LEVELS), strict=True):
+        if skill + level not in names:
+            axes.set_visible(False)
+            continue
+        handles = []
+        for learner, style in zip(learners, _styles(), strict=False):
+            runs = [run for run in learner.runs if run.task == skill + level]
+            curves = np.array([run.curve or [0] * CHECKPOINTS for run in runs]).clip(0)
+            handles += axes.plot(xs, curves.mean(axis=0), markevery=(4, 5), **style)
+            low, high = curves.min(axis=0), curves.max(axis=0)
+            axes.fill_between(xs, low, high, color=style["color"], alpha=0.15, linewidth=0)
+        axes.set_title(skill + level, size=9, pad=2)
+        axes.set(xlim=(0, 1.03), ylim=(-0.05, 1.05), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
+        axes.tick_params(labelsize=8, labelleft=True)
+    figure.supxlabel(f"share of the budget of {steps:,} steps", size=10)
+    figure.supylabel("score", size=10)
+    figure.legend(handles, _labels(learners), loc="outside upper center", ncols=3, frameon=False)
+    return figure
+
+
+def _skills(learners: Learners) -> list[str]:
+    names = task_scores(learners[0].runs)
+    return list(dict.fromkeys(task.skill for task in TASKS if task.name in names))
+
+
+def _styles() -> Iterator[dict[str, Any]]:
+    for colour, marker in zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS)):
+        yield {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1.3}
+
+
+def _labels(learners: Learners) -> list[str]:
+    # Padded, since a legend leaves out a label that starts with an underscore.
+    return [f" {shortened(learner.name)}" for learner in learners]

@@ -1,0 +1,38 @@
+"""The files that are derived from the suite's results: tables, matrices, figures and the page."""
+
+import functools
+from collections.abc import Iterator
+
+from secenv._tables import to_csv
+from secenv.report import suite_plots
+from secenv.report.map_plot import draw_hire_map
+from secenv.report.templating import render_page
+from secenv.report.views import Drawing, figure_files, slug, table_files
+from secenv.suite.results import SuiteResults, shown_learners, suite_grids
+from secenv.suite.tables import score_text, trouble_lines
+
+
+def suite_view_files(results: SuiteResults) -> Iterator[tuple[str, bytes]]:
+    """The name and content of each file, one at a time."""
+    yield from table_files(results).items()
+    learners = shown_learners(results)
+    drawings: dict[str, Drawing] = {
+        "scores": functools.partial(suite_plots.overall, learners),
+        "skills": functools.partial(suite_plots.heat_map, learners),
+        "radar": functools.partial(suite_plots.radar, learners),
+        "curves": functools.partial(suite_plots.learning_curves, learners, results.steps),
+    }
+    maps = []
+    for k, learner in enumerate(results.learners, 1):
+        rows = [results.tasks, *results.matrix(learner.name).tolist()]
+        yield f"matrix-{k}-{slug(learner.name)}.csv", to_csv(rows).encode()
+        for task, picture in learner.hire_maps.items():
+            name = f"map-{k}-{slug(learner.name)}-{slug(task)}"
+            drawings[name] = functools.partial(draw_hire_map, picture, task)
+            first_run = next(run for run in learner.runs if run.task == task)
+            maps.append((learner.name, task, score_text(first_run.score or 0), picture, name))
+    svgs: dict[str, bytes] = {}
+    yield from figure_files(drawings, svgs)
+    troubles = [*results.plugin_faults, *trouble_lines(results.learners)]
+    names = {"results": results, "grids": suite_grids(results), "maps": maps, "troubles": troubles}
+    yield "report.html", render_page("suite.html.jinja", svgs, **names)

@@ -1,0 +1,175 @@
+"""What a learner is given: environments, a budget, and a place to show its policy."""
+
+import dataclasses
+import functools
+import traceback
+from pathlib import Path
+from typing import Any, NoReturn, Self
+
+import gymnasium as gym
+import numpy as np
+
+from secenv._checks import import_extra, require_choice
+from secenv._support.blame import describe_error
+from secenv._support.seeding import seeded
+from secenv.envs.catalogue import Task
+from secenv.errors import InputError, NoExactScore
+from secenv.loading.models.options import OutputKind
+from secenv.policies import ArrayPolicy
+from secenv.problem import Problem
+from secenv.scoring.exact import evaluate
+from secenv.suite.counting import MOVED, CountedEnv, CountedVectorEnv, Counter
+from secenv.suite.watching import Watched
+from secenv.theory.exact import score
+
+CHECKPOINTS = 20
+
+
+class RunOver(BaseException):
+    """Ends a learner from inside a step. It is no `Exception`, so that learners do not catch it."""
+
+
+@dataclasses.dataclass(frozen=True)
+class Checkpoint:
+    """The watched policy's ratio. Before any is watched, it is that of `random`."""
+
+    ratio: float
+    watched: bool = True
+
+
+class Referee:
+    """Keeps one run's budget, and scores its checkpoints.
+
+    Attributes:
+        error: What was wrong with the watched policy, if that ended the run.
+        final_policy: As it stood at the end.
+    """
+
+    def __init__(self, problem: Problem, steps: int) -> None:
+        self.problem, self.steps, self.steps_taken = problem, steps, 0
+        self.counter = Counter(self._before_step)
+        self.checkpoints: list[Checkpoint] = []
+        self.error: str | None = None
+        self.final_policy: ArrayPolicy | None = None
+        self.watched: Watched | None = None
+        self.watched_at = ""
+        self._over = False
+
+    def finish(self) -> None:
+        """The policy as it now stands is final, and fills the checkpoints that remain."""
+        if not self._over:
+            self._over = True
+            self._fill_checkpoints(CHECKPOINTS)
+            if self.watched:
+                self.watched.release()
+
+    def _before_step(self, count: int) -> None:
+        if self.steps_taken + count > self.steps:
+            self.finish()
+        # Scored now and not after the last step, so that the learner has learned from that.
+        due = self.steps_taken * CHECKPOINTS // self.steps
+        if due > len(self.checkpoints) and not self._over:
+            self._fill_checkpoints(due)
+        if self._over:
+            raise RunOver
+        self.steps_taken += count
+
+    def _fill_checkpoints(self, count: int) -> None:
+        try:
+            with seeded(0):  # the learner's random state is put back afterwards
+                checkpoint = self._checkpoint()
+        except Exception as error:
+            self.error = f"the policy watched at {self.watched_at} failed: {describe_error(error)}"
+            self._over = True
+        else:
+            self.checkpoints += [checkpoint] * (count - len(self.checkpoints))
+
+    def _checkpoint(self) -> Checkpoint:
+        if self.watched is None:
+            return Checkpoint(random_ratio(self.problem), watched=False)
+        policy = self.watched.policy(self.problem)
+        if not isinstance(policy, ArrayPolicy):
+            raise NoExactScore("a recurrent model has no exact score")
+        self.final_policy = policy
+        return Checkpoint(score(self.problem, policy).ratio)
+
+
+class Run:
+    """One learner's turn at one task, with one seed.
+
+    Attributes:
+        task: The task. Its problem is there to read, but a fair learner does not solve it.
+        seed: For all of the learner's randomness. The global generators are seeded from it too.
+        steps: The budget. A step of a vector environment counts once for each of its rows.
+    """
+
+    def __init__(self, task: Task, seed: int, referee: Referee, **env_options: Any) -> None:
+        self.task, self.seed, self.steps = task, seed, referee.steps
+        self._referee, self._env_options = referee, env_options
+        self._counter = referee.counter
+        self._env_seeds = np.random.default_rng([seed, *task.name.encode()])
+
+    @property
+    def steps_taken(self) -> int:
+        """In all of this run's environments."""
+        return self._referee.steps_taken
+
+    def make(self, num_envs: int | None = None) -> Any:
+        """The task's Gymnasium environment, or with `num_envs` its native vector environment."""
+        env: Any
+        if num_envs is None:
+            env = CountedEnv(gym.make(self.task.id, **self._env_options), self._counter)
+        else:
+            env = gym.make_vec(self.task.id, num_envs, **self._env_options)
+            env = CountedVectorEnv(env, self._counter)
+        env.reset(seed=self._seed_spaces(env))
+        return env
+
+    def make_sb3(self, num_envs: int) -> Any:
+        """Many environments in compiled code, as a Stable-Baselines3 `VecEnv`."""
+        import_extra("stable_baselines3", "rl")
+        from secenv.suite.counting_sb3 import CountedVecEnv
+
+        env = CountedVecEnv(
+            num_envs, self.task.training_problem, self._counter, **self._env_options
+        )
+        env.seed(self._seed_spaces(env))
+        return env
+
+    def watch(
+        self, model: Any, *, output: OutputKind = "probability", stochastic: bool = False
+    ) -> None:
+        """Have `model` scored after each twentieth of the budget, and at the end.
+
+        Args:
+            model: A Stable-Baselines3 model, a torch module, or a function from a NumPy batch of
+                the environment's observations to chances of hiring.
+            output: "scores" if it gives logits or Q-values for (pass, hire).
+            stochastic: Whether to draw from a model's distribution, or from the softmax of its
+                scores. By default the likelier action is taken.
+        """
+        require_choice("output", output, ("probability", "scores"))
+        referee, caller = self._referee, traceback.extract_stack(limit=2)[0]
+        if referee.watched:
+            referee.watched.release()
+        referee.watched = Watched(model, output, stochastic)
+        referee.watched_at = f"{Path(caller.filename).name}:{caller.lineno}"
+
+    def __reduce__(self) -> NoReturn:
+        raise InputError(MOVED)
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self
+
+    def _seed_spaces(self, env: Any) -> int:
+        """Returns a seed for the environment, so that a learner that gives none still repeats."""
+        self._counter.require_this_process()
+        actions, observations, episodes = self._env_seeds.integers(2**31, size=3).tolist()
+        env.action_space.seed(actions)
+        env.observation_space.seed(observations)
+        return episodes
+
+
+@functools.cache
+def random_ratio(problem: Problem) -> float:
+    return evaluate(problem, "random").ratio

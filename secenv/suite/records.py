@@ -1,0 +1,89 @@
+"""A learner's runs, and the averages of their scores."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from secenv.scoring.status import Status
+from secenv.tournament.maps import HireMap
+
+_RESAMPLES = 10_000
+
+
+@dataclasses.dataclass(frozen=True)
+class RunResult:
+    """One task with one seed. A score is 0 for `random` and 1 for the optimum.
+
+    Attributes:
+        steps: How many it took.
+        ratio, score: Of the final policy; None if the run failed. A score may be below 0.
+        area: The mean of `curve`, in which a score below 0 counts as 0.
+        curve: The score after each twentieth of the budget.
+        message: Why it failed, or a warning.
+    """
+
+    task: str
+    seed: int
+    status: Status
+    steps: int
+    ratio: float | None = None
+    score: float | None = None
+    area: float | None = None
+    curve: tuple[float, ...] = ()
+    message: str | None = None
+
+
+@dataclasses.dataclass(frozen=True)
+class LearnerResult:
+    """One learner on all of a suite run's tasks and seeds.
+
+    Attributes:
+        score, area: Means over its runs, in which a failed run, or a score below 0, counts as 0.
+        interval: The 95% interval of `score`, by a bootstrap over seeds within each task. With one
+            seed there is none.
+        use, options, origin, files: How it was named and what it is made from, as for a strategy.
+        hire_maps: For its worst tasks, where the policy of seed 0 loses.
+    """
+
+    name: str
+    score: float
+    interval: tuple[float, float] | None
+    area: float
+    runs: tuple[RunResult, ...]
+    use: str = ""
+    options: dict[str, Any] = dataclasses.field(default_factory=dict)
+    origin: str | None = None
+    files: tuple[tuple[str, str], ...] = ()
+    hire_maps: dict[str, HireMap] = dataclasses.field(default_factory=dict, repr=False)
+
+
+def summarised(runs: Sequence[RunResult], **identity: Any) -> LearnerResult:
+    """`identity` holds the other fields of the result."""
+    scores = score_matrix(runs)
+    area = float(np.mean([run.area or 0 for run in runs]))
+    interval = _bootstrap_interval(scores) if len(scores) > 1 else None
+    return LearnerResult(
+        score=float(scores.mean()), interval=interval, area=area, runs=tuple(runs), **identity
+    )
+
+
+def score_matrix(runs: Sequence[RunResult]) -> np.ndarray:
+    """Seeds x tasks, as they are averaged. `runs` go task by task, and seed by seed within."""
+    tasks = len({run.task for run in runs})
+    return np.array([max(run.score or 0.0, 0.0) for run in runs]).reshape(tasks, -1).T
+
+
+def task_scores(runs: Sequence[RunResult]) -> dict[str, float]:
+    names = dict.fromkeys(run.task for run in runs)
+    return dict(zip(names, score_matrix(runs).mean(axis=0).tolist(), strict=True))
+
+
+def _bootstrap_interval(scores: np.ndarray) -> tuple[float, float]:
+    rng, totals = np.random.default_rng(0), np.zeros(_RESAMPLES)
+    for task in scores.T:
+        totals += rng.choice(task, (_RESAMPLES, len(task))).mean(axis=1)
+    low, high = np.quantile(totals / scores.shape[1], [0.025, 0.975]).tolist()
+    mean = float(scores.mean())
+    return min(low, mean), max(high, mean)  # which rounding alone could put outside

@@ -1,0 +1,249 @@
+"""Running learners on the suite."""
+
+import contextlib
+import dataclasses
+import importlib.util
+import json
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pydantic
+
+from secenv import limits
+from secenv._checks import import_extra, require_int, unknown_name_message
+from secenv._support.progress import stage
+from secenv._version import __version__
+from secenv.envs.catalogue import TASKS, VERSION, Task, task_named
+from secenv.errors import InputError, SecenvWarning
+from secenv.execution import task as work
+from secenv.execution.cluster import Cluster
+from secenv.execution.runner import Runner
+from secenv.execution.store import Store, fingerprint
+from secenv.loading.entrant import Entrant, checked_timeout, parse_entrants, with_unique_names
+from secenv.loading.paths import find_plugins
+from secenv.loading.registry import BUILT_IN, Kind
+from secenv.loading.resolve import resolve_learner
+from secenv.scoring.status import Status
+from secenv.suite import one_run
+from secenv.suite.learning import CHECKPOINTS, random_ratio
+from secenv.suite.one_run import Failed, Learned, Order
+from secenv.suite.records import LearnerResult, RunResult, summarised, task_scores
+from secenv.suite.results import FULL_BUDGET, OFFICIAL_SEEDS, SuiteResults, is_official
+from secenv.suite.tables import trouble_lines
+from secenv.theory.exact import optimal_ratio
+from secenv.tournament.maps import HireMap
+from secenv.tournament.roster import check_plugins, enrol, files_for_workers, package_versions
+
+_WORST_TASKS = 3  # that keep their hire maps
+_GRACE = 30  # seconds past the timeout for starting and importing, after which a worker is killed
+_NEED_THE_RL_EXTRA = ("ppo", "dqn")
+
+
+@dataclasses.dataclass(frozen=True)
+class SuitePlan:
+    entrants: list[Entrant]
+    tasks: list[Task]
+    seeds: int
+    steps: int
+    timeout: float | None
+    threads: int
+
+
+def run(
+    learners: Any,
+    tasks: str | Iterable[str | Task] | None = None,
+    seeds: int = OFFICIAL_SEEDS,
+    steps: int = FULL_BUDGET,
+    *,
+    plugins: Iterable[str | os.PathLike[str]] = (),
+    jobs: int = 1,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    threads: int | None = None,
+) -> SuiteResults:
+    """Train each learner on each task with each seed, and score it.
+
+    Args:
+        learners: One, a list, or a dict by name, of functions of `run`, of their names, or of
+            dicts such as `{"use": "ppo", "gae_lambda": 1.0}`.
+        tasks: Names of tasks or of skills; by default all.
+        seeds: How many.
+        steps: The budget of each run.
+        plugins, jobs, scheduler: As for `run_tournament`.
+        timeout: The seconds that one run may take.
+        threads: For each run; by default OMP_NUM_THREADS if that is set, and else 1.
+
+    A run that fails has the status "failed" and gives a `SecenvWarning`; nothing is raised.
+    """
+    plan = make_plan(learners, tasks, seeds, steps, timeout, threads)
+    with open_suite(plan, plugins, jobs) as suite:
+        results = suite.play(scheduler)
+    for line in [*results.plugin_faults, *trouble_lines(results.learners)]:
+        warnings.warn(line, SecenvWarning, stacklevel=2)
+    return results
+
+
+def make_plan(
+    learners: Any, tasks: Any, seeds: Any, steps: Any, timeout: Any, threads: Any
+) -> SuitePlan:
+    if not (entrants := parse_entrants(learners, Path.cwd())):
+        raise InputError('there is no learner to run; give one, such as "q-learning"')
+    if any(entrant.episodes is not None for entrant in entrants):
+        raise InputError("a learner has no episodes, but the suite's steps; remove that key")
+    if threads is None:
+        from_environment = os.environ.get("OMP_NUM_THREADS", "")
+        threads = max(int(from_environment), 1) if from_environment.isdecimal() else 1
+    return SuitePlan(
+        entrants=with_unique_names(entrants),
+        tasks=chosen_tasks(tasks),
+        seeds=require_int("seeds, which is a count,", seeds, 1, limits.SEEDS),
+        steps=require_int("steps", steps, CHECKPOINTS, limits.SUITE_STEPS),
+        timeout=checked_timeout(timeout),
+        threads=require_int("threads", threads, 1, limits.JOBS),
+    )
+
+
+def chosen_tasks(names: str | Task | Iterable[str | Task] | None) -> list[Task]:
+    """In the suite's own order, each once."""
+    if names is None:
+        return list(TASKS)
+    listed = [names] if isinstance(names, str | Task) else names
+    text = " ".join(item.name if isinstance(item, Task) else str(item) for item in listed)
+    chosen = set()
+    for name in text.replace(",", " ").split():
+        found = [t for t in TASKS if t.skill.lower() == name.lower() or t is task_named(name)]
+        if not found:
+            valid = [*dict.fromkeys(task.skill for task in TASKS), *(task.name for task in TASKS)]
+            raise InputError(unknown_name_message("task or skill", name, valid))
+        chosen.update(found)
+    if not chosen:
+        raise InputError("there is no task to run; name one, such as PaperEasy, or leave tasks out")
+    return [task for task in TASKS if task in chosen]
+
+
+@contextlib.contextmanager
+def open_suite(plan: SuitePlan, plugins: Iterable[Any], jobs: Any) -> Iterator["Suite"]:
+    """A run of the suite whose learners have been checked. Its workers end with the block."""
+    jobs = require_int("jobs", jobs, 1, limits.JOBS, "for more, use a Dask scheduler")
+    found = find_plugins(plugins, Path.cwd())
+    with contextlib.closing(Runner(jobs, threads=plan.threads)) as runner:
+        with stage("loading the learners"):
+            patience = None if plan.timeout is None else plan.timeout + _GRACE
+            report = check_plugins(runner, found, patience, Kind.LEARNER)
+            entrants = []
+            for entrant in plan.entrants:
+                loading = dataclasses.replace(entrant, timeout=patience)
+                enrolled = enrol(runner, loading, [{}], resolve_learner, report)
+                entrants.append(
+                    dataclasses.replace(enrolled, timeout=entrant.timeout or plan.timeout)
+                )
+        needs_extra = any(e.origin == BUILT_IN and e.use in _NEED_THE_RL_EXTRA for e in entrants)
+        if needs_extra and not importlib.util.find_spec("stable_baselines3"):
+            import_extra("stable_baselines3", "rl")
+        yield Suite(dataclasses.replace(plan, entrants=entrants), report.faults, runner)
+
+
+class Suite:
+    """`fingerprint` is a hash of all that defines the run, known before it is played."""
+
+    def __init__(self, plan: SuitePlan, plugin_faults: list[str], runner: Runner) -> None:
+        self._plan, self._plugin_faults, self._runner = plan, plugin_faults, runner
+        self._names = tuple(task.name for task in plan.tasks)
+        self._versions = package_versions(["stable-baselines3", "torch"])
+        learners = [entrant.stored_fields() for entrant in plan.entrants]
+        self.fingerprint = fingerprint(
+            __version__, VERSION, self._names, plan.seeds, plan.steps, learners
+        )
+
+    def play(self, scheduler: str | None = None, store: Store | None = None) -> SuiteResults:
+        """With a `store`, each finished run is saved, and none is repeated."""
+        plan, runner = self._plan, self._runner
+        runner.store = store
+        if scheduler is not None:
+            runner.cluster = Cluster(scheduler, files_for_workers(plan.entrants))
+        runs: dict[str, list[RunResult]] = {entrant.name: [] for entrant in plan.entrants}
+        maps: dict[str, dict[str, str]] = {entrant.name: {} for entrant in plan.entrants}
+        total = len(plan.entrants) * len(plan.tasks) * plan.seeds
+        with stage("suite") as progress:
+            progress.fraction = 0.0
+            for done, ((entrant, order), outcome) in enumerate(runner.run(self._tasks()), 1):
+                runs[entrant.name].append(_run_result(entrant, order, outcome))
+                if isinstance(outcome.value, Learned) and outcome.value.hire_map:
+                    maps[entrant.name][order.task.name] = outcome.value.hire_map
+                progress.fraction = done / total
+        return SuiteResults(
+            suite=VERSION,
+            steps=plan.steps,
+            official=is_official(self._names, plan.steps, plan.seeds),
+            seeds=plan.seeds,
+            tasks=self._names,
+            learners=tuple(_learner_result(e, runs[e.name], maps[e.name]) for e in plan.entrants),
+            plugin_faults=tuple(self._plugin_faults),
+            versions=self._versions,
+            fingerprint=self.fingerprint,
+        )
+
+    def _tasks(self) -> Iterator[tuple[tuple[Entrant, Order], work.Task[Learned | Failed]]]:
+        plan = self._plan
+        for entrant in plan.entrants:
+            for task in plan.tasks:
+                for seed in range(plan.seeds):
+                    order = Order(task, seed, plan.steps, entrant.timeout, plan.threads, seed == 0)
+                    yield (entrant, order), self._task(entrant, order)
+
+    def _task(self, entrant: Entrant, order: Order) -> work.Task[Learned | Failed]:
+        if entrant.error:
+            return work.Task(Failed, (0, entrant.error), isolated=False)
+        # As in a tournament, a Python object with one job stays here, where it can be debugged.
+        here = not isinstance(entrant.use, str) and self._runner.capacity == 1
+        isolated = not here or self._runner.cluster is not None or order.timeout is not None
+        identity = entrant.stored_fields() | {"name": ""}
+        key = fingerprint(
+            self._versions, identity, order.task.id, order.seed, order.steps, order.threads
+        )
+        return work.Task(
+            one_run.learn,
+            (entrant, order),
+            isolated,
+            work.Budget(None if order.timeout is None else order.timeout + _GRACE),
+            work.Saving(key, Learned),
+            f"{entrant.name} on {order.task.name}",
+        )
+
+
+def _run_result(
+    entrant: Entrant, order: Order, outcome: work.Outcome[Learned | Failed]
+) -> RunResult:
+    name, problem, learned = order.task.name, order.task.problem, outcome.value
+    if learned is None:
+        timed_out = outcome.failure is work.Failure.TIMED_OUT
+        reason = one_run.timeout_message(order.timeout) if timed_out else outcome.message
+        if outcome.failure is not work.Failure.RAISED:  # a dead process leaves no line to name
+            reason += entrant.defined_at
+        learned = Failed(0, reason)
+    if isinstance(learned, Failed):
+        return RunResult(name, order.seed, Status.FAILED, learned.steps, message=learned.reason)
+    chance = random_ratio(problem)
+    curve = (learned.ratios - chance) / (optimal_ratio(problem) - chance)
+    return RunResult(
+        task=name,
+        seed=order.seed,
+        status=Status.OK,
+        steps=learned.steps,
+        ratio=float(learned.ratios[-1]),
+        score=float(curve[-1]),
+        area=float(np.maximum(curve, 0).mean()),
+        curve=tuple(curve.tolist()),
+        message="; ".join(learned.warnings) or None,
+    )
+
+
+def _learner_result(entrant: Entrant, runs: list[RunResult], maps: dict[str, str]) -> LearnerResult:
+    worst = sorted(maps, key=task_scores(runs).__getitem__)[:_WORST_TASKS]
+    read = pydantic.TypeAdapter(HireMap).validate_python
+    hire_maps = {task: read(json.loads(maps[task])) for task in worst}
+    return summarised(runs, **entrant.stored_fields(), hire_maps=hire_maps)

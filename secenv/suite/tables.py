@@ -1,0 +1,75 @@
+"""What the suite's tables say, cell by cell."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from secenv._tables import Grid, printable
+from secenv.envs.catalogue import Task
+from secenv.scoring.status import Status
+from secenv.suite.records import LearnerResult, RunResult, task_scores
+
+_CSV_FIELDS = ("task", "seed", "status", "steps", "ratio", "score", "area", "message")
+
+
+def score_text(score: float) -> str:
+    """1.000 is kept for the optimum itself."""
+    return ">0.999" if 0.9995 <= score < 1 - 1e-10 else f"{score:.3f}"
+
+
+def overall_grid(learners: Sequence[LearnerResult], title: list[str]) -> Grid:
+    rows = []
+    for learner in sorted(learners, key=lambda learner: -learner.score):
+        interval = "{:.3f} to {:.3f}".format(*learner.interval) if learner.interval else "-"
+        score = _marked(score_text(learner.score), learner.runs)
+        rows.append([printable(learner.name), score, interval, score_text(learner.area)])
+    notes = [
+        "A score is 0 for random hiring and 1 for the optimum; the area is its mean in training."
+    ]
+    if lines := trouble_lines(learners):
+        notes += ["!: some run failed, and counts as 0, or has a warning.", *lines]
+    return Grid(title, ["learner", "score", "95% interval", "area"], rows, range(1), notes)
+
+
+def task_grid(learners: Sequence[LearnerResult]) -> Grid:
+    """A row a task, and a column a learner: the mean score over seeds."""
+    scores = [task_scores(learner.runs) for learner in learners]
+    rows = []
+    for task in scores[0]:
+        runs = [[run for run in learner.runs if run.task == task] for learner in learners]
+        cells = (_marked(score_text(s[task]), r) for s, r in zip(scores, runs, strict=True))
+        rows.append([task, *cells])
+    return Grid(
+        [], ["task", *(printable(learner.name) for learner in learners)], rows, range(1), []
+    )
+
+
+def catalogue_grid(tasks: Sequence[Task]) -> Grid:
+    rows = [[task.name, str(task.problem)] for task in tasks]
+    skills = {task.skill: task.tests for task in tasks}
+    notes = [f"{skill} tests {tests}." for skill, tests in skills.items()]
+    notes.append("Each is a Gymnasium id, such as secenv/BudgetHard-v0, and works as a CONFIG.")
+    return Grid([], ["task", "scored on"], rows, range(2), notes)
+
+
+def csv_rows(learners: Sequence[LearnerResult]) -> Iterator[list[Any]]:
+    yield ["learner", *_CSV_FIELDS]
+    for learner in learners:
+        for run in learner.runs:
+            yield [learner.name, *(getattr(run, field) for field in _CSV_FIELDS)]
+
+
+def trouble_lines(learners: Sequence[LearnerResult]) -> list[str]:
+    """For each learner, a line for its failures and one for its warnings."""
+    lines = []
+    for learner in learners:
+        for status, label in ((Status.FAILED, "failed"), (Status.OK, "warning")):
+            if runs := [run for run in learner.runs if run.message and run.status == status]:
+                where = f"{runs[0].task}, seed {runs[0].seed}"
+                if len(runs) > 1:
+                    where += f", and {len(runs) - 1} more"
+                lines.append(printable(f"{learner.name} ({label} on {where}): {runs[0].message}"))
+    return lines
+
+
+def _marked(text: str, runs: Sequence[RunResult]) -> str:
+    return f"{text} !" if any(run.message for run in runs) else text

@@ -1,0 +1,1 @@
+"""The suite's reference learners. Each has one setting for all tasks."""

@@ -1,0 +1,35 @@
+from typing import Any
+
+_ROLLOUT, _MINIBATCHES = 128, 8
+
+
+def ppo(
+    run: Any,
+    envs: int = 64,
+    learning_rate: float = 3e-3,
+    gae_lambda: float = 0.95,
+    entropy: float = 3e-3,
+    normalise_rewards: bool = True,
+) -> None:
+    """Stable-Baselines3's PPO, with a [32, 32] network and a learning rate that falls to 0."""
+    from stable_baselines3 import PPO
+    from stable_baselines3.common.vec_env import VecNormalize
+
+    envs = max(1, min(envs, run.steps // (_ROLLOUT * 8)))  # a small budget still gets updates
+    env = run.make_sb3(envs)
+    model = PPO(
+        "MlpPolicy",
+        VecNormalize(env, norm_obs=False, gamma=1.0) if normalise_rewards else env,
+        learning_rate=lambda remaining: learning_rate * max(remaining, 0),
+        n_steps=_ROLLOUT,
+        batch_size=envs * _ROLLOUT // _MINIBATCHES,
+        n_epochs=4,
+        gamma=1.0,
+        gae_lambda=gae_lambda,
+        ent_coef=entropy,
+        policy_kwargs={"net_arch": [32, 32]},
+        seed=run.seed,
+        device="cpu",
+    )
+    run.watch(model)
+    model.learn(run.steps)

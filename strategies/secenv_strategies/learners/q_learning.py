@@ -1,0 +1,49 @@
+from typing import Any
+
+import numpy as np
+
+_FRACTIONS = 3  # position, queue and hired, before the one-hot rank or the value
+
+
+def q_learning(
+    run: Any, envs: int = 64, bins: int = 10, decay: float = 0.5, greedy: float = 0.0
+) -> None:
+    """Tabular Q-learning on binned observations, with NumPy alone.
+
+    A cell's learning rate is its visits to the power of -`decay`. A share `greedy` of the episodes
+    is played by the table. In the others it hires blindly, at a rate that is drawn anew for each,
+    so that late states are reached too, however long an episode is.
+    """
+    envs = max(1, min(envs, run.steps // 200))
+    env, rng = run.make(envs), np.random.default_rng(run.seed)
+    ranks = env.single_observation_space.shape[0] - _FRACTIONS
+    shape = (bins,) * _FRACTIONS + (ranks if ranks > 1 else 2 * bins,)
+    q, visits = np.zeros((2, np.prod(shape), 2))
+
+    def cells(observations: np.ndarray) -> np.ndarray:
+        fractions = (observations[:, :_FRACTIONS] * bins + 1e-4).astype(int)
+        rest = observations[:, _FRACTIONS:]
+        seen = rest.argmax(axis=1) if ranks > 1 else (rest[:, 0] * shape[-1]).astype(int)
+        return np.ravel_multi_index((*fractions.T, seen), shape, mode="clip")
+
+    def new_episodes() -> tuple[np.ndarray, np.ndarray]:
+        return rng.random(envs) < greedy, 10 ** rng.uniform(-3.5, -0.3, envs)
+
+    run.watch(lambda observations: q[cells(observations)].argmax(axis=1))
+    now, playing = cells(env.reset()[0]), np.ones(envs, np.bool_)
+    by_table, hiring = new_episodes()
+    for _ in range(run.steps // envs):
+        actions = np.where(by_table, q[now].argmax(axis=1), 0)
+        actions ^= rng.random(envs) < hiring
+        observations, rewards, over, _, _ = env.step(actions)
+        following = cells(observations)
+        targets = rewards + np.where(over, 0, q[following].max(axis=1))
+        # Games that share a cell move it together, towards the mean of their targets.
+        taken = (2 * now + actions)[playing]
+        entries, which, counts = np.unique(taken, return_inverse=True, return_counts=True)
+        visits.flat[entries] += counts
+        rate = 1 - (1 - visits.flat[entries] ** -decay) ** counts
+        q.flat[entries] += rate * (np.bincount(which, targets[playing]) / counts - q.flat[entries])
+        now, playing = following, ~over  # the step after an episode's end only resets
+        if over.any():
+            by_table, hiring = np.where(over, new_episodes(), (by_table, hiring))
