@@ -69,9 +69,11 @@ def test_empty_cells_are_left_out_and_counted(cli, write):
         (CLEAN.replace("d'été", "d'ete!"), "did you mean"),
         (CLEAN.replace("note", "PRIX D'ÉTÉ"), "two columns"),
         ("id,Prix d'été\n", "holds no number"),
+        ("\n", "it is empty"),
+        ("1,412.5\n2,1250\n", "no column has a heading"),
         (b"PK\3\4\0\0", "not a text file"),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_what_is_wrong_or_ambiguous_is_named(cli, write, saved, words):
     run = solved(cli, write, saved)

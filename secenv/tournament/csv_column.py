@@ -34,6 +34,8 @@ def read_column(path: Path, name: str | None) -> np.ndarray:
     """The numbers under the heading `name`, or else those of the only column."""
     with errors_prefixed(path.name):
         text = read_text(path, limits.VALUE_FILE_BYTES, "a CSV file")
+        if not text.strip():
+            raise InputError("it is empty; save it again with the values in it")
         if re.search("[\udc80-\udcff]", text):  # only headings and spaces can differ by code page
             text = text.encode(errors="surrogateescape").decode("cp1252", "replace")
         try:
@@ -81,6 +83,8 @@ def _find_header(text: str, name: str) -> _Header:
                 found.append(_Header(line, delimiter, headings.index(_heading(name)), len(row)))
             elif not any(map(is_number_text, headings)):
                 others += [h for h in headings if h and not re.search("[,;\t|]", h)]
+    if not found and not others:
+        raise InputError(f"no column has a heading; add a first line that calls one {name!r}")
     if not found:
         raise InputError(unknown_name_message("column", name, dict.fromkeys(others)))
     # A title may hold the name too, so take the first that has a number right beneath it.
