@@ -25,46 +25,50 @@ _SKILLS: dict[str, tuple[str, list[dict[str, Any]]]] = {
     ),
     "Horizon": (
         "rare rewards in long episodes",
-        [{"candidates": 300, **_TWO}, {"candidates": 1000, **_TWO}, {"candidates": 3000, **_TWO}],
+        [
+            {"candidates": 1000, **_TWO},
+            {"candidates": 2000, **_TWO},
+            {"candidates": 10_000, **_TWO},
+        ],
     ),
     "Budget": (
         "pacing many hires",
         [
             {"candidates": 100, "hires": 5, "best": 5},
-            {"candidates": 200, "hires": 10, "best": 10},
-            {"candidates": 300, "hires": 30, "best": 30},
+            {"candidates": 3000, "hires": 10, "best": 10},
+            {"candidates": 10_000, "hires": 15, "best": 15},
         ],
     ),
     "Queues": (
         "ranks that say little",
         [
-            {"candidates": 100, "queues": 3, "hires": 3, "best": 3},
             {"candidates": 100, "queues": 5, "hires": 3, "best": 3},
-            {"candidates": 100, "queues": 10, "hires": 3, "best": 3},
+            {"candidates": 200, "queues": 15, "hires": 3, "best": 3},
+            {"candidates": 300, "queues": 30, "hires": 3, "best": 3},
         ],
     ),
     "Quotas": (
         "hidden state",
         [
             {"candidates": 100, "queue_sizes": [30, 70], "quotas": [1, 2], "weights": [3, 2, 1]},
-            {"candidates": 200, "quotas": [1, 2, 3, 4], "best": 10},
             {"candidates": 400, "quotas": [1] * 8, "best": 8},
+            {"candidates": 3000, "quotas": [1] * 20, "best": 20},
         ],
     ),
     "Payoffs": (
         "rules that are not monotone",
         [
             {"candidates": 100, "payoffs": [0, 1]},
-            {"candidates": 100, "payoffs": [0, 0, 1]},
             {"candidates": 100, "payoffs": [0, 0, 0, 0, 1]},
+            {"candidates": 1000, "payoffs": [0, 0, 0, 0, 0, 0, 0, 0, 0, 1]},
         ],
     ),
     "Values": (
         "pricing",
         [
             {"candidates": 20, "values": _UNIFORM},
-            {"candidates": 100, "hires": 10, "values": _UNIFORM},
             {"candidates": 1000, "hires": 300, "values": [4, 3, 2, 1], "odds": [1, 2, 3, 4]},
+            {"candidates": 10_000, "hires": 20, "values": [4, 3, 2, 1], "odds": [1, 9, 90, 900]},
         ],
     ),
     "Transfer": (
@@ -72,8 +76,8 @@ _SKILLS: dict[str, tuple[str, list[dict[str, Any]]]] = {
         [{"candidates": 100, **_TWO}, {"candidates": 1000, **_TWO}, {"candidates": 10_000, **_TWO}],
     ),
 }
-# These skills are trained on another problem than they are scored on.
-_TRAINED_ON = {"Transfer": {"candidates": 50, **_TWO}}
+# These tasks are trained with fewer candidates than they are scored with.
+_TRAINING_CANDIDATES = {"TransferEasy": 50, "TransferMedium": 20, "TransferHard": 8}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -129,4 +133,5 @@ def _scored_on(task: Task) -> dict[str, Any]:
 
 
 def _trained_on(task: Task) -> dict[str, Any]:
-    return _TRAINED_ON.get(task.skill) or _scored_on(task)
+    arguments = _scored_on(task)
+    return arguments | {"candidates": _TRAINING_CANDIDATES.get(task.name, arguments["candidates"])}

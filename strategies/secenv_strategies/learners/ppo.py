@@ -7,19 +7,17 @@ def ppo(
     run: Any,
     envs: int = 64,
     learning_rate: float = 3e-3,
-    gae_lambda: float = 0.95,
+    gae_lambda: float = 1.0,
     entropy: float = 3e-3,
-    normalise_rewards: bool = True,
 ) -> None:
-    """Stable-Baselines3's PPO, with a [32, 32] network and a learning rate that falls to 0."""
+    """Stable-Baselines3's PPO, with a [32, 32] network, whole returns and normalised rewards."""
     from stable_baselines3 import PPO
     from stable_baselines3.common.vec_env import VecNormalize
 
     envs = max(1, min(envs, run.steps // (_ROLLOUT * 8)))  # a small budget still gets updates
-    env = run.make_sb3(envs)
     model = PPO(
         "MlpPolicy",
-        VecNormalize(env, norm_obs=False, gamma=1.0) if normalise_rewards else env,
+        VecNormalize(run.make_sb3(envs), norm_obs=False, gamma=1.0),
         learning_rate=lambda remaining: learning_rate * max(remaining, 0),
         n_steps=_ROLLOUT,
         batch_size=envs * _ROLLOUT // _MINIBATCHES,

@@ -5,14 +5,11 @@ import numpy as np
 _FRACTIONS = 3  # position, queue and hired, before the one-hot rank or the value
 
 
-def q_learning(
-    run: Any, envs: int = 64, bins: int = 10, decay: float = 0.5, greedy: float = 0.0
-) -> None:
+def q_learning(run: Any, envs: int = 64, bins: int = 10, decay: float = 0.5) -> None:
     """Tabular Q-learning on binned observations, with NumPy alone.
 
-    A cell's learning rate is its visits to the power of -`decay`. A share `greedy` of the episodes
-    is played by the table. In the others it hires blindly, at a rate that is drawn anew for each,
-    so that late states are reached too, however long an episode is.
+    A cell's learning rate is its visits to the power of -`decay`. It explores by hiring blindly,
+    at a rate that is drawn anew for each episode, so that it reaches the late states of long ones.
     """
     envs = max(1, min(envs, run.steps // 200))
     env, rng = run.make(envs), np.random.default_rng(run.seed)
@@ -26,15 +23,14 @@ def q_learning(
         seen = rest.argmax(axis=1) if ranks > 1 else (rest[:, 0] * shape[-1]).astype(int)
         return np.ravel_multi_index((*fractions.T, seen), shape, mode="clip")
 
-    def new_episodes() -> tuple[np.ndarray, np.ndarray]:
-        return rng.random(envs) < greedy, 10 ** rng.uniform(-3.5, -0.3, envs)
+    def hiring_rates() -> np.ndarray:
+        return 10 ** rng.uniform(-3.5, -0.3, envs)
 
     run.watch(lambda observations: q[cells(observations)].argmax(axis=1))
     now, playing = cells(env.reset()[0]), np.ones(envs, np.bool_)
-    by_table, hiring = new_episodes()
+    hiring = hiring_rates()
     for _ in range(run.steps // envs):
-        actions = np.where(by_table, q[now].argmax(axis=1), 0)
-        actions ^= rng.random(envs) < hiring
+        actions = (rng.random(envs) < hiring).astype(int)
         observations, rewards, over, _, _ = env.step(actions)
         following = cells(observations)
         targets = rewards + np.where(over, 0, q[following].max(axis=1))
@@ -46,4 +42,4 @@ def q_learning(
         q.flat[entries] += rate * (np.bincount(which, targets[playing]) / counts - q.flat[entries])
         now, playing = following, ~over  # the step after an episode's end only resets
         if over.any():
-            by_table, hiring = np.where(over, new_episodes(), (by_table, hiring))
+            hiring = np.where(over, hiring_rates(), hiring)
