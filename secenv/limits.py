@@ -4,7 +4,7 @@ Each comment is the limit's row in docs/scaling.md.
 """
 
 CANDIDATES = 10**9  # candidates
-SIMULATED_CANDIDATES = 10**7  # candidates, to simulate or in an environment
+SIMULATED_CANDIDATES = 10**7  # candidates, in an environment or a whole episode
 QUEUES = 10**5  # queues
 BEST = 10**4  # best
 VALUES = 2 * 10**6  # distinct values, or levels

@@ -197,7 +197,7 @@ class Problem:
             return (Pool(tuple(range(1, self.queues + 1)), self.hires),)
         return tuple(Pool((q,), quota) for q, quota in enumerate(self.quotas, 1))
 
-    @property
+    @functools.cached_property
     def max_quota(self) -> int:
         """The largest pool's quota: the length of a policy array's `hired` axis."""
         return max(self.quotas or (self.hires,))
@@ -212,6 +212,14 @@ class Problem:
             return prophet(distribution_of(self), self.candidates, self.hires, self.vacancy)
         taken = [w for w in sorted(self.weights, reverse=True)[: self.hires] if w > self.vacancy]
         return math.fsum([*taken, (self.hires - len(taken)) * self.vacancy])
+
+    @functools.cached_property
+    def _layout(self) -> Layout:
+        return Layout(
+            np.array(self.lengths, np.int64),
+            np.array([p for p, pool in enumerate(self.pools) for _ in pool.queues], np.int64),
+            np.array([pool.quota for pool in self.pools], np.int64),
+        )
 
     @functools.cached_property
     def _distribution(self) -> Distribution:
@@ -250,12 +258,8 @@ PROBLEM_ARGUMENTS = (*(field.name for field in dataclasses.fields(Problem)), "le
 
 
 def layout_of(problem: Problem) -> Layout:
-    pools = problem.pools
-    return Layout(
-        np.array(problem.lengths, np.int64),
-        np.array([p for p, pool in enumerate(pools) for _ in pool.queues], np.int64),
-        np.array([pool.quota for pool in pools], np.int64),
-    )
+    """Its arrays are shared, and must not be changed."""
+    return problem._layout
 
 
 def schedule_of(problem: Problem) -> Schedule:
@@ -332,10 +336,10 @@ def ratio_range(problem: Problem) -> tuple[float, float]:
     return least * problem.hires / problem.perfect, most * problem.hires / problem.perfect
 
 
-def queue_shares(problem: Problem) -> list[float]:
+def queue_fractions(problem: Problem) -> list[float]:
     """Each queue's fraction of n as n grows.
 
-    The default sizes stand for equal shares, whatever n leaves over, and whether or not they were
+    The default sizes stand for equal fractions, whatever n leaves over, and even if they were
     spelled out: the two problems are equal, so their limits must be.
     """
     if problem.queue_sizes == even_split(problem.candidates, problem.queues):

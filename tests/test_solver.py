@@ -11,6 +11,7 @@ from hypothesis import given
 
 import secenv
 from secenv import Problem, solve
+from secenv._support.jit import kernel
 
 NEVER = None
 KNOWN = [
@@ -155,3 +156,44 @@ def test_a_pass_cut_into_runs_gives_the_same_bits(problem, monkeypatch):
     in_one_run = figures()
     monkeypatch.setattr("secenv.theory.passes._STEPS_A_RUN", 20)
     assert figures() == in_one_run
+
+
+def test_small_work_in_python_gives_the_bits_of_compiled_code(monkeypatch):
+    def figures(problem):
+        report = secenv.explain(problem, "one-over-e")
+        return solve(problem).prices.tolist(), report.ratio, report.optimum, report.loss.tolist()
+
+    problems = [
+        Problem(60, 3, 2, 40),
+        Problem(30, hires=2, payoffs=(1, 3)),
+        Problem(9, values=(3, 1)),
+    ]
+    found = []
+    for way in ("_function", "_compiled"):
+        monkeypatch.setattr(kernel, "for_work", lambda self, *work, way=way: getattr(self, way))
+        found.append([figures(problem) for problem in problems])
+    assert found[0] == found[1]
+
+
+def test_many_hires_and_ranks_keep_their_thresholds():
+    """Against the plain recursion in 60 digits, which has no merge."""
+    n, hires, best = 400, 30, 45
+    with localcontext(prec=60):
+        gain, value = [Decimal(1)] * best + [Decimal(0)], [Decimal(0)] * (hires + 1)
+        wanted = np.full((hires, best), n + 1)
+        for i in range(n, 0, -1):
+            for j in range(hires):
+                leads = [g + value[j + 1] - value[j] for g in gain[: min(i, best)]]
+                wanted[j, [k for k, lead in enumerate(leads) if lead > 1e-40]] = i
+                value[j] += sum((lead for lead in leads if lead > 0), Decimal(0)) / i
+            gain = [((k + 1) * gain[k + 1] + (i - k - 1) * gain[k]) / i for k in range(best)] + [0]
+    problem = Problem(n, hires=hires, best=best)
+    assert solve(problem).thresholds[0].tolist() == wanted.tolist()
+    assert secenv.certify(problem, solve(problem).thresholds).valid
+
+
+def test_where_everyone_is_worth_the_same_ties_pass_until_a_hire_is_needed():
+    n = 400
+    hired, rank = np.ogrid[:n, 1 : n + 1]
+    wanted = np.maximum(hired + 1, rank)  # with j hired, the last n - j positions
+    assert solve(Problem(n, hires=n, best=n)).thresholds[0].tolist() == wanted.tolist()

@@ -4,6 +4,8 @@ import contextlib
 import dataclasses
 from collections.abc import Iterator
 
+COMPILING = "compiling"  # the label of a wait that only a first run has
+
 
 @dataclasses.dataclass(eq=False)
 class Stage:

@@ -26,7 +26,7 @@ from secenv.cli._signals import stopping_on_signals
 from secenv.errors import InputError, PluginError, SecenvNote, SecenvWarning
 
 app = typer.Typer(
-    help="The benchmark for online selection in which the optimum is known.",
+    help="Secretary problems: find the best rule, score a strategy, or benchmark a learner.",
     epilog="Start with: secenv tournament q2j2k2",
     add_completion=False,
     no_args_is_help=True,

@@ -41,7 +41,7 @@ def solve(
     elif candidates is None and not limit:
         raise InputError("there is no problem to solve; give -n 100, or a config such as q2j2k2")
     elif candidates is None and (queue_sizes or interviews):
-        raise InputError("--queue-sizes and --interviews are shares of n; give -n too")
+        raise InputError("--queue-sizes and --interviews are fractions of n; give -n too")
     else:
         problem = make_problem({"candidates": _LARGE} | fields)
     if limit:

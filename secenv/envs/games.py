@@ -18,7 +18,7 @@ from secenv.envs.state import HIRE, PASS, Reward, Rules, make_moves, new_state
 from secenv.errors import InputError, UnknownArgument
 from secenv.problem import PROBLEM_ARGUMENTS, Problem, require_problem, schedule_of
 from secenv.simulation.orders import require_playable
-from secenv.simulation.value_draws import value_draws
+from secenv.simulation.value_draws import columns_of_grades, value_draws
 from secenv.theory.columns import gains
 
 _OPTIONS = ["problem", "observation", "max_rank", "reward", "skip", "info", "render_mode"]
@@ -99,9 +99,7 @@ class Games:
     def draw_cards(self, rng: np.random.Generator) -> np.ndarray:
         """The cards of a whole episode."""
         if self.problem.values:
-            return np.searchsorted(
-                self.rules.draws.edges, rng.random(self.problem.candidates), "right"
-            )
+            return columns_of_grades(self.rules.draws, rng.random(self.problem.candidates)) + 1
         return rng.permutation(self.problem.candidates) + 1
 
     def set_next_cards(self, cards: np.ndarray, which: Any = slice(None)) -> None:

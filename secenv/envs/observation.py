@@ -115,7 +115,8 @@ def encode(observer: Observer, views: np.ndarray) -> np.ndarray:
 
 @kernel
 def _fill_indices(views: np.ndarray, columns: int, out: np.ndarray) -> None:
-    for row, view in enumerate(views):
+    for row in range(len(views)):
+        view = views[row]
         out[row, 0] = view["queue"] - 1
         out[row, 1] = view["position"] - 1
         out[row, 2] = view["hired"]
@@ -126,7 +127,8 @@ def _fill_indices(views: np.ndarray, columns: int, out: np.ndarray) -> None:
 def _fill_features(
     views: np.ndarray, lengths: np.ndarray, quotas: np.ndarray, values: np.ndarray, out: np.ndarray
 ) -> None:
-    for row, view in enumerate(views):
+    for row in range(len(views)):
+        view = views[row]
         q = view["queue"] - 1
         out[row, 0] = view["position"] / max(lengths[q], 1)
         out[row, 1] = q / len(lengths)

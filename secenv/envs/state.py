@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secenv._support.jit import helper, kernel, specialised
+from secenv._support.jit import helper, kernel
 from secenv.envs.observation import VIEW
 from secenv.problem import Problem, Schedule
 from secenv.simulation.orders import insert_leader, uniform
@@ -96,7 +96,7 @@ def make_moves(moves: np.ndarray, rules: Rules, state: GameState) -> None:
     moves = np.ascontiguousarray(moves, np.int64)
     card = state.decks.dtype
     if card not in _kernels:
-        _kernels[card] = specialised(_make_moves, moves, rules, state)
+        _kernels[card] = _make_moves.specialised(moves, rules, state)
     _kernels[card](moves, rules, state)
 
 

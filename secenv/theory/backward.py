@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secenv._support.jit import helper, kernel, kernel_for
+from secenv._support.jit import helper, kernel
 from secenv._support.progress import stage
 from secenv.policies import require_table_size
 from secenv.problem import Layout, Problem, layout_of
@@ -46,8 +46,10 @@ class _Scratch(NamedTuple):
     sorted_gain: np.ndarray
 
 
-def backward_pass(problem: Problem, columns: Columns, keep_history: bool = False) -> BackwardPass:
-    """Run the recursion, in the number type of `columns`."""
+def backward_pass(
+    problem: Problem, columns: Columns, keep_history: bool = False, most: float = np.inf
+) -> BackwardPass:
+    """Run the recursion in the number type of `columns`, or until a price passes `most`."""
     layout, count, number = layout_of(problem), len(columns.mass), columns.gain.dtype
     interviews = sum(problem.lengths) if keep_history else 0
     queues = problem.queues if columns.ranked and columns.falling else 0
@@ -61,10 +63,12 @@ def backward_pass(problem: Problem, columns: Columns, keep_history: bool = False
     columns = columns._replace(gain=columns.gain.copy())
     sorted_gain = columns.gain if columns.falling else columns.gain.copy()
     scratch = _Scratch(np.zeros(thresholds.shape[:2], np.int64), np.arange(count), sorted_gain)
-    go_back, tie = kernel_for(_go_back, number), 0 if number.hasobject else TIE
+    steps, tie = problem.max_quota + count, 0 if number.hasobject else TIE
+    go_back = _go_back.for_work(steps * sum(problem.lengths), number)
     with stage("solving") as progress:
-        for last, first in position_ranges(problem, problem.max_quota + count, progress):
-            go_back(columns, layout, found, scratch, tie, last, first)
+        for last, first in position_ranges(problem, steps, progress):
+            if go_back(columns, layout, found, scratch, tie, most, last, first):
+                break
     # Only rank 1 arises at position 1, and no later drop has closed its run of positions.
     thresholds[:, :, 0][scratch.ranks_hired > 0] = 1
     return found
@@ -77,23 +81,24 @@ def _go_back(
     found: BackwardPass,
     scratch: _Scratch,
     tie: float,
+    most: float,
     last: int,
     first: int,
-) -> None:
-    """Take `columns` and `found` back over the positions from `last` to `first`."""
+) -> bool:
+    """Take `columns` and `found` back from position `last` to `first`. True if that is all."""
     lengths, pool, quota = layout
     prices, thresholds, history = found
     row, mass, _, ranked, falling = columns
     ranks_hired, order, gain = scratch
     zero = mass[0] * 0
-    t = 0
+    t, shortest = 0, lengths[0]
     for length in lengths:
-        t += min(length, last)
+        t, shortest = t + min(length, last), min(shortest, length)
     for i in range(last, first - 1, -1):
         count, total = extent(ranked, len(mass), i)
-        per_mass = (zero + 1) / total
         if not falling:
             _sort_gains(row, count, order, gain)
+        hiring = False
         for q in range(len(lengths) - 1, -1, -1):
             if lengths[q] < i:
                 continue
@@ -108,7 +113,7 @@ def _go_back(
                     rise += mass[k] * (gain[k] - price)
                     mass_above += mass[k]
                     k += 1
-                prices[p, j], ceiling = price + rise * per_mass, price
+                prices[p, j], ceiling = price + rise / total, price
                 if len(history):
                     history[t, j] = price
                 if len(thresholds):
@@ -118,8 +123,16 @@ def _go_back(
                     for rank in range(hired, ranks_hired[q, j]):
                         thresholds[q, j, rank] = i + 1
                     ranks_hired[q, j] = hired
+            if k:
+                hiring = True
+                if prices[p, quota[p] - 1] > most:
+                    return True
+        # Further back, such gains only fall, so once all are passed they always are.
+        if not hiring and len(thresholds) and i <= shortest and not len(history):
+            return True
         if ranked:
             step_back(row, i)
+    return False
 
 
 @helper

@@ -20,7 +20,7 @@ from secenv.values import as_typed, odds_as_fractions
 
 
 class Columns(NamedTuple):
-    """The columns at one position; at first, the last. A backward pass changes `gain` in place.
+    """The columns at one position; at first, the last. A backward pass changes a copy of `gain`.
 
     Attributes:
         gain: Each column's, and last that of all further ranks.
@@ -37,8 +37,9 @@ class Columns(NamedTuple):
     falling: bool
 
 
+@functools.lru_cache(maxsize=4)
 def columns_of(problem: Problem, unit: float = 1.0) -> Columns:
-    """The game's columns in floats, with gains in multiples of `unit`."""
+    """The game's columns in floats, with gains in multiples of `unit`. They are shared."""
     if not problem.values:
         return _rank_columns(problem, lambda amount: amount / unit)
     values, odds = distribution_of(problem)
@@ -117,7 +118,7 @@ def chances_by_position(problem: Problem, columns: Columns) -> np.ndarray:
 
 def _rank_columns(problem: Problem, number: Callable[[float], Any]) -> Columns:
     gain = last_row(problem, [number(weight) for weight in problem.weights])
-    mass = gain[:-1] * 0 + 1  # ones, in the same type of number
+    mass = np.full(problem.best, gain[-1] + 1)  # ones, in the same type of number
     return Columns(gain, mass, number(problem.vacancy), True, not problem.payoffs)
 
 

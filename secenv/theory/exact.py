@@ -66,7 +66,7 @@ def score(problem: Problem, policy: ArrayPolicy) -> Score:
     layout, arrays = layout_of(problem), policy_arrays(policy, problem)
     ranks_alone = problem.values and isinstance(policy, Thresholds)
     columns = (columns_for_ranks_alone if ranks_alone else columns_of)(problem, problem.perfect)
-    count = len(columns.mass)
+    columns, count = columns._replace(gain=columns.gain.copy()), len(columns.mass)
     rising = isinstance(policy, Thresholds) and _rise_with_the_rank(policy)
     ranks_hired = np.full((problem.queues if rising else 0, problem.max_quota), arrays.width)
     scratch = _Scratch(ranks_hired, *np.zeros((2, max(count, arrays.width) + 1)))
@@ -76,9 +76,10 @@ def score(problem: Problem, policy: ArrayPolicy) -> Score:
         steps = problem.max_quota * max(count, arrays.width)
 
     value = (layout.quota[:, None] - np.arange(problem.max_quota + 1)).clip(0) * columns.vacancy
+    go_back = _go_back.for_work(steps * sum(problem.lengths))
     with stage("scoring") as progress:
         for last, first in position_ranges(problem, steps, progress):
-            _go_back(columns, layout, arrays, scratch, value, last, first)
+            go_back(columns, layout, arrays, scratch, value, last, first)
     return Score(math.fsum(value[:, 0]), optimum)
 
 
@@ -123,6 +124,7 @@ def _go_back(
         t += min(length, last)
     for i in range(last, first - 1, -1):
         count, total = extent(ranked, len(mass), i)
+        per_mass = 1 / total
         if ranked or i == last:
             for k in range(min(i, width) if ranked else count):
                 own_mass = mass[k] if k < further else 1.0
@@ -155,6 +157,6 @@ def _go_back(
                         for k in range(count, told_apart):
                             rise -= table[t, j, k] * price
                         rise -= table[t, j, width] * (i - told_apart) * price
-                value[p, j] += rise / total
+                value[p, j] += rise * per_mass
         if ranked:
             step_back(gain, i)

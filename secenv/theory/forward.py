@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from secenv._support.jit import kernel, kernel_for
+from secenv._support.jit import kernel
 from secenv.policies import ArrayPolicy, as_table, require_table_size
 from secenv.problem import Problem, layout_of
 
@@ -32,7 +32,9 @@ def reach_chances(problem: Problem, hiring: np.ndarray) -> np.ndarray:
     reached = np.zeros_like(hiring)
     now = np.zeros((len(quota), problem.max_quota + 1), hiring.dtype)
     now[:, 0] = 1
-    kernel_for(_reach, hiring.dtype)(hiring, pool[problem.schedule()[0] - 1], quota, now, reached)
+    _reach.for_work(hiring.size, hiring.dtype)(
+        hiring, pool[problem.schedule()[0] - 1], quota, now, reached
+    )
     return reached
 
 

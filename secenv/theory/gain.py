@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from secenv._support.jit import helper, kernel, kernel_for
+from secenv._support.jit import helper, kernel
 from secenv.policies import require_table_size
 from secenv.problem import Problem
 from secenv.values import Distribution, chances_above
@@ -21,7 +21,7 @@ def gain_table(problem: Problem, row: np.ndarray) -> np.ndarray:
     """Every position's row, from the last one. Shape (longest queue, K + 1)."""
     require_table_size(max(problem.lengths) * len(row))
     table = np.zeros((max(problem.lengths), len(row)), row.dtype)
-    kernel_for(_fill, row.dtype)(table, row.copy())
+    _fill.for_work(table.size, row.dtype)(table, row.copy())
     return table
 
 
@@ -29,6 +29,9 @@ def last_row(problem: Problem, weights: Sequence[Any], from_top: bool = False) -
     """The row at the longest queue's last position, in the number type of `weights`."""
     n, m = problem.candidates, max(problem.lengths)
     one = weights[0] * 0 + 1
+    if m == n:  # everyone has been seen, so a rank is the true one
+        row = np.array([*weights, one * 0])
+        return row - row[0] if from_top else row
     return direct_row(weights, lambda placed, seen: (m - seen) * one / (n - placed), from_top)
 
 
@@ -65,15 +68,23 @@ def expected_order_statistics(distribution: Distribution, count: int) -> np.ndar
     """
     values = distribution.values
     steps_by_count = np.zeros(count + 1)
-    _add_binomials(-np.diff(values), chances_above(distribution.odds)[1:-1], steps_by_count)
+    _add_binomials(
+        -np.diff(values),
+        chances_above(distribution.odds)[1:-1],
+        np.empty(count + 1),
+        steps_by_count,
+    )
     return values[-1] + steps_by_count[::-1].cumsum()[-2::-1]
 
 
 @kernel
-def _add_binomials(steps: np.ndarray, chances: np.ndarray, out: np.ndarray) -> None:
+def _add_binomials(
+    steps: np.ndarray, chances: np.ndarray, terms: np.ndarray, out: np.ndarray
+) -> None:
     """Add steps[l] P(Binomial(n, chances[l]) = s) to out[s], going outwards from each mode."""
-    n, terms = len(out) - 1, np.empty(len(out))
-    for level, p in enumerate(chances):
+    n = len(out) - 1
+    for level in range(len(chances)):
+        p = chances[level]
         low = high = min(int((n + 1) * p), n)
         terms[low] = 1.0
         while high < n and terms[high] > 1e-20:
@@ -82,18 +93,18 @@ def _add_binomials(steps: np.ndarray, chances: np.ndarray, out: np.ndarray) -> N
         while low > 0 and terms[low] > 1e-20:
             terms[low - 1] = terms[low] * low / (n - low + 1) * (1 - p) / p
             low -= 1
-        scale = steps[level] / terms[low : high + 1].sum()
+        total = 0.0
         for s in range(low, high + 1):
-            out[s] += scale * terms[s]
+            total += terms[s]
+        for s in range(low, high + 1):
+            out[s] += steps[level] / total * terms[s]
 
 
 @helper
 def step_back(row: np.ndarray, i: int) -> None:
     """Turn the row of position i into that of position i - 1."""
-    # One division, which no later step has to wait for. The sum keeps the type of number.
-    per_position = (row[-1] * 0 + 1) / i
     for k in range(min(len(row), i) - 1):
-        row[k] += (row[k + 1] - row[k]) * ((k + 1) * per_position)
+        row[k] += (row[k + 1] - row[k]) * (k + 1) / i
 
 
 @kernel

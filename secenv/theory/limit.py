@@ -1,4 +1,4 @@
-"""The optimum as n goes to infinity, with queues keeping their shares of the candidates.
+"""The optimum as n goes to infinity, with queues keeping their fractions of the candidates.
 
 With x = i / n, u = ln x, and A(x) queues of the pool still interviewing, the recursions for the
 gains and the prices (see `gain` and `backward`) become
@@ -21,7 +21,7 @@ from secenv._checks import require_at_most
 from secenv._support.jit import kernel
 from secenv._support.progress import stage
 from secenv.errors import InputError
-from secenv.problem import Problem, largest_amount, queue_shares, require_problem, rounds_lasted
+from secenv.problem import Problem, largest_amount, queue_fractions, require_problem, rounds_lasted
 from secenv.theory.gain import direct_row
 from secenv.theory.solver import SATURATED
 
@@ -48,8 +48,8 @@ def solve_limit(problem: Problem) -> Limit:
             "a game by value has no limit to find: as n grows, every hire is of the best value, "
             "and the ratio is 1; solve a finite n"
         )
-    shares = _shares(problem)
-    pools = [(tuple(shares[q - 1] for q in pool.queues), pool.quota) for pool in problem.pools]
+    fractions = _fractions(problem)
+    pools = [(tuple(fractions[q - 1] for q in pool.queues), pool.quota) for pool in problem.pools]
     size = sum(quota for _, quota in set(pools)) * problem.best
     hint = "solve a large finite n instead"
     require_at_most("hires x best, for a limit,", size, limits.ODE_THRESHOLDS, hint)
@@ -65,11 +65,11 @@ def solve_limit(problem: Problem) -> Limit:
     return Limit(value * unit / problem.perfect, None if problem.payoffs else thresholds)
 
 
-def _shares(problem: Problem) -> list[float]:
+def _fractions(problem: Problem) -> list[float]:
     """The fraction of n that each queue interviews."""
-    n, shares = problem.candidates, queue_shares(problem)
-    level = rounds_lasted(shares, problem.interviews / n) if problem.interviews else 1.0
-    return [min(share, level) for share in shares]
+    n, fractions = problem.candidates, queue_fractions(problem)
+    level = rounds_lasted(fractions, problem.interviews / n) if problem.interviews else 1.0
+    return [min(fraction, level) for fraction in fractions]
 
 
 @functools.lru_cache(maxsize=256)
@@ -114,17 +114,21 @@ def _solve_pool(
     return math.fsum(prices + 1 if from_top else prices), thresholds
 
 
-@kernel
 def _slope(u: float, y: np.ndarray, active: int, best: int) -> np.ndarray:
     """y holds a row of gains, then the prices."""
     slope = np.zeros(len(y))
+    _fill_slope.for_work(best * len(y))(y, active, best, slope)
+    return slope
+
+
+@kernel
+def _fill_slope(y: np.ndarray, active: int, best: int, slope: np.ndarray) -> None:
     for k in range(best):
         slope[k] = (k + 1) * (y[k] - y[k + 1])
     for j in range(best + 1, len(y)):
         ceiling = y[j + 1] if j + 1 < len(y) else np.inf
         for k in range(best):
             slope[j] -= active * (min(max(y[k], y[j]), ceiling) - y[j])
-    return slope
 
 
 def _resolution(best: int, from_top: bool) -> float:

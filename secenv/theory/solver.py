@@ -69,9 +69,10 @@ def solve(problem: Problem, *, ranks_only: bool = False) -> Solution:
     unit = _unit(problem)
     by_ranks_alone = ranks_only and problem.values
     columns = (columns_for_ranks_alone if by_ranks_alone else columns_of)(problem, unit)
-    found = backward_pass(problem, columns)
+    can_saturate = problem.weights and columns.falling and columns.vacancy < SATURATED
+    found = backward_pass(problem, columns, most=SATURATED if can_saturate else math.inf)
     value = math.fsum(found.prices.flat)
-    if problem.weights and columns.falling and found.prices.max() > SATURATED > columns.vacancy:
+    if can_saturate and found.prices.max() > SATURATED:
         # With large K, gains and prices both round to w_1, and only their shortfalls differ.
         found = backward_pass(problem, columns_from_top(problem, unit))
         value = math.fsum([*found.prices.flat, problem.hires])
