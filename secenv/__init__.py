@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from secenv.envs.observation import Observer
     from secenv.loading.hookspecs import hookimpl
     from secenv.loading.models.kinds import from_model
+    from secenv.loading.models.recurrent import from_recurrent
     from secenv.report.saving import write_report
     from secenv.scoring.conformance import check
     from secenv.scoring.exact import evaluate, explain, tabulate
@@ -35,6 +36,7 @@ _LAZY = {
     "evaluate": "scoring.exact",
     "explain": "scoring.exact",
     "from_model": "loading.models.kinds",
+    "from_recurrent": "loading.models.recurrent",
     "gains": "theory.columns",
     "hookimpl": "loading.hookspecs",
     "run_tournament": "tournament.run",
@@ -67,6 +69,7 @@ __all__ = [
     "evaluate",
     "explain",
     "from_model",
+    "from_recurrent",
     "gains",
     "hookimpl",
     "run_tournament",

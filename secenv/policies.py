@@ -44,7 +44,14 @@ class Rule:
 
 
 class Agent(abc.ABC):
-    """A policy with memory. It is simulated, never scored exactly."""
+    """A policy with memory. It is simulated, never scored exactly.
+
+    Attributes:
+        skip_past: With r, it is asked only about ranks up to r, and the others are passed for it.
+            That makes large n far quicker.
+    """
+
+    skip_past: int | None = None
 
     def reset(self, rng: np.random.Generator) -> None:  # noqa: B027
         """Forget the last episode. Take all randomness from `rng`."""

@@ -45,6 +45,7 @@ def write(tmp_path):
 def cli(capfd, monkeypatch):
     """Run the command in this process, which is much quicker than starting one."""
     monkeypatch.setattr("secenv.report.progress._LOG_EVERY", 3600)  # or a slow machine would show
+    monkeypatch.setattr("secenv.report.progress._is_compiling", lambda: False)
 
     def run(*args):
         monkeypatch.setattr(sys, "argv", ["secenv", *map(str, args)])

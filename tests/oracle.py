@@ -4,7 +4,6 @@ import itertools
 import math
 from fractions import Fraction
 
-import numpy as np
 from hypothesis import strategies as st
 
 from secenv import Problem, State
@@ -57,12 +56,6 @@ def ratio_on(problem, order, rule):
 
 def orders(problem):
     return itertools.permutations(range(1, problem.candidates + 1))
-
-
-def tournament_orders(problem, seed, episodes):
-    """The true ranks, in arrival order, of a tournament's first episodes."""
-    scores = np.random.default_rng(seed).random((episodes, problem.candidates))
-    return scores.argsort().argsort() + 1
 
 
 def mean_ratio(problem, rule):

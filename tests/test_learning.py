@@ -20,6 +20,7 @@ from stable_baselines3.common.vec_env import VecNormalize
 import secenv
 from secenv import Problem, SecenvWarning, evaluate
 from secenv.learn import ExactScoreCallback, SecretaryVecEnv, train
+from secenv.simulation.orders import draw_episodes
 
 SMALL, MAIN = Problem(5, 2, 2, 2), Problem(100, 2, 2, 2)
 ID = "secenv:Secretary-v0"
@@ -88,7 +89,7 @@ def test_a_recurrent_model_is_simulated_with_its_memory():
             ratios.append(info["ratio"])
         return np.mean(ratios)
 
-    orders = oracle.tournament_orders(SMALL, seed=0, episodes=100)
+    ((_, orders),) = draw_episodes(SMALL, 0, 0, 100)
     for _ in range(20):  # large random weights, until memory makes a difference
         for weights in model.policy.parameters():
             torch.nn.init.normal_(weights)

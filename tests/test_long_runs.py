@@ -53,7 +53,9 @@ def until(condition):
 
 
 def without_progress(errors):
-    return "".join(line for line in errors.splitlines(True) if not re.search(r"after \d+ s", line))
+    return "".join(
+        line for line in errors.splitlines(True) if not re.search(r"after \d+ s|compiling", line)
+    )
 
 
 def alive(processes):
@@ -195,6 +197,11 @@ def test_dask_gives_the_same_bits_and_redoes_a_lost_workers_share(cli, run, clus
     assert process.communicate(timeout=120)[0] == cli(*command).out
     everyone = [p for nanny in nannies for p in psutil.Process(nanny.pid).children(recursive=True)]
     assert not [p for p in alive(everyone) if "worker_process" in " ".join(p.cmdline())]
+
+
+def test_the_suite_runs_on_dask(cluster):
+    settings = {"learners": "q-learning", "tasks": "Paper", "seeds": 1, "steps": 5000}
+    assert secenv.suite.run(**settings, scheduler=cluster[0]) == secenv.suite.run(**settings)
 
 
 def test_dask_isolates_faults_and_takes_lambdas(cluster):

@@ -13,7 +13,7 @@ import secenv
 from secenv import Problem, SecenvWarning, Table, run_tournament
 from secenv.simulation.batches import play_arrays, play_stepwise
 from secenv.simulation.moments import Moments, interval_half_width, moments
-from secenv.simulation.orders import draw_orders, ranks_so_far
+from secenv.simulation.orders import draw_episodes, ranks_so_far
 from secenv.tournament import standings
 
 MAIN = Problem(100, 2, 2, 2)
@@ -44,7 +44,7 @@ def test_each_simulated_episode_is_what_the_rules_give(problem, seed):
     rng = np.random.default_rng(seed)
     table = rng.integers(0, 2, (sum(problem.lengths), problem.max_quota, rng.integers(1, 5)))
     thresholds = rng.integers(1, 8, (problem.queues, problem.max_quota, rng.integers(1, 5)))
-    ((_, scores),) = draw_orders(problem.candidates, seed, 3, 13)
+    ((_, scores),) = draw_episodes(problem, seed, 3, 13)
     orders = scores.argsort().argsort() + 1
     assert ranks_so_far(problem, scores).tolist() == [
         oracle.ranks_so_far(problem, o) for o in orders

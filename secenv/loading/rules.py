@@ -13,9 +13,9 @@ from secenv.policies import Rule, Table
 from secenv.problem import Problem, State, ValueState, layout_of
 from secenv.simulation.stepwise import (
     hiring_chance,
+    largest_rank_told_apart,
     play,
     random_sights,
-    require_meaningful_max_rank,
 )
 
 _PROBES = 50_000  # states asked again, at random and then in episodes
@@ -43,10 +43,9 @@ class _Situation(NamedTuple):
 
 def rule_table(rule: Rule, problem: Problem) -> Table:
     """Raises `NoExactScore` if there are too many states, or if the rule has memory."""
-    require_meaningful_max_rank(rule, problem)
     width = len(problem.values) if problem.values else max(problem.lengths)
-    if rule.max_rank is not None:
-        width = min(width, rule.max_rank + 1)
+    if (max_rank := largest_rank_told_apart(rule, problem)) is not None:
+        width = min(width, max_rank + 1)
     _require_few_states(problem, width)
     table = np.zeros((sum(problem.lengths), problem.max_quota, width))
     with stage("tabulating the rule") as progress:

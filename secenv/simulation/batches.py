@@ -1,18 +1,26 @@
 """Playing policies on real episodes, many at a time."""
 
-from collections.abc import Iterator, Sequence
+import abc
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from secenv.policies import Agent, ArrayPolicy, Rule, Thresholds, policy_arrays
+from secenv.policies import Agent, ArrayPolicy, PolicyArrays, Rule, policy_arrays
 from secenv.problem import Problem, schedule_of
-from secenv.simulation.by_rank import ArrivalFinder, choose_by_rank, pay_ranks
-from secenv.simulation.by_value import choose_by_value, pay_values
-from secenv.simulation.orders import draw_orders, ranks_so_far
+from secenv.simulation.best_first import draw_arrivals, episode_cost
+from secenv.simulation.by_rank import (
+    ArrivalFinder,
+    choose_by_rank,
+    hires_anyone,
+    interviews_before_any_hire,
+)
+from secenv.simulation.by_value import choose_by_value
+from secenv.simulation.orders import COINS, draw_episodes, ranks_so_far, stream_key
+from secenv.simulation.paying import Payer, rank_bins
 from secenv.simulation.quotas import Hires, no_hires
-from secenv.simulation.stepwise import play
-from secenv.simulation.value_draws import value_draws, values_of
+from secenv.simulation.stepwise import largest_rank_told_apart, play
+from secenv.simulation.value_draws import columns_of_grades
 
 
 class Played(NamedTuple):
@@ -22,34 +30,22 @@ class Played(NamedTuple):
     rank_counts: np.ndarray  # (rank_bins + 1,): the hires of each true rank; zero by value
 
 
-def rank_bins(problem: Problem) -> int:
-    """How many true ranks are counted one by one. A further bin holds the rest."""
-    return 0 if problem.values else min(problem.candidates, max(10, min(problem.best, 50)))
+class BatchAgent(Agent):
+    """An agent that can also play many episodes at once."""
+
+    @abc.abstractmethod
+    def play_batch(self, problem: Problem, cards: np.ndarray, rng: np.random.Generator) -> Hires:
+        """`cards` has a row an episode: true ranks, or the columns of values, counted from 1."""
 
 
 def play_arrays(
     problem: Problem, policies: Sequence[ArrayPolicy], seed: int, start: int, stop: int
 ) -> Iterator[Played]:
     """Play episodes `start` to `stop` with all of `policies`, and yield them in batches."""
-    schedule, payer = schedule_of(problem), _Payer(problem)
     arrays = [policy_arrays(policy, problem) for policy in policies]
-    sees_ranks = [isinstance(policy, Thresholds) or not problem.values for policy in policies]
-    ranking = [policy for policy, ranks in zip(arrays, sees_ranks, strict=True) if ranks]
-    finder = ArrivalFinder(problem, ranking) if ranking else None
-    hires_anyone = [bool(policy.table[:, :, policy.width :].any()) for policy in arrays]
-    key = np.random.SeedSequence(seed, spawn_key=(0,)).generate_state(1, np.uint64)[0]
-    for first, scores in draw_orders(problem.candidates, seed, start, stop):
-        arrivals = finder.find(scores) if finder else None
-        ratios = np.empty((len(arrays), len(scores)))
-        counts = np.zeros((len(arrays), rank_bins(problem) + 1), np.int64)
-        hires = no_hires(len(scores), problem)
-        for s, policy in enumerate(arrays):
-            if arrivals and sees_ranks[s]:
-                choose_by_rank(arrivals, schedule, policy, hires_anyone[s], key, first, hires)
-            else:
-                choose_by_value(scores, payer.draws, schedule, policy, key, first, hires)
-            ratios[s] = payer.ratios(scores, hires, counts[s])
-        yield Played(ratios, counts)
+    if all(episode_cost(problem, policy) < problem.candidates for policy in arrays):
+        return _play_best_first(problem, arrays, seed, start, stop)
+    return _play_whole_episodes(problem, arrays, seed, start, stop)
 
 
 def play_stepwise(
@@ -61,32 +57,68 @@ def play_stepwise(
     stop: int,
 ) -> Played:
     """Play a policy that is Python code, on the same episodes as `play_arrays`."""
-    payer, length = _Payer(problem), sum(problem.lengths)
+    payer, length = Payer(problem), sum(problem.lengths)
     ratios, counts = np.zeros(stop - start), np.zeros(rank_bins(problem) + 1, np.int64)
-    for first, scores in draw_orders(problem.candidates, seed, start, stop):
+    batches: Iterable[tuple[int, np.ndarray]] = draw_episodes(problem, seed, start, stop)
+    if isinstance(policy, BatchAgent) and stop > start:
+        grades = np.concatenate([grades.copy() for _, grades in batches])
+        cards = columns_of_grades(payer.draws, grades) + 1 if problem.values else grades
+        return Played(payer.ratios(grades, policy.play_batch(problem, cards, rng), counts), counts)
+    depth = largest_rank_told_apart(policy, problem)
+    finder = None if depth is None else ArrivalFinder(problem, depth)
+    for first, grades in batches:
         if problem.values:
-            shown = values_of(payer.draws, scores[:, :length])
+            shown = payer.draws.values[columns_of_grades(payer.draws, grades[:, :length])]
         else:
-            shown = ranks_so_far(problem, scores)
-        hires = no_hires(len(scores), problem)
+            shown = finder.capped_ranks(grades) if finder else ranks_so_far(problem, grades)
+        hires = no_hires(len(grades), problem)
         for e, interviews in enumerate(play(policy, problem, shown, rng)):
             hires.total[e] = len(interviews)
             hires.interviews[e, : len(interviews)] = interviews
-        ratios[first - start :][: len(scores)] = payer.ratios(scores, hires, counts)
+        ratios[first - start :][: len(grades)] = payer.ratios(grades, hires, counts)
     return Played(ratios, counts)
 
 
-class _Payer:
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._weights = problem, np.array(problem.weights)
-        self.draws = value_draws(problem)
+def _play_best_first(
+    problem: Problem, policies: list[PolicyArrays], seed: int, start: int, stop: int
+) -> Iterator[Played]:
+    payer, key, length = Payer(problem), stream_key(seed, COINS), sum(problem.lengths)
+    for first, arrivals, schedule, true_ranks in draw_arrivals(
+        problem, policies, seed, start, stop
+    ):
+        episodes = len(arrivals.starts) - 1
+        played, hires = _unplayed(problem, len(policies), episodes), no_hires(episodes, problem)
+        for s, policy in enumerate(policies):
+            choose_by_rank(arrivals, schedule, policy, False, length, key, first, hires)
+            played.ratios[s] = payer.ratios(true_ranks, hires, played.rank_counts[s])
+        yield played
 
-    def ratios(self, scores: np.ndarray, hires: Hires, rank_counts: np.ndarray) -> np.ndarray:
-        """Each episode's ratio. By rank, the hires' true ranks are added to `rank_counts`."""
-        problem = self._problem
-        earned = (problem.hires - hires.total) * problem.vacancy
-        if problem.values:
-            pay_values(scores, self.draws, hires, earned)
-        else:
-            pay_ranks(scores, hires, self._weights, earned, rank_counts)
-        return earned / problem.perfect
+
+def _play_whole_episodes(
+    problem: Problem, policies: list[PolicyArrays], seed: int, start: int, stop: int
+) -> Iterator[Played]:
+    payer, key, schedule = Payer(problem), stream_key(seed, COINS), schedule_of(problem)
+    sees_ranks = [len(policy.thresholds) > 0 or not problem.values for policy in policies]
+    sees_all, length = list(map(hires_anyone, policies)), len(schedule.queue)
+    finder = None
+    if ranking := [policy for policy, ranks in zip(policies, sees_ranks, strict=True) if ranks]:
+        quiet = min(interviews_before_any_hire(policy, schedule.position) for policy in ranking)
+        finder = ArrivalFinder(problem, max(policy.width for policy in ranking), quiet)
+    for first, grades in draw_episodes(problem, seed, start, stop):
+        arrivals = finder.find(grades) if finder else None
+        played, hires = (
+            _unplayed(problem, len(policies), len(grades)),
+            no_hires(len(grades), problem),
+        )
+        for s, policy in enumerate(policies):
+            if arrivals and sees_ranks[s]:
+                choose_by_rank(arrivals, schedule, policy, sees_all[s], length, key, first, hires)
+            else:
+                choose_by_value(grades, payer.draws, schedule, policy, key, first, hires)
+            played.ratios[s] = payer.ratios(grades, hires, played.rank_counts[s])
+        yield played
+
+
+def _unplayed(problem: Problem, policies: int, episodes: int) -> Played:
+    counts = np.zeros((policies, rank_bins(problem) + 1), np.int64)
+    return Played(np.empty((policies, episodes)), counts)

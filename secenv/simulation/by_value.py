@@ -19,7 +19,7 @@ from secenv.simulation.value_draws import ValueDraws, column_of
 
 @kernel
 def choose_by_value(
-    scores: np.ndarray,
+    grades: np.ndarray,
     draws: ValueDraws,
     schedule: Schedule,
     policy: PolicyArrays,
@@ -29,29 +29,35 @@ def choose_by_value(
 ) -> None:
     """Play `Prices` or a `Table` into `hires`."""
     _, table, cutoffs, width = policy
-    length = len(schedule.queue)
-    for e in range(len(scores)):
+    edges, pools, length = draws.edges, schedule.pool, len(schedule.queue)
+    for e in range(len(grades)):
         clear_hires(hires, e)
-        for t in range(length):
-            if not has_quota_left(hires, e, schedule, t):
-                continue
-            hired = hired_by_pool(hires, e, schedule, t)
-            if len(cutoffs):
-                hire = scores[e, t] < draws.edges[cutoffs[t, hired]]
-            else:
-                chance = table[t, hired, column_of(draws, scores[e, t]) if width else 0]
-                hire = chance > 0 and uniform(key, (first_episode + e) * length + t) < chance
-            if hire:
-                record_hire(hires, e, schedule, t)
-                if all_hired(hires, e):
-                    break
+        t = 0
+        while t < length and not all_hired(hires, e):
+            if has_quota_left(hires, e, schedule, t):
+                hired = hired_by_pool(hires, e, schedule, t)
+                if len(cutoffs):
+                    # Nothing changes while one pool passes, so that is a loop of its own.
+                    # Unsigned indices spare the checks for negative ones.
+                    at, column, pool = np.uint64(t), np.uint64(hired), pools[t]
+                    hire = grades[e, at] < edges[np.uint64(cutoffs[at, column])]
+                    while not hire and t + 1 < length and pools[np.uint64(t + 1)] == pool:
+                        t += 1
+                        at = np.uint64(t)
+                        hire = grades[e, at] < edges[np.uint64(cutoffs[at, column])]
+                else:
+                    chance = table[t, hired, column_of(draws, grades[e, t]) if width else 0]
+                    hire = chance > 0 and uniform(key, (first_episode + e) * length + t) < chance
+                if hire:
+                    record_hire(hires, e, schedule, t)
+            t += 1
 
 
 @kernel
-def pay_values(scores: np.ndarray, draws: ValueDraws, hires: Hires, earned: np.ndarray) -> None:
+def pay_values(grades: np.ndarray, draws: ValueDraws, hires: Hires, earned: np.ndarray) -> None:
     """Add the values of each episode's hires to `earned`."""
-    for e in range(len(scores)):
+    for e in range(len(grades)):
         total = 0.0
         for h in range(hires.total[e]):
-            total += draws.values[column_of(draws, scores[e, hires.interviews[e, h]])]
+            total += draws.values[column_of(draws, grades[e, hires.interviews[e, h]])]
         earned[e] += total

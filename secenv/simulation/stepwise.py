@@ -8,6 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from secenv._checks import require_int
 from secenv._support.blame import defined_at
 from secenv.errors import NotInThisGame, PluginError
 from secenv.policies import Agent, Rule
@@ -41,23 +42,33 @@ def play(
 
     A row has a place for each interview that is `held`, by default all.
     """
-    if isinstance(policy, Rule):
-        act = policy.fn
-        require_meaningful_max_rank(policy, problem)
-        shown = shown if policy.max_rank is None else shown.clip(None, policy.max_rank + 1)
-    else:
-        act = policy.act
+    act = policy.fn if isinstance(policy, Rule) else policy.act
+    depth = largest_rank_told_apart(policy, problem)
+    skips = depth is not None and not isinstance(policy, Rule)
+    if depth is not None and not skips:
+        shown = shown.clip(None, depth + 1)
     state_type = ValueState if problem.values else State
     lengths, pool, quota = layout_of(problem)
     queue, position = (array[held] for array in problem.schedule())
-    columns = [array.tolist() for array in (pool[queue - 1], queue, position, lengths[queue - 1])]
+
+    def listed(asked: np.ndarray) -> list[list[int]]:
+        """The place, pool, queue, position and queue size of each interview that is `asked`."""
+        q = queue[asked]
+        return [
+            array.tolist() for array in (asked, pool[q - 1], q, position[asked], lengths[q - 1])
+        ]
+
+    columns = [] if skips else listed(np.arange(len(queue)))
     quotas = quota.tolist()
     new_tuple = tuple.__new__  # twice as fast as calling State
     for row in shown:
         if not isinstance(policy, Rule):
             policy.reset(rng)
+        if skips:
+            asked = np.flatnonzero(row <= depth)
+            columns, row = listed(asked), row[asked]
         left, hires = quotas.copy(), []
-        for t, (p, q, i, size, seen) in enumerate(zip(*columns, row.tolist(), strict=True)):
+        for t, p, q, i, size, seen in zip(*columns, row.tolist(), strict=True):
             if not left[p]:
                 continue
             state: Any = new_tuple(state_type, (q, i, size, seen, quotas[p] - left[p], left[p]))
@@ -73,12 +84,17 @@ def play(
         yield hires
 
 
-def require_meaningful_max_rank(rule: Rule, problem: Problem) -> None:
-    if problem.values and rule.max_rank is not None:
+def largest_rank_told_apart(policy: Rule | Agent, problem: Problem) -> int | None:
+    """A rule's `max_rank`, or an agent's `skip_past`."""
+    name = "max_rank" if isinstance(policy, Rule) else "skip_past"
+    if (rank := getattr(policy, name, None)) is None:
+        return None
+    if problem.values:
         raise NotInThisGame(
-            "this game shows values, and no ranks; remove max_rank and read state.value, "
+            f"this game shows values, and no ranks; remove {name} and read state.value, "
             "or return Thresholds"
         )
+    return require_int(name, rank, 0)
 
 
 def random_sights(

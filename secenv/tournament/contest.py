@@ -9,15 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from secenv import limits
 from secenv.execution.store import fingerprint
 from secenv.execution.task import Budget, Outcome, Saving, Task
 from secenv.loading.entrant import Entrant
 from secenv.loading.models.kinds import live_model_factory
 from secenv.loading.registry import BUILT_IN
-from secenv.policies import ArrayPolicy, Table, Thresholds
+from secenv.policies import ArrayPolicy, Table, Thresholds, policy_arrays
 from secenv.problem import Problem, problem_arguments
 from secenv.scoring.status import Status
 from secenv.simulation.batches import play_arrays
+from secenv.simulation.best_first import episode_cost
 from secenv.simulation.moments import Moments, moments
 from secenv.theory.solver import solve
 from secenv.tournament import tasks
@@ -26,7 +28,9 @@ from secenv.tournament.tasks import Built, BuiltArrays, Declined, PlayedArrays, 
 
 # Candidates in a piece of work. Figures depend on these, so they never depend on the workers.
 _COMPILED_SPAN = 2**24
-_CODE_SPAN = 2**18
+_SHORT = 2**8  # up to this n, all array policies are given the same pieces
+_CODE_SPAN, _ROUND_SPAN = 2**18, 2**23
+_ROUND_EPISODES = 2**12
 _CODE_PIECES = 32  # a short run of a slow agent is still cut into about this many
 _CODE_COST = 50  # a step in Python against a compiled one, for the display of progress
 OPTIMUM = ""  # the name of the hidden optimal policy, against which gaps are paired
@@ -71,18 +75,17 @@ class Contest:
             if tally.entrant.error:
                 tally.stop(Status.FAILED, tally.entrant.error)
         self._conditions = conditions
-        self._problem_key: Any = problem_arguments(problem)
-        if problem.values:  # which may be a million, so they are hashed once
-            self._problem_key = fingerprint(self._problem_key)
+        self._problem_key = fingerprint(problem_arguments(problem))
         self._work_done = 0
         self._round_first = 0
         self._round_ratios: dict[Tally, list[np.ndarray]] = collections.defaultdict(list)
 
     @property
     def fraction_done(self) -> float:
-        compiled = sum({tally.episodes for tally in self.tallies if tally.arrays})
+        groups = {(t.episodes, t.episode_cost) for t in self.tallies if t.episode_cost}
         code = sum(tally.episodes for tally in self.tallies if tally.code)
-        return self._work_done / max(compiled + _CODE_COST * code, 1)
+        work = sum(map(math.prod, groups)) + _CODE_COST * code * self.problem.candidates
+        return self._work_done / max(work, 1)
 
     def building_tasks(self) -> Iterator[tuple[Piece, Task[Built]]]:
         for tally in self.tallies:
@@ -111,20 +114,20 @@ class Contest:
             tally.add_warnings(built.warnings)
             tally.notes = built.notes
             if isinstance(built, BuiltArrays):
-                tally.arrays = built.policy()
+                self._add_arrays(tally, built.policy())
             elif tally.episodes:
                 tally.code, tally.reason = built, built.reason
             else:
                 tally.stop(Status.SKIPPED, f"{built.reason}; set episodes above 0")
 
     def compiled_tasks(self) -> Iterator[tuple[Piece, Task[PlayedArrays]]]:
-        """Array policies with the same number of episodes play together."""
+        """Array policies with the same number of episodes, and the same pieces, play together."""
         groups = collections.defaultdict(list)
         for tally in self.tallies:
-            if tally.arrays and tally.episodes:
-                groups[tally.episodes].append(tally)
-        span = max(1, _COMPILED_SPAN // max(self.problem.candidates, 16))
-        for episodes, group in groups.items():
+            if tally.arrays and tally.episodes and tally.episode_cost:
+                groups[tally.episodes, tally.episode_cost].append(tally)
+        for (episodes, cost), group in groups.items():
+            span = max(1, _COMPILED_SPAN // cost)
             policies = [tally.arrays for tally in group if tally.arrays]
             key, budget = self._key("compiled", list(map(_array_hash, policies))), Budget()
             for start in range(0, episodes, span):
@@ -143,21 +146,24 @@ class Contest:
             size, mean, spread = row.tolist()
             tally.ratios = tally.ratios.merged(Moments(int(size), mean, spread))
             tally.add_rank_counts(counts)
-        self._work_done += int(size)
+        self._work_done += int(size) * (tally.episode_cost or 0)
 
     def code_tasks(self) -> Iterator[tuple[Piece, Task[PlayedCode]]]:
         """Round by round, so that agents are compared on the same episodes in bounded memory."""
-        span = 2 ** max(0, int(math.log2(_CODE_SPAN / max(self.problem.candidates, 16))))
+        n = max(self.problem.candidates, 16)
+        span, round_size = (2 ** max(0, int(math.log2(s / n))) for s in (_CODE_SPAN, _ROUND_SPAN))
+        round_size = min(round_size, max(span, _ROUND_EPISODES))
         playing = [tally for tally in self.tallies if tally.code]
-        for first in range(0, max((tally.episodes for tally in playing), default=0), span):
+        for first in range(0, max((tally.episodes for tally in playing), default=0), round_size):
             playing = [t for t in playing if t.episodes > first and not t.budget.stopped]
             if not playing:
                 return
             for tally in playing:
-                size = min(span, 2 ** math.ceil(math.log2(max(tally.episodes / _CODE_PIECES, 1))))
-                for start in range(first, min(first + span, tally.episodes), size):
-                    stop = min(start + size, tally.episodes)
-                    yield Piece(self, [tally], first), self._code_task(tally, start, stop)
+                step = min(span, 2 ** math.ceil(math.log2(max(tally.episodes / _CODE_PIECES, 1))))
+                size = round_size if tally.code and tally.code.is_quick else step
+                for start in range(first, min(first + round_size, tally.episodes), size):
+                    episodes = range(start, min(start + size, tally.episodes), step)
+                    yield Piece(self, [tally], first), self._code_task(tally, episodes)
 
     def add_code(self, piece: Piece, outcome: Outcome[PlayedCode]) -> None:
         if piece.first != self._round_first:
@@ -169,7 +175,7 @@ class Contest:
             self._round_ratios[tally].append(played.ratios)
             tally.add_rank_counts(played.counts)
             tally.add_warnings(played.warnings)
-            self._work_done += _CODE_COST * len(played.ratios)
+            self._work_done += _CODE_COST * len(played.ratios) * self.problem.candidates
 
     def close_round(self) -> None:
         """Add the agents' latest episodes to their figures, and to their leads over the others."""
@@ -190,14 +196,30 @@ class Contest:
                 tally.leads[name] = tally.leads.get(name, Moments()).merged(lead)
             others[tally.entrant.name] = row
 
-    def _code_task(self, tally: Tally, start: int, stop: int) -> Task[PlayedCode]:
+    def _add_arrays(self, tally: Tally, policy: ArrayPolicy) -> None:
+        problem, tally.arrays = self.problem, policy
+        if not tally.episodes:
+            return
+        cost = max(problem.candidates, 16)
+        if cost > _SHORT:
+            cost = episode_cost(problem, policy_arrays(policy, problem))
+            if cost < problem.candidates:  # rounded, so that like policies share their episodes
+                cost = max(_SHORT, 2 ** cost.bit_length())
+        if cost > limits.SIMULATED_CANDIDATES:
+            tally.notes.append(
+                "it is not simulated, since at this n each episode would take too long"
+            )
+        else:
+            tally.episode_cost = cost
+
+    def _code_task(self, tally: Tally, episodes: range) -> Task[PlayedCode]:
         entrant, code = tally.entrant, tally.code
         assert code
-        key = self._key("live", _identity(entrant), code.behaviour_hash, start, stop)
+        key = self._key("live", _identity(entrant), code.behaviour_hash, episodes)
         isolated = self._plays_in_workers(entrant)
         if code.snapshot is not None and not isinstance(entrant.use, str):
             entrant = dataclasses.replace(entrant, use=None, options={})  # no need to send it twice
-        args = (entrant, self.problem, self._conditions.seed, code, start, stop)
+        args = (entrant, self.problem, self._conditions.seed, code, episodes)
         label = f"playing {entrant.name}"
         return Task(tasks.play_code, args, isolated, tally.budget, Saving(key, PlayedCode), label)
 

@@ -86,7 +86,7 @@ def open_tournament(plan: Plan, jobs: float = 1) -> Iterator["Tournament"]:
         require_swept_entrants(plan.points[0], [entrant.name for entrant in entrants])
         for problem in plan.problems:
             require_solvable(problem)
-            if any(entrant.episodes for entrant in entrants):
+            if problem.values and any(entrant.episodes for entrant in entrants):
                 require_playable(problem)
     with contextlib.closing(Runner(jobs, warm_up)) as runner:
         with stage("loading the strategies"):

@@ -114,18 +114,12 @@ def swept_value(value: Any) -> str:
 
 
 def differences(standings: Standings) -> Iterator[Difference]:
+    """The pairs in which a ratio is simulated. For two exact ones, the leaderboard says it all."""
     paired = {(pair.first, pair.second): pair for pair in standings.pairs}
     finished = [result for result in standings.results if result.status == Status.OK]
     for (i, a), (j, b) in itertools.combinations(enumerate(finished), 2):
-        names = [printable(a.name), printable(b.name)]
-        if a.exact is not None and b.exact is not None:
-            lead = a.exact - b.exact
-            if lead <= EQUAL:
-                yield Difference(j - i, [*names, "0", "exact", "equal"])
-            else:
-                shown = f"{lead:+.1e}" if lead < 1e-6 else f"{lead:+.6f}"
-                yield Difference(j - i, [*names, shown, "exact", "ahead"])
-        elif pair := paired.get((a.name, b.name)) or paired.get((b.name, a.name)):
+        if pair := paired.get((a.name, b.name)) or paired.get((b.name, a.name)):
+            names = [printable(a.name), printable(b.name)]
             lead = pair.lead if pair.first == a.name else 0.0 - pair.lead
             half = interval_half_width(pair.stderr, pair.episodes)
             interval, verdict = "-", "too close to call"

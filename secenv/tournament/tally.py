@@ -20,6 +20,7 @@ class Tally:
 
     Attributes:
         reason: Why it failed, was skipped, or has no exact score.
+        episode_cost: About how many steps an episode of its `arrays` takes, if it is to play any.
         ratios: Of the episodes played.
         rank_counts: Its hires of each true rank.
         leads: Its lead over each other strategy, by name, on the same episodes.
@@ -33,6 +34,7 @@ class Tally:
     notes: list[str] = dataclasses.field(default_factory=list)
     arrays: ArrayPolicy | None = None
     code: BuiltCode | None = None
+    episode_cost: int | None = None
     ratios: Moments = dataclasses.field(default_factory=Moments)
     rank_counts: np.ndarray | None = None
     leads: dict[str, Moments] = dataclasses.field(default_factory=dict)

@@ -12,19 +12,23 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from secenv import limits
 from secenv._support.blame import describe_error
 from secenv._support.imports import allow_imports_from, allowed_imports
 from secenv._support.seeding import BUILDING, PLAYING, seeded
 from secenv.errors import Misfit, TooLargeToScore, Unsupported
 from secenv.loading.entrant import Entrant
+from secenv.loading.models.recurrent import from_recurrent
 from secenv.loading.remarks import collecting_remarks
 from secenv.loading.resolve import build
 from secenv.loading.rules import InconsistentRule, TooManyStates, rule_table
 from secenv.policies import Agent, ArrayPolicy, Prices, Rule, Table, Thresholds
 from secenv.problem import Problem
-from secenv.simulation.batches import play_arrays, play_stepwise, rank_bins
+from secenv.simulation.batches import BatchAgent, play_arrays, play_stepwise
 from secenv.simulation.moments import Moments, moments
+from secenv.simulation.paying import rank_bins
 from secenv.simulation.replay import hires_by_episode
+from secenv.simulation.stepwise import largest_rank_told_apart
 from secenv.theory.exact import require_scorable
 
 _EPISODES_A_SUM = 2**13  # fewer would make merging moments a large part of the work
@@ -58,6 +62,7 @@ class BuiltCode:
         imports: The arguments of `allow_imports_from` that its pickle needs.
         reason: Why it has no exact score.
         too_many_states: Whether that is the reason, which its user can remove.
+        is_quick: Whether it skips, or plays in batches, so that its pieces should be larger.
         behaviour_hash: Of its first episodes, to notice a change in a file that we cannot see.
     """
 
@@ -65,6 +70,7 @@ class BuiltCode:
     imports: list[tuple[Path, set[str]]]
     reason: str = "an Agent has memory, so no exact score"
     too_many_states: bool = False
+    is_quick: bool = False
     behaviour_hash: str = ""
     warnings: list[str] = dataclasses.field(default_factory=list)
     notes: list[str] = dataclasses.field(default_factory=list)
@@ -111,10 +117,24 @@ def build_policy(entrant: Entrant, problem: Problem, seed: int, for_workers: boo
 
 
 def play_code(
-    entrant: Entrant, problem: Problem, seed: int, built: BuiltCode, start: int, stop: int
+    entrant: Entrant, problem: Problem, seed: int, built: BuiltCode, episodes: range
 ) -> PlayedCode:
-    """Play a fresh copy, so that no figure depends on what this process played before."""
-    played = _play(_fresh_copy(entrant, problem, seed, built), problem, seed, start, stop)
+    """Play a fresh copy, so that no figure depends on what this process played before.
+
+    Its generators are seeded afresh at each step of `episodes`, so that an agent draws the same
+    numbers however large its pieces are.
+    """
+    policy = _fresh_copy(entrant, problem, seed, built)
+    size = episodes.stop - episodes.start if isinstance(policy, BatchAgent) else episodes.step
+    parts = [
+        _play(policy, problem, seed, start, min(start + size, episodes.stop))
+        for start in range(episodes.start, episodes.stop, size)
+    ]
+    played = PlayedCode(
+        np.concatenate([part.ratios for part in parts]),
+        np.sum([part.counts for part in parts], axis=0),
+        list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+    )
     entrant.require_unchanged_files()  # it may have imported a helper only now
     return played
 
@@ -124,14 +144,17 @@ def play_compiled(
 ) -> PlayedArrays:
     totals = [Moments()] * len(policies)
     counts = np.zeros((len(policies), rank_bins(problem) + 1), np.int64)
-    batches, played_to = [], start
+    waiting: list[np.ndarray] = []
+    held = 0
     for ratios, rank_counts in play_arrays(problem, policies, seed, start, stop):
-        batches.append(ratios)
         counts += rank_counts
-        played_to += ratios.shape[1]
-        if len(batches) * ratios.shape[1] >= _EPISODES_A_SUM or played_to == stop:
-            rows, batches = np.hstack(batches), []
+        waiting.append(ratios)
+        start, held = start + ratios.shape[1], held + ratios.shape[1]
+        # Summed in lots of one size, so that not a bit depends on how episodes came in batches.
+        while held >= _EPISODES_A_SUM or (held and start == stop):
+            rows, rest = np.hsplit(np.hstack(waiting), [_EPISODES_A_SUM])
             totals = [total.merged(moments(row)) for total, row in zip(totals, rows, strict=True)]
+            waiting, held = [rest], rest.shape[1]
     return PlayedArrays(np.array(totals), counts)
 
 
@@ -141,7 +164,9 @@ def warm_up() -> None:
     problem = Problem(2)
     build_policy(Entrant("", "one-over-e", {"fraction": 0.5}), problem, 0, True)
     build_policy(Entrant("", "aosp"), problem, 0, True)
-    _play(Rule(bool), problem, 0, 0, 1)
+    for max_rank in (None, 1):
+        _play(Rule(bool, max_rank), problem, 0, 0, 1)
+    _play(from_recurrent(lambda seen, memory, starts: (starts, None), problem), problem, 0, 0, 1)
 
 
 def _build(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> Built:
@@ -164,12 +189,22 @@ def _build(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> 
     if isinstance(policy, Table):
         return BuiltArrays(table=policy.probabilities, **vars(remarks))
 
+    if entrant.episodes and problem.candidates > limits.SIMULATED_CANDIDATES:
+        most = f"{limits.SIMULATED_CANDIDATES:,}"
+        raise Unsupported(f"it can only be simulated, which for Python code stops at n = {most}")
+    in_batches = isinstance(policy, BatchAgent)
+    skips = not isinstance(policy, Rule) and largest_rank_told_apart(policy, problem) is not None
     imports = [(entrant.original_path(folder), names) for folder, names in allowed_imports()]
-    built = BuiltCode(_pickled(policy) if for_workers else policy, imports, **why_simulated)
+    built = BuiltCode(
+        _pickled(policy) if for_workers else policy,
+        imports,
+        is_quick=in_batches or skips,
+        **why_simulated,
+    )
     trials = min(math.ceil((entrant.episodes or 0) / 8), 16, max(2, 2**18 // problem.candidates))
     player = _fresh_copy(entrant, problem, seed, built)
     first = _play(player, problem, seed, 0, trials)
-    if not _repeats_itself(player, problem, seed, trials):
+    if not _repeats_itself(player, problem, seed, min(trials, 2) if in_batches else trials):
         # Every piece of work starts from the same copy, so pieces would not be independent.
         remarks.warnings.append(
             "it plays the same episodes in two ways, so its mean and interval cannot be trusted; "

@@ -28,6 +28,8 @@ class Kleinberg(secenv.Agent):
         if problem.queues > 1:
             raise secenv.Unsupported("it is defined for one queue")
         self._size, self._hires = problem.lengths[0], problem.hires
+        if not problem.values:  # a reference of at most J / 2, and fewer than J hires above it
+            self.skip_past = problem.hires + problem.hires // 2
 
     def reset(self, rng: np.random.Generator) -> None:
         self._to_come: list[_Phase] = []  # the last phase first

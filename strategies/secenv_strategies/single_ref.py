@@ -7,7 +7,7 @@ import numpy as np
 from annotated_types import Ge
 
 import secenv
-from secenv_strategies._queues import Share
+from secenv_strategies._queues import QueueFraction
 from secenv_strategies._sizes import require_few_cells
 
 _EVERY_PAIR = 3_000  # up to this many pairs, all are tried
@@ -18,7 +18,7 @@ _SEARCH_STEPS = 10**7
 def single_ref(
     problem: secenv.Problem,
     reference: Annotated[int, Ge(1)] | None = None,
-    fraction: Share | None = None,
+    fraction: QueueFraction | None = None,
 ) -> secenv.Thresholds:
     """Pass the first `fraction`, then hire whoever beats the `reference`-th best of those.
 

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 import secenv
-from secenv_strategies._queues import Share, by_share
+from secenv_strategies._queues import QueueFraction, by_fraction
 
 _GRID = 12
 _TUNING_STEPS = 3 * 10**7
@@ -12,8 +12,8 @@ _TUNING_STEPS = 3 * 10**7
 
 def two_threshold(
     problem: secenv.Problem,
-    gamma1: Share | None = None,
-    gamma2: Share | None = None,
+    gamma1: QueueFraction | None = None,
+    gamma2: QueueFraction | None = None,
     tune: bool = False,
 ) -> secenv.Thresholds:
     """Hire rank 1 from `gamma1` of each queue on, and rank 2 too from `gamma2`.
@@ -39,7 +39,7 @@ def two_threshold(
 def _rule(
     problem: secenv.Problem, gamma1: float | Fraction, gamma2: float | Fraction
 ) -> secenv.Thresholds:
-    return by_share(problem, [min(gamma1, gamma2), gamma2])
+    return by_fraction(problem, [min(gamma1, gamma2), gamma2])
 
 
 def _tuned(problem: secenv.Problem) -> tuple[Fraction, Fraction]:

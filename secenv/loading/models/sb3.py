@@ -1,6 +1,5 @@
 """A Stable-Baselines3 model as a policy, in the setting that it was trained in."""
 
-import copy
 import dataclasses
 import functools
 import sys
@@ -16,6 +15,7 @@ from secenv.errors import InputError, Misfit, SecenvWarning
 from secenv.loading.models import evidence
 from secenv.loading.models.evidence import Trained
 from secenv.loading.models.options import MaxRank, load_normaliser, note_other_problem, shape_misfit
+from secenv.loading.models.recurrent import from_recurrent
 from secenv.loading.models.setting import (
     Setting,
     Transform,
@@ -28,7 +28,7 @@ from secenv.loading.models.tabulate import model_table, warn_if_skip_matters, wi
 from secenv.loading.models.torch_module import evaluation_mode
 from secenv.loading.models.wrappers import live_setting, plays_secenv
 from secenv.policies import Agent, Table
-from secenv.problem import Problem, State, ValueState, ratio_range
+from secenv.problem import Problem, ratio_range
 from secenv.theory.exact import score
 
 # Training returns cast doubt on a score when they are this far above it, over enough episodes.
@@ -98,6 +98,7 @@ def is_recurrent(policy: Any) -> bool:
 
 def network_table(trained: Trained, setting: Setting, problem: Problem, stochastic: bool) -> Table:
     """The table of a model without memory."""
+    _require_no_nan(trained.policy)
     predict = functools.partial(_hiring_chances, trained, setting, stochastic)
     with evaluation_mode(trained.policy):
         return model_table(
@@ -146,32 +147,27 @@ def check_against_returns(
     )
 
 
-class RecurrentAgent(Agent):
-    """A recurrent policy, which must be simulated."""
-
-    def __init__(self, policy: Any, setting: Setting, observer: Observer, stochastic: bool) -> None:
-        self.policy, self.setting, self.observer = policy, setting, observer
-        self.stochastic = stochastic
-
-    def reset(self, rng: np.random.Generator) -> None:
-        self.memory = None
-
-    def act(self, state: State | ValueState) -> bool:
-        past = isinstance(state, State) and state.rank > self.observer.max_rank
-        if past and self.setting.skip:
-            return False
-        action, self.memory = self.policy.predict(
-            self.setting.show(self.observer(state)), self.memory, deterministic=not self.stochastic
+def _recurrent_step(
+    policy: Any,
+    setting: Setting,
+    observer: Observer,
+    stochastic: bool,
+    observations: np.ndarray,
+    memory: Any,
+    starts: np.ndarray,
+) -> tuple[np.ndarray, Any]:
+    with evaluation_mode(policy):
+        actions, memory = policy.predict(setting.show(observations), memory, starts, not stochastic)
+    hires = np.take(setting.actions, actions)
+    past = observations[:, -1] == (1 if setting.observation == "features" else observer.max_rank)
+    if setting.skip is None and observer.max_rank and hires[past].any():
+        warnings.warn(
+            f"the model hires ranks past {observer.max_rank}; "
+            "if it was trained with skip, set skip = true",
+            SecenvWarning,
+            stacklevel=1,
         )
-        hires = bool(self.setting.actions[action.item()])
-        if hires and past and self.setting.skip is None:
-            warnings.warn(
-                f"the model hires ranks past {self.observer.max_rank}; "
-                "if it was trained with skip, set skip = true",
-                SecenvWarning,
-                stacklevel=1,
-            )
-        return hires
+    return hires, memory
 
 
 def _policy(
@@ -184,9 +180,10 @@ def _policy(
     observer = _fitting_observer(trained, setting, problem)
     note_other_problem(setting.problem, problem)
     if is_recurrent(trained.policy):
-        # Copies, so that the caller's model is left alone; a normaliser's copy drops its env.
-        policy, setting = copy.deepcopy((trained.policy, setting))
-        return RecurrentAgent(policy, setting, observer, stochastic)
+        _require_no_nan(trained.policy)
+        step = functools.partial(_recurrent_step, trained.policy, setting, observer, stochastic)
+        options: dict[str, Any] = {"observation": setting.observation, "max_rank": setting.max_rank}
+        return from_recurrent(step, problem, bool(setting.skip), **options)
     table = network_table(trained, setting, problem, stochastic)
     if not setting.verified and setting.problem in (None, problem):
         check_against_returns(trained, setting, problem, table)
@@ -223,6 +220,11 @@ def _observations_were_checked(trained: Trained, setting: Setting, problem: Prob
     return setting.observation == "indices" or can_arise(undo(transform, shown), problem)
 
 
+def _require_no_nan(policy: Any) -> None:
+    if any(weights.isnan().any() for weights in policy.parameters()):  # an argmax would hide it
+        raise InputError("the model's weights hold NaN; its training has diverged")
+
+
 def _require_two_actions(trained: Trained) -> None:
     if trained.policy.action_space != spaces.Discrete(2):
         raise Misfit(f"the model's actions are {trained.policy.action_space}, not Discrete(2)")
@@ -251,8 +253,6 @@ def _hiring_chances(
     import torch
 
     policy, shown = trained.policy, setting.show(observations)
-    if any(weights.isnan().any() for weights in policy.parameters()):  # an argmax would hide it
-        raise InputError("the model's weights hold NaN; its training has diverged")
     if stochastic and hasattr(policy, "get_distribution"):
         with torch.no_grad():
             distribution = policy.get_distribution(policy.obs_to_tensor(shown)[0]).distribution

@@ -37,7 +37,7 @@ def model_table(predict: Predict, problem: Problem, observer: Observer, skip: bo
     def ask(batch: np.ndarray) -> np.ndarray:
         t, hired, k = np.unravel_index(batch, shape)
         views = make_views(schedule.queue[t], schedule.position[t], hired, k + 1)
-        return _chances(predict(encode(observer, views)), len(views))
+        return checked_chances(predict(encode(observer, views)), len(views))
 
     with stage("asking the model") as progress:
         for start in range(0, len(cells), _BATCH):
@@ -90,7 +90,7 @@ def _require_one_answer(before: np.ndarray, again: np.ndarray, repeat: np.ndarra
         )
 
 
-def _chances(output: Any, count: int) -> np.ndarray:
+def checked_chances(output: Any, count: int) -> np.ndarray:
     wanted = f"it must give chances of hiring, of shape ({count},)"
     if isinstance(output, tuple) and not all(map(np.isscalar, output)):
         raise InputError(f"the model gave a tuple of {len(output)} things; {wanted}")

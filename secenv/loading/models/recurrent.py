@@ -1,0 +1,102 @@
+"""A model with memory as a policy, which plays many episodes at once."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from secenv.envs.games import Games
+from secenv.envs.observation import Observer, require_no_skip_by_value
+from secenv.envs.state import RESTART, WAIT
+from secenv.errors import InputError, Misfit
+from secenv.loading.models.tabulate import checked_chances
+from secenv.policies import Agent
+from secenv.problem import Problem, State, ValueState, require_problem
+from secenv.simulation.batches import BatchAgent
+from secenv.simulation.quotas import Hires, no_hires
+
+RecurrentPredict = Callable[[np.ndarray, Any, np.ndarray], tuple[Any, Any]]
+_ROWS = 256  # more would only idle longer while the last episodes end
+
+
+def from_recurrent(
+    predict: RecurrentPredict,
+    problem: Problem,
+    skip: bool = False,
+    *,
+    observation: str = "features",
+    max_rank: int | None = None,
+) -> Agent:
+    """A policy with memory that is played many episodes at once, to enter in a tournament.
+
+    Args:
+        predict: `predict(observations, memory, starts)` gives `(chances, memory)`, with chances as
+            for `from_model`. The memory is None at first, and is only handed back. `starts` marks
+            the rows that begin an episode, whose memory it must clear.
+        problem: What it is to play.
+        skip, observation, max_rank: The options of the environment that it was trained in.
+    """
+    require_problem(problem)
+    require_no_skip_by_value(problem, skip)
+    return _Recurrent(predict, problem, observation, max_rank, bool(skip))
+
+
+class _Recurrent(BatchAgent):
+    def __init__(
+        self,
+        predict: RecurrentPredict,
+        problem: Problem,
+        observation: str,
+        max_rank: int | None,
+        skip: bool,
+    ) -> None:
+        self._predict, self._problem = predict, problem
+        self._options: dict[str, Any] = {
+            "observation": observation,
+            "max_rank": max_rank,
+            "skip": skip,
+        }
+        self._observer = Observer(problem, observation, max_rank)
+        self.skip_past = self._observer.max_rank if skip else None
+
+    def reset(self, rng: np.random.Generator) -> None:
+        self._rng, self._memory, self._starts = rng, None, np.ones(1, np.bool_)
+
+    def act(self, state: State | ValueState) -> bool:
+        hires, self._memory = self._step(
+            self._observer(state)[None], self._memory, self._starts, self._rng
+        )
+        self._starts = np.zeros(1, np.bool_)
+        return bool(hires[0])
+
+    def play_batch(self, problem: Problem, cards: np.ndarray, rng: np.random.Generator) -> Hires:
+        """Each row takes the next episode as soon as its own is over."""
+        if problem != self._problem:
+            raise Misfit(f"the policy was made for {self._problem}; make it in a factory")
+        rows = min(_ROWS, len(cards))
+        games, result = Games(rows, problem, **self._options), no_hires(len(cards), problem)
+        state, memory = games.state, None
+        episode, dealt = np.full(rows, -1), 0  # what each row is playing, or -1
+        while True:
+            ended = np.flatnonzero(state.over & (episode >= 0))
+            result.total[episode[ended]] = state.hires.total[ended]
+            result.interviews[episode[ended]] = state.hires.interviews[ended]
+            episode[ended] = -1
+            starts = np.zeros(rows, np.bool_)
+            if len(fresh := np.flatnonzero(state.over)[: len(cards) - dealt]):
+                episode[fresh], starts[fresh] = np.arange(dealt, dealt + len(fresh)), True
+                dealt += len(fresh)
+                games.set_next_cards(cards[episode[fresh]], fresh)
+                games.move(np.where(starts, RESTART, WAIT))
+            if (episode < 0).all():
+                return result
+            hires, memory = self._step(games.observe(), memory, starts, rng)
+            games.move(np.where(state.over, WAIT, hires))
+
+    def _step(
+        self, observations: np.ndarray, memory: Any, starts: np.ndarray, rng: np.random.Generator
+    ) -> tuple[np.ndarray, Any]:
+        answer = self._predict(observations, memory, starts)
+        if not isinstance(answer, tuple) or len(answer) != 2:
+            raise InputError("a recurrent model must give a pair, (chances, memory)")
+        return rng.random(len(starts)) < checked_chances(answer[0], len(starts)), answer[1]
