@@ -54,6 +54,7 @@ def test_differences_say_what_is_too_close_to_call(results):
     verdicts = {frozenset(row[:2]): row[-1] for _, row in differences(results.problems[0])}
     assert verdicts[frozenset(["[bold]", "$x_{$"])] == "too close to call"
     assert verdicts[frozenset(["[bold]", "=1+1"])] == "ahead"
+    assert frozenset(["=1+1", "$x_{$"]) not in verdicts  # both are exact
 
 
 @needs_a_browser

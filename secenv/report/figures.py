@@ -40,7 +40,8 @@ def encoded(figure: Figure, kind: str) -> bytes:
     """The figure as a "png", "svg" or "pdf" file."""
     metadata: Any = {"svg": {"Date": None}, "pdf": {"Subject": "drawn by secenv"}}.get(kind)
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=_DPI, metadata=metadata)
+    settings: Any = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}  # twice as quick
+    figure.savefig(buffer, format=kind, dpi=_DPI, metadata=metadata, **settings)
     return buffer.getvalue()
 
 

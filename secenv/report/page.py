@@ -39,7 +39,7 @@ def is_our_page(content: bytes) -> bool:
 
 
 def _difference_grids(standings: Standings) -> list[Grid]:
-    """The table to show, then perhaps a longer one to fold away. Empty for a lone strategy."""
+    """The table to show, then perhaps a longer one to fold away. Empty if all are exact."""
     pairs = list(tables.differences(standings))
     header = ["strategy", "against", "lead", "95% interval", "verdict"]
     neighbours = [pair for pair in pairs if pair.places_apart == 1]

@@ -6,10 +6,11 @@ import threading
 import time
 from collections.abc import Iterator
 
-from secenv._support.progress import open_stages
+from secenv._support.progress import COMPILING, open_stages
 from secenv._tables import printable
 from secenv.report.terminal import console, print_message
 
+_POLL = 0.1
 _QUIET = 1.5  # seconds before work counts as long
 _LOG_EVERY = 15.0  # seconds between lines where there is no terminal
 
@@ -26,6 +27,10 @@ def showing_progress() -> Iterator[None]:
     finally:
         finished.set()
         thread.join()
+
+
+def _is_compiling() -> bool:
+    return any(stage.label == COMPILING for stage in open_stages())
 
 
 def _current() -> tuple[str, float | None, str]:
@@ -55,10 +60,12 @@ def _draw_bar(finished: threading.Event) -> None:
         auto_refresh=False,
     )
     task = bar.add_task("", total=None, inner="")
-    if finished.wait(_QUIET):
-        return
+    quiet_until = time.monotonic() + _QUIET
+    while time.monotonic() < quiet_until and not _is_compiling():
+        if finished.wait(_POLL):
+            return
     with bar:
-        while not finished.wait(0.1):
+        while not finished.wait(_POLL):
             label, fraction, inner = _current()
             bar.tasks[0].total = None if fraction is None else 1.0  # without one, the bar pulses
             done = min(fraction or 0, 0.99)  # at its total, the bar would stop its clock
@@ -66,9 +73,15 @@ def _draw_bar(finished: threading.Event) -> None:
 
 
 def _log_lines(finished: threading.Event) -> None:
-    started = time.monotonic()
-    while not finished.wait(_LOG_EVERY):
-        label, fraction, inner = _current()
-        done = "under way" if fraction is None else f"{fraction:.0%} done"
-        line = f"{done} after {time.monotonic() - started:.0f} s"
-        print_message(f"{line} ({inner})" if inner else line, label)
+    started, lines, said_compiling = time.monotonic(), 0, False
+    while not finished.wait(min(_POLL, _LOG_EVERY)):
+        if not said_compiling and _is_compiling():
+            print_message(
+                "compiling, which takes some seconds; later runs reuse the result", "note"
+            )
+            said_compiling = True
+        if (seconds := time.monotonic() - started) >= (lines + 1) * _LOG_EVERY:
+            label, fraction, inner = _current()
+            done = "under way" if fraction is None else f"{fraction:.0%} done"
+            line, lines = f"{done} after {seconds:.0f} s", lines + 1
+            print_message(f"{line} ({inner})" if inner else line, label)

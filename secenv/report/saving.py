@@ -11,7 +11,7 @@ import numpy as np
 from secenv.errors import InputError
 from secenv.report.folder import RESULTS, RunFolder
 from secenv.report.suite_views import suite_view_files
-from secenv.report.views import recognised_views, table_files, view_files
+from secenv.report.views import csv_file, recognised_views, view_files
 from secenv.scoring.status import Status
 from secenv.suite.results import SuiteResults
 from secenv.tournament.json_file import results_file
@@ -75,7 +75,7 @@ def _opened(path: Path, results: AnyResults) -> RunFolder:
     """The folder, with any views of ours adopted that its list lacks."""
     folder = RunFolder(path)
     source = _saved_results(folder)
-    if source is None and folder.read("results.csv") == table_files(results)["results.csv"]:
+    if source is None and folder.read("results.csv") == csv_file(results):
         source = results
     if isinstance(source, Results):
         folder.adopt(recognised_views(source, folder.read))

@@ -7,7 +7,7 @@ import numpy as np
 from secenv import limits
 from secenv._tables import Grid, plain_number
 from secenv.policies import Table
-from secenv.problem import Problem, problem_arguments, queue_shares
+from secenv.problem import Problem, problem_arguments, queue_fractions
 from secenv.report.advice import rank_advice, value_advice
 from secenv.report.terminal import print_grid, print_text
 from secenv.report.thresholds import in_words, threshold_grid
@@ -69,12 +69,12 @@ def certificate_lines(proof: Certificate) -> list[str]:
 
 def limit_parts(problem: Problem, limit: "Limit", name: str, sizes_given: bool) -> Parts:
     title = [name, f"optimal ratio {limit.ratio:.8f} as n goes to infinity"]
-    if len(set(queue_shares(problem))) > 1:
-        title.append("The queues keep their unequal shares of n.")
+    if len(set(queue_fractions(problem))) > 1:
+        title.append("The queues keep their unequal fractions of n.")
     elif sizes_given and len(set(problem.queue_sizes)) > 1:
         title.append(
-            "These sizes are n dealt evenly, so the queues have equal shares. "
-            "For shares in their ratio, double n and the sizes."
+            "These sizes are n dealt evenly, so the queues count as equal. "
+            "To keep their proportions, double n and the sizes."
         )
     if limit.thresholds is None:
         return [*title, "Payoffs that rise have no thresholds; for the rule, solve a large n."]

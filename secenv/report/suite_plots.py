@@ -24,7 +24,7 @@ def overall(learners: Learners) -> Figure:
     scores = np.array([learner.score for learner in ranked])
     ends = as_floats([learner.interval or (None, None) for learner in ranked])
     axes.barh(rows, scores, 0.6, color=BLUE, xerr=np.abs(ends.T - scores), capsize=3)
-    axes.set_yticks(rows, [shortened(learner.name) for learner in ranked])
+    axes.set_yticks(rows, [_name(learner) for learner in ranked])
     axes.set(xlim=(0, 1), ylim=(len(ranked) - 0.5, -0.5))
     axes.set_xlabel("score, with its 95% interval (0: random, 1: the optimum)")
     return figure
@@ -49,7 +49,7 @@ def heat_map(learners: Learners) -> Figure:
             axes.text(column, row, text, ha="center", va="center", color=colour, size=8)
         axes.set_xticks(range(len(LEVELS)), LEVELS, size=8)
         axes.set_yticks(range(len(skills)), skills, size=9)
-        axes.set_title(shortened(learner.name, 22), size=9)
+        axes.set_title(_name(learner, 22), size=9)
     return figure
 
 
@@ -113,4 +113,9 @@ def _styles() -> Iterator[dict[str, Any]]:
 
 def _labels(learners: Learners) -> list[str]:
     # Padded, since a legend leaves out a label that starts with an underscore.
-    return [f" {shortened(learner.name)}" for learner in learners]
+    return [f" {_name(learner)}" for learner in learners]
+
+
+def _name(learner: LearnerResult, width: int = 30) -> str:
+    simulated = any(run.simulated for run in learner.runs)
+    return shortened(learner.name, width) + ("\n(simulated)" if simulated else "")

@@ -45,14 +45,17 @@ def slug(name: str) -> str:
 
 
 def table_files(results: Any) -> dict[str, bytes]:
-    csv = results.to_csv()
-    texts = {
-        # The byte-order mark is for Excel, which would garble accents; ASCII is left without one.
-        "results.csv": csv if csv.isascii() else "\ufeff" + csv,
-        "results.md": results.to_markdown(),
-        "results.tex": results.to_latex(),
+    return {
+        "results.csv": csv_file(results),
+        "results.md": results.to_markdown().encode(errors="replace"),
+        "results.tex": results.to_latex().encode(errors="replace"),
     }
-    return {name: text.encode(errors="replace") for name, text in texts.items()}
+
+
+def csv_file(results: Any) -> bytes:
+    text = results.to_csv()
+    # The byte-order mark is for Excel, which would garble accents; ASCII is left without one.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
 
 
 def recognised_views(results: Results, read: Callable[[str], bytes]) -> Iterator[str]:
