@@ -139,9 +139,29 @@ def test_a_closed_pipe_is_no_error(flags):
 def test_it_works_where_no_cache_can_be_written():
     code = (
         "import numba.core.caching as caching; caching.CacheImpl._locator_classes = []\n"
-        "import secenv; print(secenv.solve(secenv.Problem(3)).ratio)"
+        "import secenv; print(secenv.solve(secenv.Problem(10**5)).thresholds.item())"
     )
-    assert python("-c", code, text=True).stdout == "0.5\n"
+    assert python("-c", code, text=True).stdout == "36789\n"
+
+
+def test_a_small_problem_needs_no_compiler():
+    trace = python("-X", "importtime", "-m", "secenv", "solve", "-n30", "-J2", "-K3", text=True)
+    imported = {line.rpartition("|")[2].strip() for line in trace.stderr.splitlines()}
+    assert "from position 8 on" in trace.stdout
+    assert not imported & {"numba", "scipy"}
+
+
+def test_a_first_run_says_that_it_is_compiling(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    command = ("-m", "secenv", "solve", "-n1e6")
+    first, later = (python(*command, env=environment, text=True) for _ in range(2))
+    assert (first.stderr.count("note: compiling"), later.stderr) == (1, "")
+
+
+def test_a_learner_that_needs_an_extra_is_refused_at_once(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "stable_baselines3", None)
+    run = cli("suite", "ppo")
+    assert (run.code, 'pip install ".[rl]"' in run.err) == (2, True)
 
 
 def test_a_missing_extra_gives_the_command_that_installs_it(cli, monkeypatch):

@@ -62,7 +62,7 @@ def test_a_file_as_people_save_it_gives_the_same_figures(cli, write, saved):
         ("1000", '"1000"', "without quotes"),
         ("1000", "-1", "at least 0"),
         ("1000", "1e12", "at most"),
-        ("100\n", "1e8\n", "episodes = 0"),
+        ("weights = [2, 1]", "values = [2, 1]\n[sweep]\nn = [1e8]", "episodes = 0"),
         ("[2, 1]", "[2,5, 1,5]", "must not increase"),
         ("[2, 1]", "[10,000, 1,000]", "comma"),
         ("100\n", "100.000\n", "on line 6 is ambiguous"),

@@ -116,22 +116,23 @@ def test_an_edited_figure_in_a_folder_without_a_list_is_kept(cli, unlisted_run):
     assert "mine" in edited.read_text()
 
 
-@pytest.mark.parametrize("state", ["finished", "interrupted", "damaged"])
-def test_a_folder_without_a_list_resumes(cli, unlisted_run, state, monkeypatch):
-    stored = secenv.Results.load("run")
+@pytest.mark.parametrize("state", ["interrupted", "damaged"])
+def test_an_unfinished_folder_of_an_earlier_version_is_run_again(cli, unlisted_run, state):
+    """Its saved work is of other arrival orders, so none of it may be mixed in."""
     if state == "interrupted":
         shutil.rmtree("run/figures")
         for path in Path("run").glob("re*"):
             path.unlink()
-    elif state == "damaged":
-        Path("run/results.json").write_text(stored.to_json()[:500])
-    # Saved work is filed under the versions of the packages that did it.
-    monkeypatch.setattr("secenv.tournament.run._versions", lambda entrants: stored.versions)
-    monkeypatch.setenv("CALLS", "calls")
+    else:
+        Path("run/results.json").write_bytes(Path("run/results.json").read_bytes()[:500])
+    assert cli(*unlisted_run).code == 0
+    assert secenv.Results.load("run") == secenv.run_tournament("run.toml")
+
+
+def test_a_finished_folder_of_an_earlier_version_is_kept(cli, unlisted_run):
+    before = contents("run")
     run = cli(*unlisted_run)
-    assert (run.code, "did not come" in run.err) == (0, False)
-    assert secenv.Results.load("run").to_markdown() == stored.to_markdown()
-    assert len(Path("calls").read_text()) < 100  # trials alone, and none of its 200 episodes
+    assert (run.code, "or version" in run.err, contents("run")) == (2, True, before)
 
 
 @pytest.mark.parametrize("kind", ["png", "svg", "pdf"])

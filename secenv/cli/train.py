@@ -18,7 +18,7 @@ def train(
     steps: Annotated[float, number_option(help="The most environment steps to take.")] = 2_500_000,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
 ) -> None:
-    """Train the reference PPO agent. Save it with its exact learning curve."""
+    """Train a PPO model on one problem. Save it with its exact learning curve."""
     from secenv._support.files import write_atomic
     from secenv._tables import printable
     from secenv.scoring.wording import score_line

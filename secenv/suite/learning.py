@@ -13,16 +13,19 @@ from secenv._checks import import_extra, require_choice
 from secenv._support.blame import describe_error
 from secenv._support.seeding import seeded
 from secenv.envs.catalogue import Task
-from secenv.errors import InputError, NoExactScore
+from secenv.errors import InputError
 from secenv.loading.models.options import OutputKind
-from secenv.policies import ArrayPolicy
+from secenv.policies import Agent, ArrayPolicy, Rule
 from secenv.problem import Problem
 from secenv.scoring.exact import evaluate
+from secenv.simulation.batches import play_stepwise
+from secenv.simulation.moments import moments
 from secenv.suite.counting import MOVED, CountedEnv, CountedVectorEnv, Counter
 from secenv.suite.watching import Watched
 from secenv.theory.exact import score
 
 CHECKPOINTS = 20
+_EPISODES = (100, 10_000)  # the least and the most, for a policy that must be simulated
 
 
 class RunOver(BaseException):
@@ -35,6 +38,7 @@ class Checkpoint:
 
     ratio: float
     watched: bool = True
+    stderr: float | None = None  # of a policy with memory, which is simulated
 
 
 class Referee:
@@ -45,8 +49,9 @@ class Referee:
         final_policy: As it stood at the end.
     """
 
-    def __init__(self, problem: Problem, steps: int) -> None:
+    def __init__(self, problem: Problem, steps: int, seed: int) -> None:
         self.problem, self.steps, self.steps_taken = problem, steps, 0
+        self._seed = seed
         self.counter = Counter(self._before_step)
         self.checkpoints: list[Checkpoint] = []
         self.error: str | None = None
@@ -77,21 +82,30 @@ class Referee:
     def _fill_checkpoints(self, count: int) -> None:
         try:
             with seeded(0):  # the learner's random state is put back afterwards
-                checkpoint = self._checkpoint()
+                checkpoint = self._checkpoint(final=count == CHECKPOINTS)
         except Exception as error:
             self.error = f"the policy watched at {self.watched_at} failed: {describe_error(error)}"
             self._over = True
         else:
             self.checkpoints += [checkpoint] * (count - len(self.checkpoints))
 
-    def _checkpoint(self) -> Checkpoint:
+    def _checkpoint(self, final: bool) -> Checkpoint:
         if self.watched is None:
             return Checkpoint(random_ratio(self.problem), watched=False)
         policy = self.watched.policy(self.problem)
         if not isinstance(policy, ArrayPolicy):
-            raise NoExactScore("a recurrent model has no exact score")
+            self.final_policy = None
+            return self._simulated(policy, self.steps if final else self.steps // 10)
         self.final_policy = policy
         return Checkpoint(score(self.problem, policy).ratio)
+
+    def _simulated(self, policy: Rule | Agent, interviews: int) -> Checkpoint:
+        episodes = int(np.clip(interviews // self.problem.candidates, *_EPISODES))
+        # Other episodes at each checkpoint, so that their errors average out in the area.
+        first, rng = len(self.checkpoints) * _EPISODES[1], np.random.default_rng(self._seed)
+        played = play_stepwise(self.problem, policy, rng, self._seed, first, first + episodes)
+        sample = moments(played.ratios)
+        return Checkpoint(sample.mean, stderr=sample.stderr)
 
 
 class Run:
@@ -103,9 +117,9 @@ class Run:
         steps: The budget. A step of a vector environment counts once for each of its rows.
     """
 
-    def __init__(self, task: Task, seed: int, referee: Referee, **env_options: Any) -> None:
+    def __init__(self, task: Task, seed: int, referee: Referee) -> None:
         self.task, self.seed, self.steps = task, seed, referee.steps
-        self._referee, self._env_options = referee, env_options
+        self._referee = referee
         self._counter = referee.counter
         self._env_seeds = np.random.default_rng([seed, *task.name.encode()])
 
@@ -118,9 +132,9 @@ class Run:
         """The task's Gymnasium environment, or with `num_envs` its native vector environment."""
         env: Any
         if num_envs is None:
-            env = CountedEnv(gym.make(self.task.id, **self._env_options), self._counter)
+            env = CountedEnv(gym.make(self.task.id), self._counter)
         else:
-            env = gym.make_vec(self.task.id, num_envs, **self._env_options)
+            env = gym.make_vec(self.task.id, num_envs)
             env = CountedVectorEnv(env, self._counter)
         env.reset(seed=self._seed_spaces(env))
         return env
@@ -130,9 +144,7 @@ class Run:
         import_extra("stable_baselines3", "rl")
         from secenv.suite.counting_sb3 import CountedVecEnv
 
-        env = CountedVecEnv(
-            num_envs, self.task.training_problem, self._counter, **self._env_options
-        )
+        env = CountedVecEnv(num_envs, self.task.training_problem, self._counter)
         env.seed(self._seed_spaces(env))
         return env
 
@@ -143,7 +155,8 @@ class Run:
 
         Args:
             model: A Stable-Baselines3 model, a torch module, or a function from a NumPy batch of
-                the environment's observations to chances of hiring.
+                the environment's observations to chances of hiring. A recurrent model, or what
+                `from_recurrent` gives, is simulated, and its scores have standard errors.
             output: "scores" if it gives logits or Q-values for (pass, hire).
             stochastic: Whether to draw from a model's distribution, or from the softmax of its
                 scores. By default the likelier action is taken.

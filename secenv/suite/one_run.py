@@ -48,6 +48,7 @@ class Learned:
     ratios: np.ndarray
     warnings: list[str] = dataclasses.field(default_factory=list)
     hire_map: str | None = None
+    stderrs: np.ndarray | None = None  # if any checkpoint was simulated; 0 for the others
 
 
 @dataclasses.dataclass(frozen=True)
@@ -60,13 +61,13 @@ class _TimedOut(BaseException):
     """Raised wherever the learner is, so that the line can be named."""
 
 
-def learn(entrant: Entrant, order: Order, **env_options: Any) -> Learned | Failed:
+def learn(entrant: Entrant, order: Order) -> Learned | Failed:
     entrant.require_unchanged_files()
     _, learner = resolve_learner(entrant)
     _import_torch_if_used(entrant)
-    referee = Referee(order.task.problem, order.steps)
+    referee = Referee(order.task.problem, order.steps, order.seed)
     with seeded(order.seed), _torch_threads(order.threads), collecting_remarks() as remarks:
-        reason = _call(learner, Run(order.task, order.seed, referee, **env_options), referee, order)
+        reason = _call(learner, Run(order.task, order.seed, referee), referee, order)
     entrant.require_unchanged_files()
     if reason:
         return Failed(referee.steps_taken, reason)
@@ -79,7 +80,10 @@ def learn(entrant: Entrant, order: Order, **env_options: Any) -> Learned | Faile
         explanation = split_gap(referee.problem, referee.final_policy)
         picture = to_json_text(0, hire_map(referee.problem, explanation, _PANELS))
     ratios = np.array([checkpoint.ratio for checkpoint in referee.checkpoints])
-    return Learned(referee.steps_taken, ratios, remarks.warnings, picture)
+    stderrs = None
+    if any(checkpoint.stderr is not None for checkpoint in referee.checkpoints):
+        stderrs = np.array([checkpoint.stderr or 0.0 for checkpoint in referee.checkpoints])
+    return Learned(referee.steps_taken, ratios, remarks.warnings, picture, stderrs)
 
 
 def _call(learner: Callable[[Run], Any], run: Run, referee: Referee, order: Order) -> str | None:

@@ -22,6 +22,8 @@ class RunResult:
         area: The mean of `curve`, in which a score below 0 counts as 0.
         curve: The score after each twentieth of the budget.
         message: Why it failed, or a warning.
+        simulated: Whether its policy has memory, so that its scores are not exact.
+        stderr, curve_stderr: If so, the standard errors of `score` and of `curve`.
     """
 
     task: str
@@ -33,6 +35,9 @@ class RunResult:
     area: float | None = None
     curve: tuple[float, ...] = ()
     message: str | None = None
+    simulated: bool = False
+    stderr: float | None = None
+    curve_stderr: tuple[float, ...] | None = None
 
 
 @dataclasses.dataclass(frozen=True)

@@ -202,8 +202,15 @@ class Suite:
         here = not isinstance(entrant.use, str) and self._runner.capacity == 1
         isolated = not here or self._runner.cluster is not None or order.timeout is not None
         identity = entrant.stored_fields() | {"name": ""}
+        problems = repr(order.task.training_problem), repr(order.task.problem)
         key = fingerprint(
-            self._versions, identity, order.task.id, order.seed, order.steps, order.threads
+            self._versions,
+            identity,
+            order.task.id,
+            problems,
+            order.seed,
+            order.steps,
+            order.threads,
         )
         return work.Task(
             one_run.learn,
@@ -228,7 +235,9 @@ def _run_result(
     if isinstance(learned, Failed):
         return RunResult(name, order.seed, Status.FAILED, learned.steps, message=learned.reason)
     chance = random_ratio(problem)
-    curve = (learned.ratios - chance) / (optimal_ratio(problem) - chance)
+    unit = optimal_ratio(problem) - chance
+    curve = (learned.ratios - chance) / unit
+    stderrs = None if learned.stderrs is None else tuple((learned.stderrs / unit).tolist())
     return RunResult(
         task=name,
         seed=order.seed,
@@ -239,6 +248,9 @@ def _run_result(
         area=float(np.maximum(curve, 0).mean()),
         curve=tuple(curve.tolist()),
         message="; ".join(learned.warnings) or None,
+        simulated=stderrs is not None,
+        stderr=stderrs[-1] if stderrs else None,
+        curve_stderr=stderrs,
     )
 
 

@@ -1,5 +1,6 @@
 """What the suite's tables say, cell by cell."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ from secenv.envs.catalogue import Task
 from secenv.scoring.status import Status
 from secenv.suite.records import LearnerResult, RunResult, task_scores
 
-_CSV_FIELDS = ("task", "seed", "status", "steps", "ratio", "score", "area", "message")
+_CSV_FIELDS = ("task", "seed", "status", "steps", "ratio", "score", "area", "stderr", "message")
 
 
 def score_text(score: float) -> str:
@@ -25,6 +26,8 @@ def overall_grid(learners: Sequence[LearnerResult], title: list[str]) -> Grid:
     notes = [
         "A score is 0 for random hiring and 1 for the optimum; the area is its mean in training."
     ]
+    if any(run.simulated for learner in learners for run in learner.runs):
+        notes.append("+-: it has memory, so it is simulated; this is the standard error of that.")
     if lines := trouble_lines(learners):
         notes += ["!: some run failed, and counts as 0, or has a warning.", *lines]
     return Grid(title, ["learner", "score", "95% interval", "area"], rows, range(1), notes)
@@ -72,4 +75,6 @@ def trouble_lines(learners: Sequence[LearnerResult]) -> list[str]:
 
 
 def _marked(text: str, runs: Sequence[RunResult]) -> str:
+    if any(run.simulated for run in runs):
+        text += f" +-{math.hypot(*(run.stderr or 0 for run in runs)) / len(runs):.3f}"
     return f"{text} !" if any(run.message for run in runs) else text

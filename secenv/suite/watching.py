@@ -14,15 +14,15 @@ from secenv.loading.models.sb3 import live_model_policy, sb3_object
 from secenv.loading.models.setting import are_features
 from secenv.loading.models.tabulate import as_array, model_table
 from secenv.loading.models.torch_module import is_torch_module, module_chances
-from secenv.policies import Policy
+from secenv.policies import Policy, is_agent
 from secenv.problem import Problem
 
 
 class Watched:
-    """A Stable-Baselines3 model, a torch module, or a function of a batch of observations."""
+    """A Stable-Baselines3 model, a torch module, an agent, or a function of observations."""
 
     def __init__(self, model: Any, output: OutputKind, stochastic: bool) -> None:
-        if not (callable(model) or sb3_object(model)):
+        if not (callable(model) or sb3_object(model) or is_agent(model)):
             raise InputError(
                 "run.watch takes a Stable-Baselines3 model, a torch module, or a function from a "
                 f"batch of observations to chances of hiring, not {type(model).__name__}"
@@ -30,10 +30,12 @@ class Watched:
         self._model, self._output, self._stochastic = model, output, stochastic
         self._input = _LastInput()
         self._hook = None
-        if is_torch_module(model) and not sb3_object(model):
+        if is_torch_module(model) and not (sb3_object(model) or is_agent(model)):
             self._hook = model.register_forward_pre_hook(self._input)
 
     def policy(self, problem: Problem) -> Policy:
+        if is_agent(self._model):
+            return self._model
         if (model := sb3_object(self._model)) is not None:
             return live_model_policy(model, problem, stochastic=self._stochastic)
         observer = Observer(problem)
