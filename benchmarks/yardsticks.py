@@ -1,7 +1,8 @@
-"""The same problem, handed to a general solver."""
+"""The same problems, solved in the usual ways."""
 
 import itertools
 
+import numba
 import numpy as np
 from quantecon.markov import DiscreteDP, backward_induction
 from scipy import sparse
@@ -30,3 +31,32 @@ def quantecon_solver(problem):
     pairs = np.arange(2 * end + 2)
     process = DiscreteDP(rewards, moves.tocsr(), 1 - 2**-53, pairs // 2, pairs % 2)
     return lambda: backward_induction(process, steps)[0][0, 0]
+
+
+def numpy_by_value(problem):
+    """The value of a one-queue game by value, by the plain recursion on a (hires, levels) array."""
+    values, odds = np.array(problem.values), np.array(problem.odds)
+    to_come = np.zeros(problem.hires + 1)
+    for _ in range(problem.candidates):
+        to_come[:-1] += np.maximum(values + np.diff(to_come)[:, None], 0) @ odds
+    return to_come[0]
+
+
+@numba.njit
+def _nested_loops(gains, hires):
+    to_come = np.zeros(hires + 1)
+    for i in range(len(gains), 0, -1):
+        for j in range(hires):
+            price, rise = to_come[j] - to_come[j + 1], 0.0
+            for gain in gains[i - 1]:
+                if gain <= price:
+                    break
+                rise += gain - price
+            to_come[j] += rise / i
+    return to_come[0]
+
+
+def nested_loops(problem):
+    """A function that gives a one-queue problem's value by a compiled loop over hires and ranks."""
+    gains = np.ascontiguousarray(secenv.gains(problem))
+    return lambda: _nested_loops(gains, problem.hires)
