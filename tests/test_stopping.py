@@ -3,6 +3,7 @@
 import errno
 import os
 import pty
+import re
 import select
 import signal
 import subprocess
@@ -31,9 +32,9 @@ def start_in_a_terminal(*args):
     return process, ours
 
 
-def read_until(terminal, words):
+def read_until(terminal, pattern):
     shown, deadline = b"", time.monotonic() + 120
-    while words.encode() not in shown:
+    while not re.search(pattern.encode(), shown):
         assert time.monotonic() < deadline, shown
         if select.select([terminal], [], [], 0.1)[0]:
             shown += os.read(terminal, 10_000)
@@ -43,7 +44,7 @@ def read_until(terminal, words):
 @pytest.mark.parametrize(
     ("args", "progress", "how", "line"),
     [
-        ("solve -n 1e9 -J 10 -K 10", " 1%", signal.SIGINT, "interrupted: "),
+        ("solve -n 1e9 -J 10 -K 10", r" [1-9]\d?%", signal.SIGINT, "interrupted: "),
         ("solve -n 1e9 -J 10 -K 10", "solving", signal.SIGTERM, "terminated: "),
         ("tournament -n 1000 -J 3 -K 7 -s lp-fair", "building lp-fair", signal.SIGINT, "--out"),
     ],
