@@ -135,6 +135,17 @@ def test_a_finished_folder_of_an_earlier_version_is_kept(cli, unlisted_run):
     assert (run.code, "or version" in run.err, contents("run")) == (2, True, before)
 
 
+@pytest.mark.parametrize(("kind", "metadata"), [("png", None), ("svg", {"Date": None})])
+def test_a_plot_that_only_looks_like_ours_is_kept(cli, kind, metadata):
+    from matplotlib.figure import Figure
+
+    Figure(figsize=(7, 4)).savefig(f"mine.{kind}", dpi=130, metadata=metadata)
+    before = Path(f"mine.{kind}").read_bytes()
+    for strategy in ("aosp", "random"):
+        assert cli("explain", "c.toml", strategy, "--plot", f"mine.{kind}").code == 0
+    assert Path(f"mine.before.{kind}").read_bytes() == before
+
+
 @pytest.mark.parametrize("kind", ["png", "svg", "pdf"])
 def test_a_plot_replaces_only_a_plot_of_ours(cli, kind):
     from matplotlib.figure import Figure

@@ -1,4 +1,6 @@
 import dataclasses
+import os
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -13,7 +15,7 @@ from secenv.cli._shared import (
     print_json,
     working,
 )
-from secenv.errors import InputError
+from secenv.errors import InputError, SecenvNote
 
 
 def explain(
@@ -79,9 +81,15 @@ def explain(
 
 
 def _require_free_for_a_plot(path: Path) -> None:
-    from secenv.report.figures import is_our_figure
+    from secenv.report.figures import is_our_figure, looks_like_our_figure
 
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"--plot needs a file that ends in .png, .svg or .pdf, not {path}")
-    if path.exists() and path.stat().st_size and not is_our_figure(path.read_bytes()):
+    if not path.exists() or not (content := path.read_bytes()) or is_our_figure(content):
+        return
+    copy = path.with_suffix(".before" + path.suffix)
+    if not looks_like_our_figure(content) or os.path.lexists(copy):
         raise InputError(f"{path} exists, and secenv did not draw it; choose another --plot")
+    copy.write_bytes(content)
+    message = f"{path} may not be secenv's own plot, so a copy is kept as {copy.name}"
+    warnings.warn(message, SecenvNote, stacklevel=2)

@@ -17,6 +17,7 @@ BLUE, ORANGE, RED = "#0072B2", "#E69F00", "#D55E00"
 COLOURS = (BLUE, ORANGE, "#009E73", RED, "#CC79A7", "#56B4E9", "#666666")
 MARKERS = "osD^v"
 WIDTH, _DPI = 7.0, 130
+_MARK = "drawn by secenv"
 _STYLE: Any = {
     "text.parse_math": False,  # a name such as $x_{$ is text
     "svg.hashsalt": "secenv",  # the same figure gives the same file
@@ -38,7 +39,9 @@ def styled() -> Iterator[None]:
 
 def encoded(figure: Figure, kind: str) -> bytes:
     """The figure as a "png", "svg" or "pdf" file."""
-    metadata: Any = {"svg": {"Date": None}, "pdf": {"Subject": "drawn by secenv"}}.get(kind)
+    metadata: Any = {"Subject" if kind == "pdf" else "Description": _MARK}
+    if kind == "svg":
+        metadata["Date"] = None
     buffer = io.BytesIO()
     settings: Any = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}  # twice as quick
     figure.savefig(buffer, format=kind, dpi=_DPI, metadata=metadata, **settings)
@@ -54,10 +57,15 @@ def png_and_svg(draw: Callable[[], Figure]) -> tuple[bytes, bytes]:
 
 
 def is_our_figure(content: bytes) -> bool:
-    """Whether a file has the marks of one that `encoded` wrote."""
+    """Whether a file has the mark that `encoded` writes."""
+    if content.startswith(b"%PDF"):
+        return f"/Subject ({_MARK})".encode() in content
+    return _MARK.encode() in content[:1000]
+
+
+def looks_like_our_figure(content: bytes) -> bool:
+    """Version 0.1 marked no PNG or SVG, so those are told by their maker and their size."""
     start = content[:1000]
-    if start.startswith(b"%PDF"):
-        return b"/Subject (drawn by secenv)" in content
     if b"Matplotlib" not in start:
         return False
     if start.startswith(b"\x89PNG"):

@@ -81,13 +81,13 @@ class RunFolder:
     def adopt(self, names: Iterable[str]) -> None:
         """Count files as ours that were written before the folder had a list of those.
 
-        An edit inside the page or a PNG would not show, so a copy of those is kept.
+        An edit inside the page or a figure might not show, so a copy of those is kept.
         """
         listed = self.files.listed()
         for name in names:
             if name not in listed:
                 copy = self.path / ".work" / "replaced" / name
-                if copy.suffix in (".html", ".png") and not os.path.lexists(copy):
+                if copy.suffix in (".html", ".png", ".svg") and not os.path.lexists(copy):
                     copy.parent.mkdir(parents=True, exist_ok=True)
                     write_atomic(copy, self.read(name))
                 self.files.adopt(name)

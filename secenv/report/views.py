@@ -8,7 +8,7 @@ from typing import Any
 
 from secenv._support.progress import stage
 from secenv.report import page, plots
-from secenv.report.figures import is_our_figure, png_and_svg
+from secenv.report.figures import looks_like_our_figure, png_and_svg
 from secenv.report.map_plot import draw_hire_map
 from secenv.report.page import Section
 from secenv.scoring.status import Status
@@ -72,11 +72,11 @@ def recognised_views(results: Results, read: Callable[[str], bytes]) -> Iterator
         yield "report.html"
     for figure in _plan_figures(results)[1]:
         png, svg = f"figures/{figure}.png", f"figures/{figure}.svg"
-        if is_our_figure(read(png)):
+        if looks_like_our_figure(read(png)):
             yield png
         # The page holds each SVG as it was written.
         unedited = not page.is_our_page(html) or base64.b64encode(read(svg)) + b'"' in html
-        if is_our_figure(read(svg)) and unedited:
+        if looks_like_our_figure(read(svg)) and unedited:
             yield svg
 
 
