@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from secenv.problem import Problem, ratio_range
 from secenv.scoring.status import Status
-from secenv.simulation.moments import Moments
+from secenv.simulation.moments import Moments, interval_half_width
 from secenv.theory.columns import column_count
 from secenv.theory.exact import score
 from secenv.theory.regret import split_gap
@@ -15,6 +17,7 @@ from secenv.tournament.records import Pair, Result, Standings
 from secenv.tournament.tally import Tally
 
 _MAP_CELLS = 10**7
+_FEW_DRAWS = 3  # with this many expected, one run in twenty has none
 _CHEAP_LIMIT = 16  # hires x best x distinct queue sizes
 
 
@@ -56,6 +59,12 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
         return Result(name, tally.status, message=tally.reason)
     doubts, counts, exact, picture = list(tally.warnings), tally.rank_counts, None, None
     gap_stderr: float | None = 0.0
+    notes = list(tally.notes)
+    if _misses_rare_values(ratios, problem):  # this spoils the interval, but no exact score
+        (notes if tally.arrays else doubts).append(
+            "values that matter are too rare for this many episodes, so its interval is too "
+            "narrow; raise episodes"
+        )
     if tally.arrays:
         scored = score(problem, tally.arrays)
         exact, gap = scored.ratio, scored.gap
@@ -86,7 +95,7 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
         gap=gap,
         gap_stderr=gap_stderr,
         share=1 - gap / contest.solution.ratio,
-        message="; ".join(filter(None, [*doubts, *tally.notes, tally.reason])) or None,
+        message="; ".join(filter(None, [*doubts, *notes, tally.reason])) or None,
         warning=bool(doubts),
         hired_ranks=None
         if counts is None or problem.values
@@ -101,6 +110,17 @@ def _beyond_chance(excess: float, sample: Moments, problem: Problem) -> bool:
     return (
         sample.stderr is not None and excess > 5 * sample.stderr + 15 * (most - least) / sample.size
     )
+
+
+def _misses_rare_values(sample: Moments, problem: Problem) -> bool:
+    """Whether the top values that the run may never have drawn are worth more than its interval."""
+    if not problem.values or (half := interval_half_width(sample.stderr, sample.size)) is None:
+        return False
+    values, odds = np.array(problem.values), np.array(problem.odds)
+    expected_draws = odds.cumsum() * problem.candidates * sample.size
+    rare = min(int(np.searchsorted(expected_draws, _FEW_DRAWS)), len(values) - 1)
+    worth = problem.candidates * odds[:rare] @ (values[:rare] - values[rare])
+    return bool(worth / problem.perfect > half)
 
 
 def _cheap_limit(problem: Problem) -> float | None:
