@@ -84,7 +84,8 @@ class Thresholds:
                 SecenvWarning,
                 stacklevel=2,
             )
-        array = np.ceil(array.clip(1, limits.CANDIDATES + 1)).astype(np.int64)
+        # Rounded first, since 0.55 * 100 is a little over 55 in floats.
+        array = np.ceil(array.clip(1, limits.CANDIDATES + 1).round(9)).astype(np.int64)
         object.__setattr__(self, "positions", array)
 
 
@@ -148,9 +149,8 @@ class Table:
         try:
             with zipfile.ZipFile(path) as archive:
                 size = sum(item.file_size for item in archive.infolist())
-            require_table_size(
-                size // 8 - 25 * limits.VALUES
-            )  # less room for the problem and the headers
+            room_for_the_problem = 25 * limits.VALUES
+            require_table_size(size // 8 - room_for_the_problem)
             with np.load(path, allow_pickle=False) as saved:
                 if saved["format"] not in TABLE_FORMATS:
                     raise InputError(f"it has table format {saved['format']}; upgrade secenv")

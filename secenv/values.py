@@ -28,6 +28,8 @@ def make_distribution(values: Any, odds: Any, levels: Any) -> Distribution:
         if odds is not None:
             raise InputError("a distribution has chances of its own; remove odds")
         return _from_scipy(values, levels or DEFAULT_LEVELS)
+    if odds is not None and any(isinstance(given, set | frozenset) for given in (values, odds)):
+        raise InputError("a set has no order to match values with odds by; give lists")
     numbers = _numbers("values", values)
     weights = np.ones(len(numbers)) if odds is None else _numbers("odds", odds)
     if len(weights) != len(numbers):
@@ -135,6 +137,8 @@ def _numbers(name: str, given: Any) -> np.ndarray:
         if name == "values":
             kinds += ", or a frozen scipy distribution"
         raise InputError(f"{name} must be {kinds}, not {given!r}")
+    if np.ma.is_masked(given):
+        raise InputError(f"{name} has masked entries; give {name}.compressed()")
     items = np.asarray(given) if hasattr(given, "dtype") else list(given)
     if isinstance(items, np.ndarray) and items.ndim != 1:
         raise InputError(f"{name} must be one list of numbers, not of shape {items.shape}")

@@ -48,6 +48,10 @@ def test_a_lone_column_needs_no_name(cli, write, heading):
     assert json.loads(run.out)["problem"].items() >= WANTED.items()
 
 
+def test_a_heading_that_may_be_a_value_is_named(cli, write):
+    assert "line 2 ('USD 900')" in solved(cli, write, "price\nUSD 900\n100\n200\n", "").err
+
+
 def test_empty_cells_are_left_out_and_counted(cli, write):
     run = solved(cli, write, CLEAN + "5,,e\n6, ,f\n\n")
     assert json.loads(run.out)["problem"].items() >= WANTED.items()
@@ -63,6 +67,7 @@ def test_empty_cells_are_left_out_and_counted(cli, write):
         (CLEAN.replace("-7.25", "7,25"), "line 4 has 4 cells"),
         (CLEAN.replace("-7.25", '"7,25"'), "line 2 has 412.5 and line 4 has 7,25"),
         (CLEAN + "Total,2905.25,\n", "line 6 looks like a total"),
+        (CLEAN + "Total,2905.25,\nCount,4,\n", "line 6 looks like a total"),
         ("id;Prix d'été\n1;412.500\n2;398.000\n", "may mean 412.5 or 412500"),
         ('id,Prix d\'été\n1,"412,500"\n', "may mean 412.5 or 412500"),
         ("Prix d'été\n950\n1.200\n", "may mean 1.2 or 1200"),
@@ -73,7 +78,7 @@ def test_empty_cells_are_left_out_and_counted(cli, write):
         ("1,412.5\n2,1250\n", "no column has a heading"),
         (b"PK\3\4\0\0", "not a text file"),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_what_is_wrong_or_ambiguous_is_named(cli, write, saved, words):
     run = solved(cli, write, saved)

@@ -282,3 +282,57 @@ def test_a_wrong_sweep_or_source_gets_one_line(cli, write, lines, message):
     )
     assert (run.code, run.out, run.err.count("\n"), Path("ran").exists()) == (2, "", 1, False)
     assert message in run.err
+
+
+def test_values_too_rare_to_be_drawn_raise_a_doubt():
+    class Never(secenv.Agent):
+        def act(self, state):
+            return False
+
+    jackpot = Problem(5, values=[1e6, 1, 0], odds=[1, 1e6, 1e6])
+    with pytest.warns(secenv.SecenvWarning, match="too rare"):
+        results = secenv.run_tournament(jackpot, ["optimal", Never], episodes=200)
+    assert results["Never"].warning
+    assert "too rare" in results["optimal"].message
+    assert not results["optimal"].warning  # its exact score is right
+    common = Problem(5, values=[9, 1, 0], odds=[1, 5, 5])
+    assert not secenv.run_tournament(common, [Never], episodes=200)["Never"].warning
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"values": {30, 10, 20}, "odds": [1, 2, 7]}, "a set has no order"),
+        ({"values": np.ma.masked_equal([1, 2, 9999], 9999)}, "masked"),
+    ],
+)
+def test_values_that_would_be_misread_are_refused(arguments, words):
+    with pytest.raises(InputError, match=words):
+        Problem(5, **arguments)
+
+
+@pytest.mark.parametrize("typed", ["1,500 2,750", "2,5 1,5", "1,500, 2,750"])
+def test_a_list_with_commas_inside_its_numbers_is_refused(cli, typed):
+    assert "both commas and spaces" in cli("solve", "-n5", "--values", typed).err
+
+
+def test_rounding_does_not_delay_a_threshold():
+    thresholds = secenv.Thresholds([[[0.55 * 100, 0.07 * 100, 28.001]]])
+    assert thresholds.positions.tolist() == [[[55, 7, 29]]]
+
+
+def test_a_module_that_gives_a_distribution_has_it_as_its_scores():
+    class Rarely(torch.nn.Module):
+        def forward(self, batch):
+            return torch.distributions.Categorical(torch.tensor([0.99, 0.01]).repeat(len(batch), 1))
+
+    entry = {"use": Rarely(), "output": "scores", "stochastic": True, "skip": False}
+    results = secenv.run_tournament(Problem(10), {"rarely": entry}, episodes=0)
+    assert results["rarely"].exact == pytest.approx((1 - 0.99**10) / 10, rel=1e-5)
+
+
+def test_hiring_by_chance_is_not_sketched_as_optimal(cli, write):
+    write("c.toml", "[problem]\nn = 12\nJ = 2\nK = 2")
+    rows = [row for row in cli("explain", "c.toml", "random").out.splitlines() if "  rank" in row]
+    assert rows
+    assert "#" not in "".join(row[:19] for row in rows)

@@ -61,4 +61,12 @@ def _parsed(key: str, value: float | str) -> Any:
             f"a comma parts the items of --{key.replace('_', '-')}, so {thousands[0]} would be "
             "one; write large numbers with no separator"
         )
+    parts = re.split(r",?\s+", value.strip("[]() "))
+    has_thousands = any(re.fullmatch(r"-?\d{1,3}(,\d{3})+", part) for part in parts)
+    has_decimals = all(re.fullmatch(r"-?\d+,\d+", part) for part in parts)
+    if len(parts) > 1 and (has_thousands or has_decimals):
+        raise InputError(
+            f"both commas and spaces part the items of --{key.replace('_', '-')}; "
+            "use one of them, and write numbers as 1500 or 2.5"
+        )
     return [parse_number(item) for item in items]

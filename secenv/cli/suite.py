@@ -59,7 +59,9 @@ def _list_tasks(names: list[str] | None, output_format: OutputFormat) -> None:
     from secenv.suite.tables import catalogue_grid
 
     tasks = chosen_tasks(names)
-    if output_format is not OutputFormat.json:
+    if output_format not in (OutputFormat.table, OutputFormat.json):
+        raise InputError("--list prints a table or JSON; remove --format")
+    if output_format is OutputFormat.table:
         print_grid(catalogue_grid(tasks))
         return
     keys = ("name", "id", "skill", "level", "tests")

@@ -36,7 +36,7 @@ def row_labels(panel: Panel) -> list[str]:
 
 def _optimum_hires(panel: Panel, row: int) -> list[bool]:
     if panel.optimal:
-        return [share >= 0.5 for share in panel.optimal[row]]
+        return [fraction >= 0.5 for fraction in panel.optimal[row]]
     threshold = panel.thresholds[row] if row < len(panel.thresholds) else panel.positions[-1]
     return [first >= threshold for first in panel.positions[:-1]]
 
@@ -52,7 +52,7 @@ def _line(panel: Panel, row: int, width: int) -> str:
         elif chance == 0:
             marks.append("o" if worth_hiring else ".")
         else:  # a band that the optimum cuts is part hire and part pass
-            marks.append("~" if loss else "#")
+            marks.append("#" if worth_hiring and not loss else "~")
     step = math.ceil(len(marks) / width)
     # Where cells share a character, a mistake shows.
     return "".join(max(marks[k : k + step], key=" .#~o+".index) for k in range(0, len(marks), step))

@@ -20,7 +20,8 @@ from secenv.tournament.csv_numbers import is_number_text, parse_numbers
 
 _DELIMITERS = ("\t", ";", ",", "|", None)  # None: each line is one cell
 _TOP_LINES = 200  # in which the header is looked for
-_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|gesamt):?\s*", re.IGNORECASE)
+_MEAN = re.compile(r"(average|mean):?\s*", re.IGNORECASE)  # above the last row, it may be a grade
 
 
 class _Header(NamedTuple):
@@ -46,11 +47,20 @@ def read_column(path: Path, name: str | None) -> np.ndarray:
         if not cells:
             raise InputError("the column holds no number; check its name")
         numbers = parse_numbers(cells, lines, header.delimiter)
+    if not name:
+        _note_headings_with_digits(path, text, header)
     if empty:
         counted = "1 empty cell is" if empty == 1 else f"{empty:,} empty cells are"
         message = f"{path.name}: {counted} left out, and {len(numbers):,} values remain"
         warnings.warn(message, SecenvNote, stacklevel=2)
     return numbers
+
+
+def _note_headings_with_digits(path: Path, text: str, header: _Header) -> None:
+    for line, row in _top_rows(text, None):
+        if line <= header.line and re.search("[0-9]", row[0]):
+            message = f"{path.name}: line {line} ({row[0]!r}) is taken for a heading, and left out"
+            warnings.warn(message, SecenvNote, stacklevel=3)
 
 
 def _rows(text: str, delimiter: str | None) -> Iterator[tuple[int, list[str]]]:
@@ -122,13 +132,15 @@ def _cells(text: str, header: _Header) -> tuple[list[str], list[int], int]:
                 f'put any that holds a {header.delimiter!r} in "quotes"'
             )
         if cell := row[header.column].strip() if len(row) > header.column else "":
+            if any(map(_TOTAL.fullmatch, row)):
+                raise InputError(f"line {line} looks like a total, which is no value; remove it")
             cells.append(cell)
             lines.append(line)
             last_row = row
         elif any(other.strip() for other in row):
             empty += 1
-    if any(_TOTAL.fullmatch(cell.strip()) for cell in last_row):
-        raise InputError(f"line {lines[-1]} looks like a total, which is no value; remove it")
+    if any(map(_MEAN.fullmatch, last_row)):
+        raise InputError(f"line {lines[-1]} looks like a mean, which is no value; remove it")
     if header.width == 1 and lines:  # in a lone column, an empty cell is a blank line
         empty = lines[-1] - lines[0] + 1 - len(lines)
     return cells, lines, empty

@@ -51,7 +51,7 @@ def module_policy(
 def module_chances(
     module: Any, output: OutputKind, stochastic: bool, batch: np.ndarray
 ) -> np.ndarray:
-    answers = call_module(module, batch)
+    answers = call_module(module, batch, output)
     if isinstance(answers, tuple):
         raise InputError(
             f"the module gives a tuple of {len(answers)} things; "
@@ -60,7 +60,7 @@ def module_chances(
     return chances_from(as_array(answers), output, stochastic, "the module")
 
 
-def call_module(module: Any, batch: np.ndarray) -> Any:
+def call_module(module: Any, batch: np.ndarray, output: OutputKind = "probability") -> Any:
     """The module's answer, in evaluation mode, to `batch` in its own number type and device."""
     import torch
 
@@ -80,7 +80,10 @@ def call_module(module: Any, batch: np.ndarray) -> Any:
                 f"the module failed on observations of shape {batch.shape[1:]}: "
                 f"{describe_error(error)}; check its max_rank and observation"
             ) from error
-    return getattr(answers, "probs", answers)  # it may give a distribution
+    # It may give a distribution.
+    if output == "scores" and isinstance(answers, torch.distributions.Categorical):
+        return answers.logits
+    return getattr(answers, "probs", answers)
 
 
 @contextlib.contextmanager
