@@ -21,7 +21,7 @@ def strategies(plugin: Plugins = None) -> None:
         registry = Registry(plugins.safe)
     for fault in plugins.faults:
         print_message(fault)
-    header, rows = ["name", "origin", "options", "rule"], []
+    header, rows = ["name", "origin", "options", "what it does"], []
     for name, offer in registry.offers.items():
         options = [printable(_option(option)) for option in named_options(offer.factory).values()]
         summary = (inspect.getdoc(offer.factory) or "").partition("\n")[0]

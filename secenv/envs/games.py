@@ -161,7 +161,7 @@ def _checked_orders(orders: Any, n: int, count: int) -> np.ndarray:
         valid = False
     if not valid:
         rows = f", or {count} such rows" if count > 1 else ""
-        raise InputError(f"order must hold each of the global ranks 1 to {n} once{rows}")
+        raise InputError(f"order must hold each of the true ranks 1 to {n} once{rows}")
     return array
 
 

@@ -37,7 +37,7 @@ def _text(games: Games, game: int) -> str:
         outcome = games.outcome_info(game)
         hires = outcome[games.hires_key][: games.state.hires.total[game]]
         listed = ", ".join(f"{hire:.10g}" for hire in hires)
-        kind = "values" if values else "global ranks"
+        kind = "values" if values else "true ranks"
         status = f"over: hired {kind} [{listed}], ratio {outcome['ratio']:.4g}"
     else:
         worse = " or worse" if rank > games.observer.max_rank else ""

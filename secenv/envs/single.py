@@ -39,7 +39,7 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
     `problem` (a `Problem`, or a dict of its arguments), or those arguments themselves;
     `observation`; `max_rank` (default K); `reward`; `skip` (pass ranks past `max_rank` without
     asking); `info` ("fixed" for the same keys and shapes at every step); `render_mode`.
-    `reset(options={"order": [...]})` plays those global ranks, in arrival order; by value, the
+    `reset(options={"order": [...]})` plays those true ranks, in arrival order; by value, the
     option is `"values"`.
     """
 

@@ -15,7 +15,7 @@ from secenv.simulation.stepwise import (
     hiring_chance,
     largest_rank_told_apart,
     play,
-    random_sights,
+    random_ranks_or_values,
 )
 
 _PROBES = 50_000  # states asked again, at random and then in episodes
@@ -135,7 +135,7 @@ def _require_no_memory(rule: Rule, problem: Problem, table: np.ndarray) -> None:
     for count in sorted({min(_ABRIDGED, longest := max(problem.lengths)), longest}):
         rounds = np.linspace(1, longest, count).round()
         held = np.flatnonzero(np.isin(position, rounds))
-        shown = random_sights(problem, min(500, 1 + _PROBES // len(held)), rng, held)
+        shown = random_ranks_or_values(problem, min(500, 1 + _PROBES // len(held)), rng, held)
         for _ in play(Rule(ask_again, rule.max_rank), problem, shown, rng, held):
             pass
     for index in rng.permutation(len(asked))[: _PROBES // 5]:

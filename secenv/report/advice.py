@@ -108,8 +108,8 @@ def _many_hires(problem: Problem, pool: Pool, prices: np.ndarray) -> list[str | 
         f"With {len(prices) - 1:,} offers to come and {pool.quota:,} hires left, take "
         f"{_worth_taking(values, prices[-1, -1])}. From then on, the least to take is:"
     )
-    whole = len(lefts) == pool.quota and len(counts) == len(prices)
-    notes = [] if whole else ["--json has the prices in between."]
+    shows_all = len(lefts) == pool.quota and len(counts) == len(prices)
+    notes = [] if shows_all else ["--json has the prices in between."]
     return [
         first,
         Grid([], ["to come", *(f"{left:,} left" for left in lefts)], rows, range(0), notes),

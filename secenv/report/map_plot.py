@@ -67,31 +67,35 @@ class _Sheet:
 def draw_hire_map(picture: HireMap, name: str) -> Figure:
     """A row a panel: what the policy does on the left, and what that costs on the right."""
     panels = picture.panels
-    tall = min(2.0, 0.17 * len(panels[0].ranks))
+    panel_height = min(2.0, 0.17 * len(panels[0].ranks))
     # Panels of one length share the positions that stand under the last of them.
     ticked = [a.positions != b.positions for a, b in itertools.pairwise(panels)] + [True]
-    tops = _ABOVE + np.cumsum([0] + [tall + _BETWEEN + (0.15 if t else 0) for t in ticked[:-1]])
-    bottom = tops[-1] + tall
+    tops = _ABOVE + np.cumsum(
+        [0] + [panel_height + _BETWEEN + (0.15 if t else 0) for t in ticked[:-1]]
+    )
+    bottom = tops[-1] + panel_height
     sheet = _Sheet(bottom + _BELOW)
     worst = max(max(map(max, panel.loss)) for panel in panels)
     margin = 1.5 if panels[0].labels else 0.7  # values take more room than ranks
-    wide = (WIDTH - margin - 0.55) / 2
+    panel_width = (WIDTH - margin - 0.55) / 2
     sides = [("chance of hiring", "Blues", 1.0), ("ratio lost", "Oranges", worst)]
     for side, (label, colours, most) in enumerate(sides):
-        left = margin + side * (wide + 0.3)
+        left = margin + side * (panel_width + 0.3)
         for panel, top, with_labels in zip(panels, tops, ticked, strict=True):
-            box, hire = _Box(left, top, wide, tall), as_floats(panel.hire)
+            box, hire = _Box(left, top, panel_width, panel_height), as_floats(panel.hire)
             cells = np.where(np.isnan(hire), np.nan, panel.loss) if side else hire
             sheet.image(box, _by_position(panel, cells) / (most or 1), colours)
             sheet.outlines += _optimum_lines(panel, box)
             _tick_positions(sheet, panel, box, with_labels)
             if not side:
                 _label_rows(sheet, panel, box)
-        sheet.text(left + wide / 2, bottom + 0.33, "position", 9)
-        sheet.image(_Box(left, bottom + 0.6, wide, 0.1), np.linspace(0, 1, 128)[None], colours)
+        sheet.text(left + panel_width / 2, bottom + 0.33, "position", 9)
+        sheet.image(
+            _Box(left, bottom + 0.6, panel_width, 0.1), np.linspace(0, 1, 128)[None], colours
+        )
         sheet.text(left, bottom + 0.83, "0", ha="left")
-        sheet.text(left + wide, bottom + 0.83, f"{most:.2g}", ha="right")
-        sheet.text(left + wide / 2, bottom + 0.85, label, 9)
+        sheet.text(left + panel_width, bottom + 0.83, f"{most:.2g}", ha="right")
+        sheet.text(left + panel_width / 2, bottom + 0.85, label, 9)
     sheet.text(0.15, (_ABOVE + bottom) / 2, "value" if panels[0].labels else "rank", 9, rotation=90)
     line = "where the optimum hires" if panels[0].optimal else "the optimal thresholds"
     sheet.text(WIDTH / 2, 0.18, f"{shortened(name)} (black line: {line})", 10)

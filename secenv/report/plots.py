@@ -48,7 +48,8 @@ def leaderboard(standings: Standings) -> Figure:
         )
     axes.set_yticks(rows, [shortened(result.name) for result in results])
     low, high = axes.get_xlim()
-    axes.set_xlim(min(low, 0.99 * high), max(high, 1.001 * standings.optimum))  # near ties look so
+    # Wide enough that near ties look like ties.
+    axes.set_xlim(min(low, 0.99 * high), max(high, 1.001 * standings.optimum))
     axes.set(xlabel="ratio", ylim=(len(results) - 0.4, -0.6))
     axes.grid(color="0.92")
     figure.legend(loc="outside upper center", ncols=3, frameon=False)

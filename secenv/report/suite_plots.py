@@ -95,7 +95,7 @@ def learning_curves(learners: Learners, steps: int) -> Figure:
         axes.set_title(skill + level, size=9, pad=2)
         axes.set(xlim=(0, 1.03), ylim=(-0.05, 1.05), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
         axes.tick_params(labelsize=8, labelleft=True)
-    figure.supxlabel(f"share of the budget of {steps:,} steps", size=10)
+    figure.supxlabel(f"fraction of the budget of {steps:,} steps", size=10)
     figure.supylabel("score", size=10)
     figure.legend(handles, _labels(learners), loc="outside upper center", ncols=3, frameon=False)
     return figure

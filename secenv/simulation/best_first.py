@@ -101,7 +101,8 @@ def draw_arrivals(
         rows = interviews_of_slots(problem)[offsets[queue] + position - 1] if has_table else places
         pools = pool[queue]
         schedule = Schedule(queue + np.int64(1), position.astype(np.int64), pools, quota[pools])
-        schedule.queue.flags.writeable = schedule.position.flags.writeable = False  # as usual
+        # Read-only, as in `Problem.schedule()`, so that numba compiles one version for both.
+        schedule.queue.flags.writeable = schedule.position.flags.writeable = False
         yield Batch(start, Arrivals(places, rows, rank, starts[: done + 1]), schedule, true_rank)
         start += done
 

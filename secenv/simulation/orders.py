@@ -26,7 +26,7 @@ ORDERS, COINS = 1, 0  # the streams of one seed
 
 def require_playable(problem: Problem) -> None:
     """Refuse a problem whose whole episodes are too long to draw."""
-    hint = "at that size use exact grades alone (episodes = 0)"
+    hint = "at that size use exact scores alone (episodes = 0)"
     most = limits.SIMULATED_CANDIDATES
     require_at_most("candidates, to play whole episodes,", problem.candidates, most, hint)
 

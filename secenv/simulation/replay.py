@@ -6,7 +6,7 @@ import numpy as np
 
 from secenv.policies import Agent, Rule
 from secenv.problem import Problem
-from secenv.simulation.stepwise import play, random_sights
+from secenv.simulation.stepwise import play, random_ranks_or_values
 
 
 def hires_by_episode(
@@ -16,5 +16,5 @@ def hires_by_episode(
     hires = {}
     for episode in episodes:
         rng = np.random.default_rng(episode)
-        hires[episode] = next(play(policy, problem, random_sights(problem, 1, rng), rng))
+        hires[episode] = next(play(policy, problem, random_ranks_or_values(problem, 1, rng), rng))
     return hires

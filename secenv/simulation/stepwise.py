@@ -97,7 +97,7 @@ def largest_rank_told_apart(policy: Rule | Agent, problem: Problem) -> int | Non
     return require_int(name, rank, 0)
 
 
-def random_sights(
+def random_ranks_or_values(
     problem: Problem, episodes: int, rng: np.random.Generator, held: np.ndarray | slice = _ALL
 ) -> np.ndarray:
     """Ranks so far with no order behind them, or values: enough to watch a policy, not to score it.

@@ -158,8 +158,8 @@ class Run:
                 the environment's observations to chances of hiring. A recurrent model, or what
                 `from_recurrent` gives, is simulated, and its scores have standard errors.
             output: "scores" if it gives logits or Q-values for (pass, hire).
-            stochastic: Whether to draw from a model's distribution, or from the softmax of its
-                scores. By default the likelier action is taken.
+            stochastic: Whether to draw from a Stable-Baselines3 model's distribution, or from the
+                softmax of scores, and not take the likelier action. Chances are always drawn from.
         """
         require_choice("output", output, ("probability", "scores"))
         referee, caller = self._referee, traceback.extract_stack(limit=2)[0]

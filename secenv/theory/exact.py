@@ -64,7 +64,7 @@ def score(problem: Problem, policy: ArrayPolicy) -> Score:
         require_scorable(policy, problem)
     optimum = optimal_ratio(problem)
     layout, arrays = layout_of(problem), policy_arrays(policy, problem)
-    ranks_alone = problem.values and isinstance(policy, Thresholds)
+    ranks_alone = bool(problem.values) and isinstance(policy, Thresholds)
     columns = (columns_for_ranks_alone if ranks_alone else columns_of)(problem, problem.perfect)
     columns, count = columns._replace(gain=columns.gain.copy()), len(columns.mass)
     rising = isinstance(policy, Thresholds) and _rise_with_the_rank(policy)

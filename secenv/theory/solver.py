@@ -43,7 +43,7 @@ class Solution:
     def prices(self) -> np.ndarray:
         """`[interview, hired]`: hire whoever's expected gain is above it. Infinite past a quota."""
         problem, unit = self.problem, _unit(self.problem)
-        ranks_only = problem.values and self.thresholds is not None
+        ranks_only = bool(problem.values) and self.thresholds is not None
         columns = (columns_for_ranks_alone if ranks_only else columns_of)(problem, unit)
         prices = backward_pass(problem, columns, keep_history=True).price_history
         prices *= unit
@@ -67,9 +67,9 @@ def solve(problem: Problem, *, ranks_only: bool = False) -> Solution:
     """The best that any policy can do. With `ranks_only`, any that sees ranks and no values."""
     require_solvable(problem)
     unit = _unit(problem)
-    by_ranks_alone = ranks_only and problem.values
+    by_ranks_alone = ranks_only and bool(problem.values)
     columns = (columns_for_ranks_alone if by_ranks_alone else columns_of)(problem, unit)
-    can_saturate = problem.weights and columns.falling and columns.vacancy < SATURATED
+    can_saturate = bool(problem.weights) and columns.falling and columns.vacancy < SATURATED
     found = backward_pass(problem, columns, most=SATURATED if can_saturate else math.inf)
     value = math.fsum(found.prices.flat)
     if can_saturate and found.prices.max() > SATURATED:

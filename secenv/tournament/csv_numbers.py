@@ -17,8 +17,8 @@ class _Style(NamedTuple):
 
 
 def _style(decimal: str, thousands: str) -> _Style:
-    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands}{_SPACES}][0-9]{{3}})+)"
-    digits = rf"(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
+    integer_part = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands}{_SPACES}][0-9]{{3}})+)"
+    digits = rf"(?:{integer_part}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
     pattern = re.compile(rf"[-+\u2212]?{digits}(?:[eE][-+]?[0-9]+)?")
     return _Style(pattern, str.maketrans(f"{decimal}\u2212", ".-", thousands + _SPACES))
 

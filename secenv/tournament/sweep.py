@@ -15,7 +15,7 @@ def flattened(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """With dotted keys whole again: TOML reads an unquoted `rule.wait` as a table in a table."""
     flat: dict[str, Any] = {}
     for key, value in table.items():
-        is_table = isinstance(value, dict) and value
+        is_table = isinstance(value, dict) and len(value) > 0
         nested = is_table and all(isinstance(item, list | dict) for item in value.values())
         own = flattened(value, f"{prefix}{key}.") if nested else {prefix + key: value}
         if twice := flat.keys() & own.keys():
@@ -47,8 +47,8 @@ def _range(key: str, given: dict[str, Any], is_count: bool) -> list[Any]:
             raise InputError(f"in the range of {key}, {name} must be a number, not {number!r}")
         if is_count and isinstance(number, AmbiguousNumber):
             raise number.as_count_error(f"in the range of {key}, {name}")
-    whole = is_count or all(isinstance(number, int) for number in ends.values())
-    if not ends.keys() >= ({"from", "to"} if whole else set(_RANGE_KEYS)):
+    are_integers = is_count or all(isinstance(number, int) for number in ends.values())
+    if not ends.keys() >= ({"from", "to"} if are_integers else set(_RANGE_KEYS)):
         raise InputError(f"the range of {key} needs from, to and step; add what is missing")
     first, last, step = (Decimal(str(ends.get(name, 1))) for name in _RANGE_KEYS)
     if step == 0 or (last - first) / step < 0:
@@ -56,4 +56,4 @@ def _range(key: str, given: dict[str, Any], is_count: bool) -> list[Any]:
     count = math.floor((last - first) / step) + 1
     require_at_most(f"the number of values of {key}", count, limits.SWEEP_POINTS, "raise its step")
     points = [first + k * step for k in range(count)]
-    return [int(x) if whole and x == int(x) else float(x) for x in points]
+    return [int(x) if are_integers and x == int(x) else float(x) for x in points]

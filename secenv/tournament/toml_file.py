@@ -18,7 +18,7 @@ _BACKSLASH = (
     "a backslash in double quotes starts an escape; write the path with / or in 'single quotes'"
 )
 _COMMA = "a comma cannot stand in a number; write 0.5 for a half and 100_000 for a large number"
-# What a line that does not parse may look like, once its strings are blanked, and the mend.
+# What a line that does not parse may look like, once its strings are blanked, and the hint.
 _HINTS = {
     "[\u2018\u2019\u201c\u201d\u201e]": 'it has curly quotes; type straight ones, as in "aosp"',
     r"=\s*[-+]?[\d.]+,\d|\d,0\d|\d,\d+\s*;": _COMMA,
@@ -78,7 +78,9 @@ def _tidy(text: str) -> str:
     for token in _TOKEN.finditer(text):
         pieces.append(plain(done, token.start()))
         done = token.end()
-        escaped = token[0].startswith('"') and re.search(r'\\[^"uU]', token[0].replace("\\\\", ""))
+        escaped = token[0].startswith('"') and bool(
+            re.search(r'\\[^"uU]', token[0].replace("\\\\", ""))
+        )
         # A path such as "models\new.zip" parses, but with a line break in it.
         if escaped and re.search(r'\.\w+(:[^"]+)?"|^"(\w:|\.)', token[0]):
             raise refuse(token.start(), _BACKSLASH)

@@ -25,7 +25,7 @@ def chances_from(answers: np.ndarray, output: OutputKind, stochastic: bool, who:
         raise InputError(f"{who} gives NaN; its training may have diverged")
     if output == "scores":
         if answers.shape[1:] != (2,):
-            raise InputError(f"{who} must give two scores a row, for pass and hire")
+            raise InputError(f"{who} must give two logits or Q-values a row, for pass and hire")
         lead = answers[:, 1].astype(np.float64) - answers[:, 0]
         return (1 + np.tanh(lead / 2)) / 2 if stochastic else lead > 0
     if answers.dtype.kind == "f" and not ((answers >= 0) & (answers <= 1)).all():
