@@ -384,6 +384,8 @@ def test_bad_input_exits_2(cli, args, words):
 
 
 def test_the_tasks_are_listed(cli):
-    assert "pacing many hires" in cli("suite", "--list").out
+    shown = cli("suite", "--list").out
+    assert "pacing many hires" in shown
+    assert "n = 10,000, trained at n = 8" in shown
     listed = json.loads(cli("suite", "--list", "--json", "--tasks", "Budget").out)
     assert [task["id"] for task in listed][2] == "secenv/BudgetHard-v0"

@@ -1,5 +1,6 @@
 """Tables and messages in a terminal. Nothing here reads text as markup."""
 
+import re
 import sys
 
 from rich import box
@@ -60,7 +61,7 @@ def print_grid(grid: Grid, keys: int = 0) -> None:
             cells = list(row)
             for c in grid.word_columns:
                 if cell_len(row[c]) > widths[c] - over:
-                    cells[c] = row[c].replace("(", "\n(", 1)
+                    cells[c] = re.sub(r"(?<=\S)\(", "\n(", row[c], count=1)
             table.add_row(*(Text(cells[c]) for c in part))
         out.print()
         out.print(table)

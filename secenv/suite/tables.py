@@ -14,7 +14,7 @@ _CSV_FIELDS = ("task", "seed", "status", "steps", "ratio", "score", "area", "std
 
 def score_text(score: float) -> str:
     """1.000 is kept for the optimum itself."""
-    return ">0.999" if 0.9995 <= score < 1 - 1e-10 else f"{score:.3f}"
+    return ">0.999" if 0.9995 <= score < 1 - 1e-10 else f"{score:z.3f}"
 
 
 def overall_grid(learners: Sequence[LearnerResult], title: list[str]) -> Grid:
@@ -23,9 +23,7 @@ def overall_grid(learners: Sequence[LearnerResult], title: list[str]) -> Grid:
         interval = "{:.3f} to {:.3f}".format(*learner.interval) if learner.interval else "-"
         score = _marked(score_text(learner.score), learner.runs)
         rows.append([printable(learner.name), score, interval, score_text(learner.area)])
-    notes = [
-        "A score is 0 for random hiring and 1 for the optimum; the area is its mean in training."
-    ]
+    notes = ["Random hiring scores 0 and the optimum 1. The area is the mean over training."]
     if any(run.simulated for learner in learners for run in learner.runs):
         notes.append("+-: it has memory, so it is simulated; this is the standard error of that.")
     if lines := trouble_lines(learners):
@@ -47,11 +45,16 @@ def task_grid(learners: Sequence[LearnerResult]) -> Grid:
 
 
 def catalogue_grid(tasks: Sequence[Task]) -> Grid:
-    rows = [[task.name, str(task.problem)] for task in tasks]
+    rows = []
+    for task in tasks:
+        words = str(task.problem)
+        if task.training_problem != task.problem:
+            words += f", trained at n = {task.training_problem.candidates}"
+        rows.append([task.name, words])
     skills = {task.skill: task.tests for task in tasks}
     notes = [f"{skill} tests {tests}." for skill, tests in skills.items()]
     notes.append("Each is a Gymnasium id, such as secenv/BudgetHard-v0, and works as a CONFIG.")
-    return Grid([], ["task", "scored on"], rows, range(2), notes)
+    return Grid([], ["task", "problem"], rows, range(2), notes)
 
 
 def csv_rows(learners: Sequence[LearnerResult]) -> Iterator[list[Any]]:
