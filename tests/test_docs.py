@@ -40,7 +40,9 @@ def test_examples_and_links(page, cli, write):
                 r"^\$ secenv (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE
             ):
                 args = shlex.split(line.replace("configs/", f"{ROOT}/configs/"), comments=True)
-                if args[0] == "train":
+                if args[0] == "train" or (
+                    args[0] == "suite" and args[1:] and "--steps" not in args
+                ):
                     args += ["--steps", 5000]
                 run = cli(*args)
                 assert run.code == 0, run.err
