@@ -1,5 +1,6 @@
 """What `secenv solve` prints."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +19,7 @@ if TYPE_CHECKING:  # it needs scipy, which is slow to import
     from secenv.theory.limit import Limit
 
 Parts = list[str | Grid]
+_EXACT_THRESHOLDS = 10**8  # interviews; past this, rounding outweighs one position
 
 
 def print_parts(parts: Parts) -> None:
@@ -33,7 +35,12 @@ def solution_parts(solution: Solution, proof: Certificate | None) -> Parts:
     earned = f"expected total {plain_number(solution.value)}"
     if problem.values:
         earned += f"; the prophet's {plain_number(problem.perfect)}"
-    title = [str(problem), f"optimal ratio {solution.ratio:.12f} ({earned})"]
+    # Each interview may add a rounding error of about 1e-17, so later digits would be noise.
+    interviews = sum(problem.lengths)
+    digits = min(12, 16 - math.ceil(math.log10(interviews)))
+    title = [str(problem), f"optimal ratio {solution.ratio:.{digits}f} ({earned})"]
+    if interviews > _EXACT_THRESHOLDS:
+        title.append("At this n, rounding may move a threshold by a few places.")
     if thresholds is not None:
         return [threshold_grid(problem, thresholds, title), "", *in_words(problem, thresholds)]
     if not _rule_fits_in_memory(problem):
