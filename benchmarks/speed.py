@@ -272,6 +272,7 @@ def suite_overhead():
 
     from secenv.suite.counting import Counter
     from secenv.suite.learning import Referee
+    from secenv_strategies.learners.ppo import ppo
 
     torch.set_num_threads(1)
     spent, depth = [0.0], [0]
@@ -291,7 +292,9 @@ def suite_overhead():
         mock.patch.object(Counter, "count", clocked(Counter.count)),
         mock.patch.object(Referee, "finish", clocked(Referee.finish)),
     ):
-        (whole,) = timed(lambda: secenv.suite.run("ppo", seeds=1), rounds=1, warm=False)
+        # Given as a function, it runs in this process, where the clocks are.
+        (whole,) = timed(lambda: secenv.suite.run(ppo, seeds=1), rounds=1, warm=False)
+    assert spent[0] > 0
     cost_row(
         "the suite's counting and scoring, all tasks",
         spent[0],
