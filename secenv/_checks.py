@@ -27,6 +27,15 @@ class AmbiguousNumber(float):
         )
 
 
+# Each extra: its module, and what pip installs to get that.
+_EXTRAS = {
+    "rl": ("stable_baselines3", "stable-baselines3"),
+    "onnx": ("onnxruntime", "onnxruntime"),
+    "multiagent": ("pettingzoo", "pettingzoo"),
+    "cluster": ("distributed", "dask[distributed]"),
+}
+
+
 def parse_float(text: str) -> float:
     """The number that a person typed."""
     return AmbiguousNumber(text) if THOUSANDS_WITH_A_POINT.fullmatch(text) else float(text)
@@ -94,12 +103,19 @@ def errors_prefixed(where: str) -> Iterator[None]:
         raise InputError(f"{where}: {error}") from None
 
 
+def install_hint(extra: str) -> str:
+    _, requirement = _EXTRAS[extra]
+    return f'run pip install "{requirement}", or in a clone pip install ".[{extra}]"'
+
+
+def extra_with(module: str | None) -> str | None:
+    """The extra that brings this module, if any does."""
+    return next((extra for extra, (ours, _) in _EXTRAS.items() if ours == module), None)
+
+
 def import_extra(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:
         return importlib.import_module(module)
     except ModuleNotFoundError as error:
-        raise MissingExtra(
-            f"{error.name} is not installed; in your clone of secenv, "
-            f'run: pip install ".[{extra}]"  (the extra secretary-env[{extra}])'
-        ) from error
+        raise MissingExtra(f"{error.name} is not installed; {install_hint(extra)}") from error

@@ -1,5 +1,6 @@
 import io
 import json
+import math
 import os
 import subprocess
 import sys
@@ -168,3 +169,33 @@ def test_a_missing_extra_gives_the_command_that_installs_it(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     run = cli("tournament", "classic", "--scheduler", "127.0.0.1:1")
     assert (run.code, 'pip install ".[cluster]"' in run.err) == (2, True)
+
+
+@pytest.mark.parametrize("n", [100, 10**4, 10**6, 10**7, 10**8])
+def test_solve_prints_only_digits_that_are_right(cli, n):
+    def harmonic(m):
+        return math.log(m) + 1 / (2 * m) - 1 / (12 * m**2) + 1 / (120 * m**4) - 1 / (252 * m**6)
+
+    passed = range(int(n / math.e) - 1, int(n / math.e) + 3)
+    best = max(r / n * (harmonic(n - 1) - harmonic(r - 1)) for r in passed)
+    printed = cli("solve", "-n", n).out.split("optimal ratio ")[1].split()[0]
+    assert len(printed) >= 10
+    assert abs(float(printed) - best) < 0.7 * 10 ** (2 - len(printed))
+
+
+def test_a_file_without_a_hook_hears_what_it_holds(cli, write):
+    write("mine.py", "from os.path import join\ndef patient(state): return False")
+    assert "mine.py:patient" in cli("tournament", "classic", "-s", "mine.py").err
+    assert cli("new", "my-learner", "--learner").code == 0
+    assert "secenv suite my_learner.py" in cli("check", "my_learner.py").err
+
+
+def test_an_import_from_an_extra_gets_the_same_hint_in_a_users_file(cli, write):
+    write("mine.py", "raise ModuleNotFoundError('none', name='stable_baselines3')")
+    run = cli("suite", "mine.py:learn", "--tasks", "PaperEasy", "--seeds", 1)
+    assert 'pip install "stable-baselines3"' in run.err
+
+
+def test_a_task_among_the_learners_is_pointed_out(cli):
+    run = cli("suite", "q-learning", "--tasks", "PaperEasy", "ValuesEasy")
+    assert (run.code, "--tasks PaperEasy,ValuesEasy" in run.err) == (2, True)

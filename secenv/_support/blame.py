@@ -9,6 +9,7 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
+from secenv._checks import extra_with, install_hint
 from secenv.errors import InputError, PluginError
 
 _OUR_PACKAGES = {"secenv", "secenv_strategies", "pluggy", "contextlib"}
@@ -22,6 +23,8 @@ def describe_error(error: BaseException) -> str:
         text = f"it called sys.exit({text})"
     elif not isinstance(error, InputError):
         text = f"{type(error).__name__}: {text}" if text else type(error).__name__
+    if isinstance(error, ModuleNotFoundError) and (extra := extra_with(error.name)):
+        text += f"; {install_hint(extra)}"
     if isinstance(error, SyntaxError) and error.filename:
         return f"{text} ({Path(error.filename).name}:{error.lineno})"
     return text if isinstance(error, PluginError) else text + raised_at(error)

@@ -19,7 +19,7 @@ def new(
 
     name, files = scaffold(name, Path(), package, Kind.LEARNER if learner else Kind.STRATEGY)
     typer.echo("\n".join(f"wrote {path}" for path in files))
-    steps = [f"pip install -e ./{name}", f"pytest {name}"] if package else []
+    steps = [f"pip install -e ./{name} pytest", f"python -m pytest {name}"] if package else []
     use = name if package else files[0]
     if learner:
         steps.append(f"secenv suite {use} --tasks Paper --seeds 1")

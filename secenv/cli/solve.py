@@ -39,7 +39,9 @@ def solve(
     if config is not None:
         problem = load_config(config, fields).problem
     elif candidates is None and not limit:
-        raise InputError("there is no problem to solve; give -n 100, or a config such as q2j2k2")
+        raise InputError(
+            "the number of candidates is missing; give -n 100, or a config such as q2j2k2"
+        )
     elif candidates is None and (queue_sizes or interviews):
         raise InputError("--queue-sizes and --interviews are fractions of n; give -n too")
     else:

@@ -31,6 +31,7 @@ def suite(
     list_tasks: Annotated[bool, typer.Option("--list", help="List the tasks.")] = False,
 ) -> None:
     """Train and score learners on the graded tasks."""
+    from secenv.envs.catalogue import task_named
     from secenv.scoring.status import Status
     from secenv.suite.running import make_plan, open_suite
     from secenv.suite.tables import trouble_lines
@@ -42,6 +43,8 @@ def suite(
     if not learners:
         _show_reference(tasks, seeds, steps, output_format, out, overwrite)
         return
+    if tasks and (stray := [name for name in learners if task_named(name)]):
+        raise InputError(f"{stray[0]} is a task; write --tasks {','.join([*tasks, *stray])}")
     plan = make_plan(list(map(parse_strategy, learners)), tasks, seeds, steps, timeout, threads)
     destination = Destination(output_format, out, overwrite)
     with destination.locked():

@@ -7,6 +7,7 @@ import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from secenv._checks import unknown_name_message
@@ -95,14 +96,24 @@ def _in_plugin_file(entrant: Entrant, path: Path, kind: Kind) -> Located:
         module = run_file(path)
         offered = dict(getattr(module, kind.value)()) if hasattr(module, kind.value) else {}
     if len(offered) != 1:
-        things, example = (
-            ("strategies", "my_rule") if kind is Kind.STRATEGY else ("learners", "learn")
-        )
-        raise InputError(
-            f"{path.name} offers {len(offered)} {things}; name one, as in {path.name}:{example}"
-        )
+        raise InputError(_which_one_message(path.name, module, kind, len(offered)))
     (thing,) = offered.values()
     return Located(with_origin(entrant, path.name, files_of(path)), thing, True)
+
+
+def _which_one_message(file: str, module: ModuleType, kind: Kind, count: int) -> str:
+    if not count and kind is Kind.STRATEGY and hasattr(module, Kind.LEARNER.value):
+        return f"{file} offers a learner, not a strategy; run secenv suite {file}"
+    if not count and kind is Kind.LEARNER and hasattr(module, Kind.STRATEGY.value):
+        return f"{file} offers a strategy, not a learner; give it to secenv tournament --strategy"
+    things = "strategies" if kind is Kind.STRATEGY else "learners"
+    own = (
+        name
+        for name, thing in vars(module).items()
+        if getattr(thing, "__module__", None) == module.__name__
+        and not name.startswith(("_", "secenv_"))
+    )
+    return f"{file} offers {count} {things}; name one, as in {file}:{next(own, 'my_function')}"
 
 
 def _in_module(entrant: Entrant, name: str, attribute: str) -> Located:
