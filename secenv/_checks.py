@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterable, Iterator
 from types import ModuleType
 from typing import Any
 
+from secenv._extras import install_hint
 from secenv.errors import InputError, MissingExtra
 
 THOUSANDS_WITH_A_POINT = re.compile(r"(?<![\w.])[1-9]\d{0,2}\.000(?![\w.])")
@@ -25,15 +26,6 @@ class AmbiguousNumber(float):
         return InputError(
             f"{name} = {self:.3f}{where} is ambiguous; write {self:.0f} or {self * 1000:.0f}"
         )
-
-
-# Each extra: its module, and what pip installs to get that.
-_EXTRAS = {
-    "rl": ("stable_baselines3", "stable-baselines3"),
-    "onnx": ("onnxruntime", "onnxruntime"),
-    "multiagent": ("pettingzoo", "pettingzoo"),
-    "cluster": ("distributed", "dask[distributed]"),
-}
 
 
 def parse_float(text: str) -> float:
@@ -101,16 +93,6 @@ def errors_prefixed(where: str) -> Iterator[None]:
         if not where:
             raise
         raise InputError(f"{where}: {error}") from None
-
-
-def install_hint(extra: str) -> str:
-    _, requirement = _EXTRAS[extra]
-    return f'run pip install "{requirement}", or in a clone pip install ".[{extra}]"'
-
-
-def extra_with(module: str | None) -> str | None:
-    """The extra that brings this module, if any does."""
-    return next((extra for extra, (ours, _) in _EXTRAS.items() if ours == module), None)
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
