@@ -307,9 +307,9 @@ def suite_workers():
     def args(*more):
         return SECENV, "suite", "q-learning", *more
 
-    runs = (command(*args("--seeds", "1", "--jobs", jobs)) for jobs in "21")
+    runs = (command(*args("--jobs", jobs)) for jobs in "21")
     two, one = timed(*runs, rounds=1, warm=False)
-    speed_row("`secenv suite q-learning --seeds 1 --jobs 2`", two, "`--jobs 1`", one)
+    speed_row("`secenv suite q-learning --jobs 2`", two, "`--jobs 1`", one)
     few, many = (
         peak_megabytes(*args("--steps", "2e3", "--tasks", "Paper", "--seeds", s))
         for s in ("5", "100")
