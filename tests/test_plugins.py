@@ -237,7 +237,7 @@ def test_ways_to_name_a_strategy(write):
         "mine.py:odd": "call it problem",
         "mien.py:rule": "did you mean 'mine.py'",
         "absent:rule": "no module absent",
-        "mine.py": "mine.py:my_rule",
+        "mine.py": "as in mine.py:rule",
     }.items():
         with pytest.raises(secenv.InputError, match=words):
             secenv.evaluate(problem, name)
