@@ -123,23 +123,25 @@ def check_against_returns(
     ):
         return  # too few, or rewards in another unit
     least = ratios.mean() - _STANDARD_ERRORS * ratios.std(ddof=1) / len(ratios) ** 0.5 - _MARGIN
-    if score(problem, table).ratio >= least:
+    scored = score(problem, table).ratio
+    if scored >= least:
         return
     no_skip = dataclasses.replace(setting, skip=False)
     ways = [network_table(trained, no_skip, problem, sampling) for sampling in (True, False)]
-    if any(score(problem, way).ratio >= least for way in ways):
+    best = max(score(problem, way).ratio for way in ways)
+    if best >= least:
         return
     if not problem.values and any(score(problem, with_skip(way)).ratio >= least for way in ways):
         if setting.skip is False and setting.skip_is_inferred:
             warn_if_skip_matters(table, problem)
         return
     # If its observations were checked, a moderate drop is more likely an unsteady learner's own.
-    moderate = max(score(problem, way).ratio for way in ways) >= ratios.mean() / 2
+    moderate = best >= ratios.mean() / 2
     if moderate and _observations_were_checked(trained, setting, problem):
         return
     warnings.warn(
         f"the model's last {len(ratios)} episodes in training earned {ratios.mean():.3f}, far "
-        f"above the {score(problem, table).ratio:.3f} that it scores here. Unless it was trained "
+        f"above the {scored:.3f} that it scores here. Unless it was trained "
         "on another problem, or its last updates spoiled it, it had a wrapper that is missing: "
         "set vecnormalize, or score it live in its environment",
         SecenvWarning,
