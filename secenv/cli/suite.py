@@ -33,8 +33,8 @@ def suite(
     """Train and score learners on the graded tasks."""
     from secenv.envs.catalogue import task_named
     from secenv.scoring.status import Status
+    from secenv.suite.results import trouble_lines
     from secenv.suite.running import make_plan, open_suite
-    from secenv.suite.tables import trouble_lines
 
     output_format = chosen_format(as_json, output_format)
     if list_tasks:
@@ -50,7 +50,7 @@ def suite(
     with destination.locked():
         with working(), open_suite(plan, plugin or (), jobs) as checked:
             results = checked.play(scheduler, destination.claim(checked.fingerprint))
-        destination.deliver(results, [*results.plugin_faults, *trouble_lines(results.learners)])
+        destination.deliver(results, trouble_lines(results))
     if any(run.status is Status.FAILED for learner in results.learners for run in learner.runs):
         raise typer.Exit(1)
 

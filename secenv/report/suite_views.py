@@ -8,8 +8,8 @@ from secenv.report import suite_plots
 from secenv.report.map_plot import draw_hire_map
 from secenv.report.templating import render_page
 from secenv.report.views import Drawing, figure_files, slug, table_files
-from secenv.suite.results import SuiteResults, shown_learners, suite_grids
-from secenv.suite.tables import score_text, trouble_lines
+from secenv.suite.results import SuiteResults, shown_learners, suite_grids, trouble_lines
+from secenv.suite.tables import score_text
 
 
 def suite_view_files(results: SuiteResults) -> Iterator[tuple[str, bytes]]:
@@ -33,6 +33,6 @@ def suite_view_files(results: SuiteResults) -> Iterator[tuple[str, bytes]]:
             maps.append((learner.name, task, score_text(first_run.score or 0), picture, name))
     svgs: dict[str, bytes] = {}
     yield from figure_files(drawings, svgs)
-    troubles = [*results.plugin_faults, *trouble_lines(results.learners)]
+    troubles = trouble_lines(results)
     names = {"results": results, "grids": suite_grids(results), "maps": maps, "troubles": troubles}
     yield "report.html", render_page("suite.html.jinja", svgs, **names)

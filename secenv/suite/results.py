@@ -113,6 +113,11 @@ def shown_learners(results: SuiteResults) -> list[LearnerResult]:
     return [*results.learners, *others]
 
 
+def trouble_lines(results: SuiteResults) -> list[str]:
+    """A line for each plugin that is broken, and for each learner's failures and warnings."""
+    return [*results.plugin_faults, *tables.remarks(results.learners)]
+
+
 def suite_grids(results: SuiteResults) -> list[_tables.Grid]:
     """The overall scores, and those by task."""
     tasks = "1 task" if len(results.tasks) == 1 else f"{len(results.tasks)} tasks"

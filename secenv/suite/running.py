@@ -32,8 +32,13 @@ from secenv.suite import one_run
 from secenv.suite.learning import CHECKPOINTS, random_ratio
 from secenv.suite.one_run import Failed, Learned, Order
 from secenv.suite.records import LearnerResult, RunResult, summarised, task_scores
-from secenv.suite.results import FULL_BUDGET, OFFICIAL_SEEDS, SuiteResults, is_official
-from secenv.suite.tables import trouble_lines
+from secenv.suite.results import (
+    FULL_BUDGET,
+    OFFICIAL_SEEDS,
+    SuiteResults,
+    is_official,
+    trouble_lines,
+)
 from secenv.theory.exact import optimal_ratio
 from secenv.tournament.maps import HireMap
 from secenv.tournament.roster import check_plugins, enrol, files_for_workers, package_versions
@@ -82,7 +87,7 @@ def run(
     plan = make_plan(learners, tasks, seeds, steps, timeout, threads)
     with open_suite(plan, plugins, jobs) as suite:
         results = suite.play(scheduler)
-    for line in [*results.plugin_faults, *trouble_lines(results.learners)]:
+    for line in trouble_lines(results):
         warnings.warn(line, SecenvWarning, stacklevel=2)
     return results
 

@@ -26,7 +26,7 @@ def overall_grid(learners: Sequence[LearnerResult], title: list[str]) -> Grid:
     notes = ["Random hiring scores 0 and the optimum 1. The area is the mean over training."]
     if any(run.simulated for learner in learners for run in learner.runs):
         notes.append("+-: it has memory, so it is simulated; this is the standard error of that.")
-    if lines := trouble_lines(learners):
+    if lines := remarks(learners):
         notes += ["!: some run failed, and counts as 0, or has a warning.", *lines]
     return Grid(title, ["learner", "score", "95% interval", "area"], rows, range(1), notes)
 
@@ -64,7 +64,7 @@ def csv_rows(learners: Sequence[LearnerResult]) -> Iterator[list[Any]]:
             yield [learner.name, *(getattr(run, field) for field in _CSV_FIELDS)]
 
 
-def trouble_lines(learners: Sequence[LearnerResult]) -> list[str]:
+def remarks(learners: Sequence[LearnerResult]) -> list[str]:
     """For each learner, a line for its failures and one for its warnings."""
     lines = []
     for learner in learners:
