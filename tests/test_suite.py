@@ -21,8 +21,8 @@ from stable_baselines3.common.vec_env import SubprocVecEnv, VecFrameStack, VecNo
 
 import secenv
 from secenv import Problem, evaluate, suite
+from secenv.config.config import load_config
 from secenv.suite.records import RunResult, summarised
-from secenv.tournament.config import load_config
 
 STORED = Path(__file__).parent / "stored"
 EXAMPLES = Path(__file__).parents[1] / "examples"

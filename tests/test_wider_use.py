@@ -21,8 +21,8 @@ from scipy.stats import chisquare
 
 import secenv
 from secenv import InputError, Problem, evaluate, solve
+from secenv.config.config import load_config
 from secenv.learn import SecretaryVecEnv
-from secenv.tournament.config import load_config
 
 ID = "secenv:Secretary-v0"
 STORED = Path(__file__).parent / "stored"

@@ -52,7 +52,7 @@ def _parsed(key: str, value: float | str) -> Any:
     if key == "values" and (
         value.lstrip().startswith("{") or re.search(r"\.[A-Za-z]{2}|^[A-Za-z]+$", value)
     ):
-        from secenv.tournament.value_sources import ValueSources
+        from secenv.config.value_sources import ValueSources
 
         example = """'{distribution = "norm", loc = 100, scale = 15}'"""
         return ValueSources(Path.cwd()).resolved(parse_inline_table(value, example))

@@ -15,8 +15,8 @@ from secenv._checks import parse_float
 from secenv.errors import InputError
 
 if TYPE_CHECKING:
+    from secenv.config.plan import Plan
     from secenv.loading.entrant import Entrant
-    from secenv.tournament.plan import Plan
 
 
 def parse_number(text: str) -> float:
@@ -55,7 +55,7 @@ def parse_inline_table(text: str, example: str) -> Any:
         return text
     import tomllib
 
-    from secenv.tournament.toml_file import parse_toml
+    from secenv.config.toml_file import parse_toml
 
     try:
         return parse_toml(f"item = {text}")["item"]

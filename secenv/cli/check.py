@@ -14,8 +14,8 @@ def check(
 ) -> None:
     """Test a strategy. It must give valid answers, replay alike, and have no hidden memory."""
     from secenv._tables import printable
+    from secenv.config.config import load_config
     from secenv.scoring.conformance import edge_findings, findings, verdict
-    from secenv.tournament.config import load_config
 
     plan = load_config(config) if config else None
     entrant = named_entrant(strategy, plan, plugin)

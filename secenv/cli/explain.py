@@ -32,6 +32,7 @@ def explain(
     from secenv._support.files import write_atomic
     from secenv._support.seeding import BUILDING, seeded
     from secenv._tables import printable
+    from secenv.config.config import load_config
     from secenv.errors import Misfit, NoExactScore, Unsupported
     from secenv.loading.resolve import call_factory, resolve
     from secenv.report.sketch import sketch
@@ -40,7 +41,6 @@ def explain(
     from secenv.scoring.wording import gap_line, score_line
     from secenv.theory.regret import split_gap
     from secenv.theory.solver import require_solvable
-    from secenv.tournament.config import load_config
     from secenv.tournament.maps import hire_map
 
     if plot:

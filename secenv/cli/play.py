@@ -20,8 +20,8 @@ def play(
     """Play an episode by hand, then see what the optimum would have done."""
     import secrets
 
+    from secenv.config.config import load_config
     from secenv.report.game import play_by_hand
-    from secenv.tournament.config import load_config
 
     problem = load_config(config).problem if config else Problem(20, 2, 2, 2)
     play_by_hand(

@@ -31,7 +31,7 @@ def solve(
     as_json: Json = False,
 ) -> None:
     """Print the optimal rule and its ratio."""
-    from secenv.tournament.config import load_config, make_problem
+    from secenv.config.config import load_config, make_problem
 
     if limit and certify:
         raise InputError("a certificate is for a finite n; give --limit or --certify, not both")

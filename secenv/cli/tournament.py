@@ -10,7 +10,7 @@ from secenv.cli._shared import Json, Plugins, Strategies, number_option, parse_s
 from secenv.errors import InputError
 
 if TYPE_CHECKING:
-    from secenv.tournament.plan import Plan
+    from secenv.config.plan import Plan
 
 
 def tournament(
@@ -67,8 +67,8 @@ def tournament(
 
 
 def _plan(config: str | None, fields: dict[str, Any]) -> "Plan":
-    from secenv.tournament.config import load_config, make_problem
-    from secenv.tournament.plan import default_field, plan_for
+    from secenv.config.config import load_config, make_problem
+    from secenv.config.plan import default_field, plan_for
 
     if config is not None:
         return load_config(config, fields)

@@ -21,8 +21,8 @@ def train(
     """Train a PPO model on one problem. Save it with its exact learning curve."""
     from secenv._support.files import write_atomic
     from secenv._tables import printable
+    from secenv.config.config import load_config
     from secenv.scoring.wording import score_line
-    from secenv.tournament.config import load_config
 
     plan = load_config(config)
     problem = plan.problem

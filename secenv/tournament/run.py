@@ -13,6 +13,8 @@ from secenv import limits
 from secenv._checks import errors_prefixed, require_int
 from secenv._support.progress import Stage, stage
 from secenv._version import __version__
+from secenv.config.config import load_config
+from secenv.config.plan import Plan, plan_for, require_swept_entrants, swept_options
 from secenv.errors import SecenvNote, SecenvWarning
 from secenv.execution.cluster import Cluster
 from secenv.execution.runner import Runner
@@ -22,10 +24,8 @@ from secenv.loading.resolve import resolve
 from secenv.problem import Problem, problem_arguments
 from secenv.simulation.orders import require_playable
 from secenv.theory.solver import require_solvable
-from secenv.tournament.config import load_config
 from secenv.tournament.contest import Conditions, Contest, Piece
 from secenv.tournament.maps import detailed_problems
-from secenv.tournament.plan import Plan, plan_for, require_swept_entrants, swept_options
 from secenv.tournament.records import Standings
 from secenv.tournament.results import Results, trouble_lines
 from secenv.tournament.roster import check_plugins, enrol, files_for_workers, package_versions

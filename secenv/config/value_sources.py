@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from secenv._checks import is_number, unknown_name_message
+from secenv.config.csv_column import read_column
 from secenv.errors import InputError
 from secenv.loading.paths import find_path, missing_file_message
-from secenv.tournament.csv_column import read_column
 
 _FORMS = '[1, 2, 3], "offers.csv:price" or {distribution = "norm", loc = 100, scale = 15}'
 

@@ -10,14 +10,14 @@ from typing import Any
 
 from secenv import limits
 from secenv._checks import errors_prefixed, require_at_most, require_choice, unknown_name_message
+from secenv.config.plan import Plan, as_in_json, default_field
+from secenv.config.sweep import flattened, values_to_try
+from secenv.config.toml_file import read_toml
+from secenv.config.value_sources import ValueSources
 from secenv.envs.catalogue import TASKS, task_named
 from secenv.errors import InputError
 from secenv.loading.paths import missing_file_message
 from secenv.problem import PROBLEM_ARGUMENTS, Problem, even_split, needed_arguments
-from secenv.tournament.plan import Plan, as_in_json, default_field
-from secenv.tournament.sweep import flattened, values_to_try
-from secenv.tournament.toml_file import read_toml
-from secenv.tournament.value_sources import ValueSources
 
 _TOP = ("episodes", "seed", "timeout", "plugins", "strategies", "problem", "sweep")
 _COUNTS = ("candidates", "queues", "hires", "best", "interviews", "levels")
