@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from secenv._checks import is_number, unknown_name_message
-from secenv.config.csv_column import read_column
+from secenv.config.column import read_column
 from secenv.errors import InputError
 from secenv.loading.paths import find_path, missing_file_message
 

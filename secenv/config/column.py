@@ -15,7 +15,7 @@ import numpy as np
 from secenv import limits
 from secenv._checks import errors_prefixed, unknown_name_message
 from secenv._support.text import read_text
-from secenv.config.csv_numbers import is_number_text, parse_numbers
+from secenv.config.cell_numbers import is_number_text, parse_numbers
 from secenv.errors import InputError, SecenvNote
 
 _DELIMITERS = ("\t", ";", ",", "|", None)  # None: each line is one cell
