@@ -49,7 +49,7 @@ def test_a_lone_column_needs_no_name(cli, write, heading):
 
 
 def test_a_heading_that_may_be_a_value_is_named(cli, write):
-    assert "line 2 ('USD 900')" in solved(cli, write, "price\nUSD 900\n100\n200\n", "").err
+    assert "line 2 ('ca. 900')" in solved(cli, write, "price\nca. 900\n100\n200\n", "").err
 
 
 def test_empty_cells_are_left_out_and_counted(cli, write):
@@ -61,13 +61,11 @@ def test_empty_cells_are_left_out_and_counted(cli, write):
 @pytest.mark.parametrize(
     ("saved", "words"),
     [
-        (CLEAN.replace("-7.25", "n/a"), "line 4: 'n/a' is not a number"),
-        (CLEAN.replace("-7.25", "NaN"), "line 4: 'NaN' is not a number"),
+        (CLEAN.replace("-7.25", "soon"), "line 4: 'soon' is not a number"),
+        (CLEAN.replace("-7.25", "inf"), "line 4: 'inf' is not a number"),
         (CLEAN.replace("-7.25", "1e999"), "line 4"),
         (CLEAN.replace("-7.25", "7,25"), "line 4 has 4 cells"),
         (CLEAN.replace("-7.25", '"7,25"'), "line 2 has 412.5 and line 4 has 7,25"),
-        (CLEAN + "Total,2905.25,\n", "line 6 looks like a total"),
-        (CLEAN + "Total,2905.25,\nCount,4,\n", "line 6 looks like a total"),
         ("id;Prix d'été\n1;412.500\n2;398.000\n", "may mean 412.5 or 412500"),
         ('id,Prix d\'été\n1,"412,500"\n', "may mean 412.5 or 412500"),
         ("Prix d'été\n950\n1.200\n", "may mean 1.2 or 1200"),
@@ -78,7 +76,7 @@ def test_empty_cells_are_left_out_and_counted(cli, write):
         ("1,412.5\n2,1250\n", "no column has a heading"),
         (b"PK\3\4\0\0", "not a text file"),
     ],
-    ids=range(16),
+    ids=range(14),
 )
 def test_what_is_wrong_or_ambiguous_is_named(cli, write, saved, words):
     run = solved(cli, write, saved)

@@ -32,4 +32,5 @@ def read_text(path: Path, most_bytes: int, kind: str) -> str:
         text = "\0"
     if "\0" in text:
         raise InputError(f"it is not a text file; save it as {kind}, in UTF-8")
-    return re.sub("\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return re.sub("\r+\n?", "\n", text) if "\r" in text else text

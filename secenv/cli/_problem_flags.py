@@ -1,14 +1,12 @@
 """The flags that describe a problem, for `solve` and `tournament`."""
 
 import re
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from secenv.cli._shared import number_option, parse_inline_table, parse_number
 from secenv.errors import InputError
-from secenv.problem import PROBLEM_ARGUMENTS
 
 
 def _list_option(help: str) -> Any:
@@ -36,26 +34,33 @@ Values = Annotated[
     ),
 ]
 Odds = Annotated[str | None, _list_option("The values' relative chances.")]
+Decimal = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SIGN",
+        help="Say whether the table of values has a point (.) or a comma (,) before its decimals.",
+    ),
+]
 Levels = Annotated[float | None, number_option(help="Cut the values into this many parts.")]
 
 
 def problem_fields(context: typer.Context) -> dict[str, Any]:
     """The command's problem flags that were given, as a config's [problem] would hold them."""
-    fields = {key: context.params[key] for key in PROBLEM_ARGUMENTS}
+    from secenv.config.config import PROBLEM_KEYS
+
+    fields = {key: context.params[key] for key in PROBLEM_KEYS}
     return {key: _parsed(key, value) for key, value in fields.items() if value is not None}
 
 
 def _parsed(key: str, value: float | str) -> Any:
-    if not isinstance(value, str) or (value.isalpha() and key != "values"):
+    if not isinstance(value, str) or key == "decimal" or (value.isalpha() and key != "values"):
         return value
     items = value.strip("[]() ").replace(",", " ").split()
     if key == "values" and (
         value.lstrip().startswith("{") or re.search(r"\.[A-Za-z]{2}|^[A-Za-z]+$", value)
     ):
-        from secenv.config.value_sources import ValueSources
-
         example = """'{distribution = "norm", loc = 100, scale = 15}'"""
-        return ValueSources(Path.cwd()).resolved(parse_inline_table(value, example))
+        return parse_inline_table(value, example)
     if thousands := [item for item in items if re.fullmatch(r"0\d\d", item)]:
         raise InputError(
             f"a comma parts the items of --{key.replace('_', '-')}, so {thousands[0]} would be "

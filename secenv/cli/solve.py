@@ -26,12 +26,13 @@ def solve(
     values: flags.Values = None,
     odds: flags.Odds = None,
     levels: flags.Levels = None,
+    decimal: flags.Decimal = None,
     limit: Annotated[bool, typer.Option("--limit", help="As n goes to infinity.")] = False,
     certify: Annotated[bool, typer.Option("--certify", help="Prove it optimal.")] = False,
     as_json: Json = False,
 ) -> None:
     """Print the optimal rule and its ratio."""
-    from secenv.config.config import load_config, make_problem
+    from secenv.config.config import load_config, problem_from_flags
 
     if limit and certify:
         raise InputError("a certificate is for a finite n; give --limit or --certify, not both")
@@ -45,7 +46,7 @@ def solve(
     elif candidates is None and (queue_sizes or interviews):
         raise InputError("--queue-sizes and --interviews are fractions of n; give -n too")
     else:
-        problem = make_problem({"candidates": _LARGE} | fields)
+        problem = problem_from_flags({"candidates": _LARGE} | fields)
     if limit:
         _print_limit(problem, queue_sizes is not None, as_json)
     else:

@@ -29,6 +29,7 @@ def tournament(
     values: flags.Values = None,
     odds: flags.Odds = None,
     levels: flags.Levels = None,
+    decimal: flags.Decimal = None,
     strategy: Strategies = None,
     plugin: Plugins = None,
     episodes: Annotated[
@@ -67,12 +68,12 @@ def tournament(
 
 
 def _plan(config: str | None, fields: dict[str, Any]) -> "Plan":
-    from secenv.config.config import load_config, make_problem
+    from secenv.config.config import load_config, problem_from_flags
     from secenv.config.plan import default_field, plan_for
 
     if config is not None:
         return load_config(config, fields)
     if "candidates" not in fields:
         raise InputError("there is no problem to play; give -n 100, or a config such as q2j2k2")
-    problem = make_problem(fields)
+    problem = problem_from_flags(fields)
     return plan_for([problem]).updated(Path.cwd(), default_field(problem))

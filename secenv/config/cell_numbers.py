@@ -1,78 +1,170 @@
 """The numbers in a column of cells, whichever way their author writes a thousand and a half."""
 
+import contextlib
+import itertools
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from secenv.config.cells import DIGITS, SPACES, StoredNumber, amount_in
+from secenv.config.remarks import Remarks
 from secenv.errors import InputError
 
-_SPACES = " '\xa0\u202f\u2009\u2019"  # all used between thousands
+_TO_PYTHON = {".": str.maketrans("", "", "," + SPACES), ",": str.maketrans(",", ".", "." + SPACES)}
+_SETTLE = 'give the decimal sign with --decimal . or --decimal , (in a config, decimal = ".")'
 
 
-class _Style(NamedTuple):
-    number: re.Pattern[str]
-    to_python: dict[int, int | None]
+class _Written(NamedTuple):
+    """A column's cells of text, their lines, and the digits in each."""
+
+    cells: list[str]
+    lines: list[int]
+    digits: list[str]
+
+    def at(self, k: int) -> str:
+        return f"line {self.lines[k]} has {self.cells[k]}"
 
 
-def _style(decimal: str, thousands: str) -> _Style:
-    integer_part = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands}{_SPACES}][0-9]{{3}})+)"
-    digits = rf"(?:{integer_part}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)"
-    pattern = re.compile(rf"[-+\u2212]?{digits}(?:[eE][-+]?[0-9]+)?")
-    return _Style(pattern, str.maketrans(f"{decimal}\u2212", ".-", thousands + _SPACES))
+def checked_decimal(decimal: Any) -> str | None:
+    if decimal not in (None, ".", ","):
+        raise InputError(f'decimal must be "." or ",", not {decimal!r}')
+    return decimal
 
 
-_POINT, _COMMA = _style(".", ","), _style(",", ".")
+def parse_numbers(
+    cells: Sequence[str],
+    lines: Sequence[int],
+    delimiter: str | None,
+    decimal: str | None,
+    remarks: Remarks,
+) -> np.ndarray:
+    """The numbers in cells that are not missing, and that share one style and one unit.
 
-
-def is_number_text(cell: str) -> bool:
-    return any(style.number.fullmatch(cell) for style in (_POINT, _COMMA))
-
-
-def parse_numbers(cells: Sequence[str], lines: Sequence[int], delimiter: str | None) -> np.ndarray:
-    """All cells must be in one style. `lines` has each one's line, for messages."""
-    style = _style_of(cells, lines, delimiter)
-    numbers = np.array([float(cell.translate(style.to_python)) for cell in cells])
+    `lines` has each cell's line, for messages. Without a `decimal` sign, the cells must show it,
+    and the file's `delimiter` is a clue.
+    """
+    numbers = None if decimal == "," else _plain_numbers(cells)
+    if numbers is None:
+        numbers = _styled_numbers(cells, lines, delimiter, decimal, remarks)
     if not (finite := np.isfinite(numbers)).all():
         k = int(finite.argmin())
         raise InputError(f"line {lines[k]}: {cells[k]!r} is too large a number; correct it")
     return numbers
 
 
-def _style_of(cells: Sequence[str], lines: Sequence[int], delimiter: str | None) -> _Style:
-    not_point, not_comma = (_first_misfit(cells, style) for style in (_POINT, _COMMA))
+def _plain_numbers(cells: Sequence[str]) -> np.ndarray | None:
+    """The quick way, for bare digits among which no point can stand between thousands."""
+    if re.search(r"[^-+0-9.eE ]", "".join(cells)):
+        return None
+    pointed = [cell for cell in cells if "." in cell and not isinstance(cell, StoredNumber)]
+    if pointed and all(DIGITS[","].fullmatch(cell.strip()) for cell in pointed):
+        return None
+    with contextlib.suppress(ValueError):
+        return np.array([float(cell) for cell in cells])
+    return None
+
+
+def _styled_numbers(
+    cells: Sequence[str],
+    lines: Sequence[int],
+    delimiter: str | None,
+    decimal: str | None,
+    remarks: Remarks,
+) -> np.ndarray:
+    is_text = [not isinstance(cell, StoredNumber) for cell in cells]
+    texts = [cell.strip() for cell in itertools.compress(cells, is_text)]
+    written = _Written(texts, list(itertools.compress(lines, is_text)), texts)
+    misfits = _first_misfits(texts)
+    if None not in misfits:  # there may be more to the cells than digits
+        written = written._replace(digits=_digits_in_one_unit(written))
+        misfits = _first_misfits(written.digits)
+    table = _TO_PYTHON[_decimal_sign(written, misfits, delimiter, decimal, remarks)]
+    read = (float(digits.translate(table)) for digits in written.digits)
+    return np.array([next(read) if t else float(c) for c, t in zip(cells, is_text, strict=True)])
+
+
+def _digits_in_one_unit(written: _Written) -> list[str]:
+    """Each cell's digits and sign, without the currency or percent sign that all must share."""
+    digits = []
+    first_with: dict[frozenset[str], int] = {}
+    for k, cell in enumerate(written.cells):
+        if (amount := amount_in(cell)) is None:
+            raise InputError(
+                f"line {written.lines[k]}: {cell[:40]!r} is not a number; "
+                "write a plain one, such as 1234.5, or leave the cell empty"
+            )
+        digits.append(amount.digits)
+        if amount.units or amount.digits.strip("-0.,"):  # a bare zero fits any unit
+            first_with.setdefault(amount.units, k)
+    for units, k in first_with.items():
+        for others, j in first_with.items():
+            if j < k and ("%" in units) != ("%" in others):
+                raise InputError(f"{written.at(j)} and {written.at(k)}; write all with %, or none")
+            if j < k and units and others and not units & others:
+                raise InputError(
+                    f"{written.at(j)} and {written.at(k)}; convert all to one currency"
+                )
+    return digits
+
+
+def _decimal_sign(
+    written: _Written,
+    misfits: list[int | None],
+    delimiter: str | None,
+    decimal: str | None,
+    remarks: Remarks,
+) -> str:
+    not_point, not_comma = misfits
+    if decimal:
+        if (misfit := not_point if decimal == "." else not_comma) is not None:
+            raise InputError(
+                f"{written.at(misfit)}, which is no number if the decimal sign is {decimal!r}; "
+                "correct it, or change --decimal"
+            )
+        return decimal
     if not_point is not None and not_comma is not None:
-        for cell, line in zip(cells, lines, strict=True):
-            if not is_number_text(cell):
-                hint = "write a plain one, such as 1234.5, or leave the cell empty"
-                raise InputError(f"line {line}: {cell[:40]!r} is not a number; {hint}")
         raise InputError(
-            f"line {lines[not_comma]} has {cells[not_comma]} and line {lines[not_point]} has "
-            f"{cells[not_point]}; write all with a decimal point, or all with a decimal comma"
+            f"{written.at(not_comma)} and {written.at(not_point)}; "
+            "write all with a decimal point, or all with a decimal comma"
         )
     if not_point is not None or not_comma is not None:
-        return _POINT if not_point is None else _COMMA
+        return "." if not_point is None else ","
 
-    # Both styles fit, so any point or comma is followed by three digits.
-    marked = [k for k, cell in enumerate(cells) if "," in cell or "." in cell]
+    # Both fit, so any point or comma is followed by three digits.
+    marked = [k for k, digits in enumerate(written.digits) if "," in digits or "." in digits]
     if not marked:
-        return _POINT
-    if delimiter == ";" and not any("." in cells[k] for k in marked):
-        return _COMMA  # semicolons are used where the comma is the decimal sign
+        return "."
+    digits = written.digits[marked[0]]
+    readings = {sign: float(digits.translate(_TO_PYTHON[sign])) for sign in ".,"}
+    small, large = sorted(readings.values(), key=abs)
+    doubt = f"line {written.lines[marked[0]]}: {digits} may mean {small:g} or {large:.0f}"
+    if not (sign := _likely_sign(written, marked, delimiter)):
+        raise InputError(f"{doubt}; {_SETTLE}")
+    remarks.warn(f"{doubt}, and is read as {readings[sign]:g}; to be sure, {_SETTLE}")
+    return sign
+
+
+def _likely_sign(written: _Written, marked: list[int], delimiter: str | None) -> str | None:
+    """The decimal sign of a column that fits both, if one is far likelier."""
+    separators = {sign for k in marked for sign in ".," if sign in written.digits[k]}
+    usual = "," if delimiter == ";" else "."  # semicolons are used where the comma is taken
+    in_dollars_or_pounds = all(re.match(r"\W*[$£]", written.cells[k]) for k in marked)
+    if separators == {","} and usual == "." and in_dollars_or_pounds:
+        return "."
     # No program writes decimals as both 950 and 1.200, but thousands are written so.
-    like_thousands = len(marked) < len(cells) and any(cells[k].endswith("0") for k in marked)
-    points_alone = not any("," in cells[k] for k in marked)
-    if points_alone and delimiter != ";" and (delimiter == "," or not like_thousands):
-        return _POINT
-    cell = cells[marked[0]]
-    readings = sorted(float(cell.translate(style.to_python)) for style in (_POINT, _COMMA))
-    raise InputError(
-        f"line {lines[marked[0]]}: {cell} may mean {readings[0]:g} or {readings[1]:.0f}; "
-        "save the column with no separator between thousands, or with other than three decimals"
-    )
+    has_whole = any(re.fullmatch(r"-?[0-9]{2,}", digits) for digits in written.digits)
+    like_thousands = has_whole and any(written.digits[k].endswith("0") for k in marked)
+    # Nor is money often written to three decimals.
+    first = amount_in(written.cells[marked[0]])
+    is_money = first is not None and bool(first.units - {"%"})
+    return usual if separators == {usual} and not like_thousands and not is_money else None
 
 
-def _first_misfit(cells: Sequence[str], style: _Style) -> int | None:
-    matches = style.number.fullmatch
-    return next((k for k, cell in enumerate(cells) if not matches(cell)), None)
+def _first_misfits(texts: Sequence[str]) -> list[int | None]:
+    """The first that is no number with a decimal point, and the first with a decimal comma."""
+    return [
+        next((k for k, text in enumerate(texts) if not matches(text)), None)
+        for matches in (DIGITS["."].fullmatch, DIGITS[","].fullmatch)
+    ]

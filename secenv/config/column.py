@@ -1,146 +1,86 @@
-"""Reading one column of numbers from a CSV file, as people and spreadsheets save it."""
+"""Reading one column of numbers from a table, as people and their programs save it."""
 
-import csv
-import io
-import itertools
-import re
-import unicodedata
-import warnings
-from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from secenv import limits
-from secenv._checks import errors_prefixed, unknown_name_message
-from secenv._support.text import read_text
-from secenv.config.cell_numbers import is_number_text, parse_numbers
-from secenv.errors import InputError, SecenvNote
+from secenv._checks import errors_prefixed
+from secenv.config.cell_numbers import parse_numbers
+from secenv.config.cells import is_missing
+from secenv.config.header import plain_heading
+from secenv.config.remarks import Remarks, lines_named
+from secenv.config.shifts import warn_of_shifts
+from secenv.config.spreadsheet import is_spreadsheet
+from secenv.config.summaries import summary_rows
+from secenv.config.summary_labels import full_marks_rows
+from secenv.config.table import Table, read_table
+from secenv.errors import InputError
 
-_DELIMITERS = ("\t", ";", ",", "|", None)  # None: each line is one cell
-_TOP_LINES = 200  # in which the header is looked for
-_TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|summe|gesamt):?\s*", re.IGNORECASE)
-_MEAN = re.compile(r"(average|mean):?\s*", re.IGNORECASE)  # above the last row, it may be a grade
-
-
-class _Header(NamedTuple):
-    line: int  # from 1; 0 if there is none
-    delimiter: str | None
-    column: int
-    width: int
+_CURRENCY_HEADINGS = ("currency", "currency code", "ccy", "währung", "devise", "moneda", "valuta")
 
 
-def read_column(path: Path, name: str | None) -> np.ndarray:
-    """The numbers under the heading `name`, or else those of the only column."""
+def read_column(
+    path: Path, name: str | None, sheet: str | None = None, decimal: str | None = None
+) -> np.ndarray:
+    """The numbers under the heading `name`, or else those of the only column.
+
+    Whatever is left out is told in a `SecenvNote`, and whatever is in doubt in a `SecenvWarning`.
+    """
+    remarks = Remarks()
     with errors_prefixed(path.name):
-        text = read_text(path, limits.VALUE_FILE_BYTES, "a CSV file")
-        if not text.strip():
-            raise InputError("it is empty; save it again with the values in it")
-        if re.search("[\udc80-\udcff]", text):  # only headings and spaces can differ by code page
-            text = text.encode(errors="surrogateescape").decode("cp1252", "replace")
-        try:
-            header = _find_header(text, name) if name else _only_column(text)
-            cells, lines, empty = _cells(text, header)
-        except csv.Error as error:
-            raise InputError(f"it is not valid CSV ({error}); look for a stray quote") from None
-        if not cells:
-            raise InputError("the column holds no number; check its name")
-        numbers = parse_numbers(cells, lines, header.delimiter)
-    if not name:
-        _note_headings_with_digits(path, text, header)
-    if empty:
-        counted = "1 empty cell is" if empty == 1 else f"{empty:,} empty cells are"
-        message = f"{path.name}: {counted} left out, and {len(numbers):,} values remain"
-        warnings.warn(message, SecenvNote, stacklevel=2)
+        table = _without_full_marks(read_table(path, sheet, name, remarks), remarks)
+        column, delimiter = table.header.column, table.header.source.delimiter
+        warn_of_shifts(table, column, remarks)
+        cells = table.column(column)
+        missing = {k: c for k, c in enumerate(cells) if not c[-1:].isdigit() and is_missing(c)}
+        gaps = [*missing.values(), *[""] * _blank_lines(table)]
+        table = table.without(set(missing))
+        if not table.rows:
+            hint = ", and that its formulas were calculated" if is_spreadsheet(path) else ""
+            raise InputError(f"the column holds no number; check its name{hint}")
+        numbers = parse_numbers(table.column(column), table.lines, delimiter, decimal, remarks)
+        numbers = np.delete(numbers, summary_rows(table, column, numbers, remarks))
+    _warn_of_currencies(table, remarks)
+    if gaps:
+        remarks.note(f"{_counted(gaps, path)} left out, and {len(numbers):,} values remain")
+    remarks.issue(path.name)
     return numbers
 
 
-def _note_headings_with_digits(path: Path, text: str, header: _Header) -> None:
-    for line, row in _top_rows(text, None):
-        if line <= header.line and re.search("[0-9]", row[0]):
-            message = f"{path.name}: line {line} ({row[0]!r}) is taken for a heading, and left out"
-            warnings.warn(message, SecenvNote, stacklevel=3)
+def _without_full_marks(table: Table, remarks: Remarks) -> Table:
+    if places := full_marks_rows(table):
+        lines = lines_named([table.lines[k] for k in places])
+        remarks.note(f"left out as the points possible: {lines}")
+    return table.without(set(places))
 
 
-def _rows(text: str, delimiter: str | None) -> Iterator[tuple[int, list[str]]]:
-    """(the line on which it ends, its cells)."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter or "\x1f", skipinitialspace=True)
-    return ((reader.line_num, row) for row in reader)
+def _blank_lines(table: Table) -> int:
+    """In a lone column, an empty cell is a blank line."""
+    if len(table.header.headings) > 1 or not table.lines:
+        return 0
+    return table.lines[-1] - table.lines[0] + 1 - len(table.lines)
 
 
-def _top_rows(text: str, delimiter: str | None) -> list[tuple[int, list[str]]]:
-    """The first rows that are not blank."""
-    rows = itertools.islice(_rows(text[: 2**20], delimiter), _TOP_LINES)
-    return [(line, row) for line, row in rows if any(cell.strip(" \t;,") for cell in row)]
+def _counted(gaps: list[str], path: Path) -> str:
+    markers = list(dict.fromkeys(gap.strip() for gap in gaps))
+    kind = "empty or error" if is_spreadsheet(path) else "empty"
+    if markers == [""]:
+        return f"1 {kind} cell is" if len(gaps) == 1 else f"{len(gaps):,} {kind} cells are"
+    shown = ", ".join(repr(marker) if marker else kind for marker in markers[:8])
+    if len(gaps) == 1:
+        return f"1 missing value ({shown}) is"
+    return f"{len(gaps):,} missing values ({shown}) are"
 
 
-def _heading(cell: str) -> str:
-    """A heading, whatever its letter case and spacing."""
-    return " ".join(unicodedata.normalize("NFKC", cell).strip("\ufeff\u200b").casefold().split())
-
-
-def _find_header(text: str, name: str) -> _Header:
-    found, others = [], []
-    for delimiter in _DELIMITERS:
-        for line, row in _top_rows(text, delimiter):
-            headings = [_heading(cell) for cell in row]
-            if delimiter and len(row) == 1:
-                continue
-            if headings.count(_heading(name)) > 1:
-                raise InputError(f"line {line} has two columns called {name!r}; rename one")
-            if _heading(name) in headings:
-                found.append(_Header(line, delimiter, headings.index(_heading(name)), len(row)))
-            elif not any(map(is_number_text, headings)):
-                others += [h for h in headings if h and not re.search("[,;\t|]", h)]
-    if not found and not others:
-        raise InputError(f"no column has a heading; add a first line that calls one {name!r}")
-    if not found:
-        raise InputError(unknown_name_message("column", name, dict.fromkeys(others)))
-    # A title may hold the name too, so take the first that has a number right beneath it.
-    for header in sorted(found, key=lambda header: (header.line, -header.width)):
-        beneath = [row for line, row in _top_rows(text, header.delimiter) if line > header.line]
-        cells = [row[header.column].strip() for row in beneath if len(row) > header.column]
-        if is_number_text(next(filter(None, cells), "")):
-            return header
-    return max(found, key=lambda header: header.width)
-
-
-def _only_column(text: str) -> _Header:
-    """For a file of one number a line, perhaps under a heading."""
-    above, last_words = 0, ""
-    for line, row in _top_rows(text, None):
-        if is_number_text(row[0].strip()) and not re.search("[,;\t|]", last_words):
-            return _Header(above, None, 0, 1)
-        if re.match(r"\W*[0-9]", row[0]) and last_words:
-            break
-        above, last_words = line, row[0]
-    raise InputError('it is not one column of numbers; name the column, as in "offers.csv:price"')
-
-
-def _cells(text: str, header: _Header) -> tuple[list[str], list[int], int]:
-    """The column's cells and their lines, and how many are empty."""
-    cells: list[str] = []
-    lines: list[int] = []
-    empty, last_row = 0, []
-    for line, row in _rows(text, header.delimiter):
-        if line <= header.line:
-            continue
-        if len(row) > header.width and any(cell.strip() for cell in row[header.width :]):
-            raise InputError(
-                f"line {line} has {len(row)} cells, but the header has {header.width}; "
-                f'put any that holds a {header.delimiter!r} in "quotes"'
+def _warn_of_currencies(table: Table, remarks: Remarks) -> None:
+    """Only a warning, since the column that is read may have been converted."""
+    for index, heading in enumerate(table.header.headings):
+        if plain_heading(heading) in _CURRENCY_HEADINGS:
+            named = sorted(
+                {c.strip().upper() for c in set(table.column(index)) if not is_missing(c)}
             )
-        if cell := row[header.column].strip() if len(row) > header.column else "":
-            if any(map(_TOTAL.fullmatch, row)):
-                raise InputError(f"line {line} looks like a total, which is no value; remove it")
-            cells.append(cell)
-            lines.append(line)
-            last_row = row
-        elif any(other.strip() for other in row):
-            empty += 1
-    if any(map(_MEAN.fullmatch, last_row)):
-        raise InputError(f"line {lines[-1]} looks like a mean, which is no value; remove it")
-    if header.width == 1 and lines:  # in a lone column, an empty cell is a blank line
-        empty = lines[-1] - lines[0] + 1 - len(lines)
-    return cells, lines, empty
+            if len(named) > 1:
+                remarks.warn(
+                    f"the column {heading!r} has both {named[0]} and {named[1]}; "
+                    "if the values are in several currencies, convert all to one"
+                )

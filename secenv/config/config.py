@@ -4,45 +4,70 @@ import dataclasses
 import itertools
 import math
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from secenv import limits
 from secenv._checks import errors_prefixed, require_at_most, require_choice, unknown_name_message
+from secenv.config.overrides import flag_name, overridden
 from secenv.config.plan import Plan, as_in_json, default_field
 from secenv.config.sweep import flattened, values_to_try
 from secenv.config.toml_file import read_toml
-from secenv.config.value_sources import ValueSources
+from secenv.config.value_sources import ValueSources, require_table_for_decimal
 from secenv.envs.catalogue import TASKS, task_named
 from secenv.errors import InputError
 from secenv.loading.paths import missing_file_message
 from secenv.problem import PROBLEM_ARGUMENTS, Problem, even_split, needed_arguments
 
+PROBLEM_KEYS = (*PROBLEM_ARGUMENTS, "decimal")
 _TOP = ("episodes", "seed", "timeout", "plugins", "strategies", "problem", "sweep")
 _COUNTS = ("candidates", "queues", "hires", "best", "interviews", "levels")
 _ALIASES = {"n": "candidates", "q": "queues", "j": "hires", "k": "best"}
 
 
 def load_config(name: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Plan:
-    """Read a config file, a shipped one, or a task of the suite. `overrides` are the problem's."""
-    config = os.fspath(name)
+    """Read a config file, a shipped one, or a task of the suite, under the problem's flags."""
+    config, flags = os.fspath(name), overrides or {}
     if (task := task_named(config)) and not _is_config_file(config):
-        problem = make_problem(needed_arguments(task.problem) | dict(overrides or {}))
+        fields, _ = overridden(needed_arguments(task.problem), {}, _with_values_read(flags))
+        problem = make_problem(fields)
         return Plan([problem], [{}], config).updated(Path.cwd(), default_field(problem))
     path = _find_config(config)
     with errors_prefixed(config):
         table = _with_own_key_names(read_toml(path), "the top level", _TOP)
-        fields = _with_own_key_names(table.pop("problem", {}), "[problem]", PROBLEM_ARGUMENTS)
+        fields = _with_own_key_names(table.pop("problem", {}), "[problem]", PROBLEM_KEYS)
         sweep = _checked_sweep(table.pop("sweep", {}))
-        for key, value in (overrides or {}).items():
-            fields[key] = value
-            sweep.pop(key, None)
+    if "values" in flags:
+        # A config's decimal describes its own table, if it has one, and else the flag's.
+        decimal = fields.pop("decimal", None)
+        sweep.pop("decimal", None)
+        if decimal and "values" not in fields | sweep and isinstance(flags["values"], str):
+            flags = {"decimal": decimal, **flags}
+        flags = _with_values_read(flags)
+    fields, sweep = overridden(fields, sweep, flags)
+    with errors_prefixed(config):
         _require_plugin_names(table.get("plugins", []))
-        plan = Plan(*_swept_problems(fields, sweep, ValueSources(path.absolute().parent)), config)
+        if "decimal" in fields | sweep:
+            require_table_for_decimal(sweep.get("values", [fields.get("values")]))
+        sources = ValueSources(path.absolute().parent)
+        plan = Plan(*_swept_problems(fields, sweep, sources, list(flags)), config)
         plan = plan.updated(path.absolute().parent, **table)
     entrants = [dataclasses.replace(entrant, config=config) for entrant in plan.entrants]
     return dataclasses.replace(plan, entrants=entrants)
+
+
+def problem_from_flags(flags: Mapping[str, Any]) -> Problem:
+    """The problem that flags give with no config."""
+    return make_problem(_with_values_read(flags))
+
+
+def _with_values_read(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """A flag's path starts in the working folder, and not in the config's."""
+    if "decimal" in flags:
+        require_table_for_decimal([flags.get("values")])
+    return ValueSources(Path.cwd()).with_values_read(flags)
 
 
 def make_problem(fields: Mapping[str, Any]) -> Problem:
@@ -92,7 +117,7 @@ def _checked_sweep(table: Any) -> dict[str, list[Any]]:
         raise InputError(f"[sweep] must be a table of key = value lines, not {table!r}")
     flat = flattened(table)
     arguments = {key: values for key, values in flat.items() if "." not in key}
-    sweep = _with_own_key_names(arguments, "[sweep]", PROBLEM_ARGUMENTS)
+    sweep = _with_own_key_names(arguments, "[sweep]", PROBLEM_KEYS)
     sweep |= {key: values for key, values in flat.items() if "." in key}
     return {key: values_to_try(key, values, key in _COUNTS) for key, values in sweep.items()}
 
@@ -111,7 +136,7 @@ def _with_own_key_names(table: Any, where: str, valid: tuple[str, ...]) -> dict[
     written: dict[str, str] = {}
     for key, value in table.items():
         name = _ALIASES.get(key.lower(), key.lower())
-        if name in PROBLEM_ARGUMENTS and name not in valid:
+        if name in PROBLEM_KEYS and name not in valid:
             raise InputError(f"{key} belongs in the [problem] table; move it there")
         if name in _TOP and name not in valid:
             raise InputError(f"{key} does not belong in {where}; move it above the first [table]")
@@ -124,7 +149,7 @@ def _with_own_key_names(table: Any, where: str, valid: tuple[str, ...]) -> dict[
 
 
 def _swept_problems(
-    fields: dict[str, Any], sweep: dict[str, list[Any]], sources: ValueSources
+    fields: dict[str, Any], sweep: dict[str, list[Any]], sources: ValueSources, flagged: list[str]
 ) -> tuple[list[Problem], list[dict[str, Any]]]:
     """Each problem of the sweep, and its swept values."""
     size = math.prod(map(len, sweep.values()))
@@ -132,13 +157,19 @@ def _swept_problems(
     problems, points, made, held_values = [], [], {}, 0
     for choice in itertools.product(*map(enumerate, sweep.values())):
         point = {key: value for key, (_, value) in zip(sweep, choice, strict=True)}
-        arguments = {key: value for key, value in point.items() if key in PROBLEM_ARGUMENTS}
+        arguments = {key: value for key, value in point.items() if key in PROBLEM_KEYS}
         # Points that differ only in a strategy's option share one problem.
         places = tuple(
             place for key, (place, _) in zip(sweep, choice, strict=True) if key in arguments
         )
         if places not in made:
-            made[places] = _problem_at(fields, arguments, sources)
+            try:
+                made[places] = make_problem(sources.with_values_read(fields | arguments))
+            except InputError as error:
+                last = {key: sweep[key][-1] for key in arguments}
+                is_everywhere = not made and _fault(fields | last, sources) == str(error)
+                where = _blamed(str(error), arguments, flagged, is_everywhere)
+                raise InputError(f"{where}, {error}") from None
         problem = made[places]
         held_values += len(problem.values or ())
         hint = "set levels, or split the sweep"
@@ -154,13 +185,25 @@ def _swept_problems(
     return problems, points
 
 
-def _problem_at(fields: dict[str, Any], point: dict[str, Any], sources: ValueSources) -> Problem:
+def _fault(fields: dict[str, Any], sources: ValueSources) -> str:
+    """Why these make no problem, or nothing if they do."""
     try:
-        fields = fields | point
-        if "values" in fields:
-            fields["values"] = sources.resolved(fields["values"])
-        return make_problem(fields)
+        make_problem(sources.with_values_read(fields))
     except InputError as error:
-        at = ", ".join(f"{key} = {value}" for key, value in point.items())
-        where = f"in [sweep] at {at}" if at else "in [problem]"
-        raise InputError(f"{where}, {error}") from None
+        return str(error)
+    return ""
+
+
+def _blamed(error: str, point: dict[str, Any], flagged: list[str], is_everywhere: bool) -> str:
+    """Where a problem's fault was written: in the sweep, in a flag, or in [problem]."""
+    named = set(re.findall(r"\w+", error.partition(";")[0]))
+    is_of_a_table = "values" in point and isinstance(point["values"], str | dict)
+    if (
+        not is_everywhere
+        or named & point.keys()
+        or (is_of_a_table and not named & set(PROBLEM_KEYS))
+    ):
+        return "in [sweep] at " + ", ".join(f"{key} = {value}" for key, value in point.items())
+    if flags := [flag_name(key) for key in flagged if key in named]:
+        return f"with {' and '.join(flags)}"
+    return "in [problem]"

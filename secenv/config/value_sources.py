@@ -2,12 +2,14 @@
 
 import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from secenv._checks import is_number, unknown_name_message
+from secenv.config.cell_numbers import checked_decimal
 from secenv.config.column import read_column
+from secenv.config.spreadsheet import is_spreadsheet
 from secenv.errors import InputError
 from secenv.loading.paths import find_path, missing_file_message
 
@@ -21,21 +23,40 @@ class ValueSources:
         self._base = base
         self._read_column = functools.cache(read_column)
 
-    def resolved(self, values: Any) -> Any:
+    def with_values_read(self, fields: Mapping[str, Any]) -> dict[str, Any]:
+        """A problem's keys as `Problem` takes them, which is without `decimal`."""
+        read = dict(fields)
+        decimal = checked_decimal(read.pop("decimal", None))
+        if "values" in read:
+            read["values"] = self._resolved(read["values"], decimal)
+        return read
+
+    def _resolved(self, values: Any, decimal: str | None) -> Any:
         if isinstance(values, Mapping):
             return _distribution(values)
         if not isinstance(values, str):
             return values
-        file, column = values.strip(), None
+        file, sheet, column = values.strip(), None, None
         # The first colon after the file's ending, since a drive and a heading may have one too.
         if parts := re.fullmatch(r"(.*?\.\w+):(.*)", file):
             file, column = parts[1], parts[2].strip()
         path = find_path(file, self._base)
+        if column and ":" in column and is_spreadsheet(path):  # no sheet's name has a colon
+            sheet, _, column = column.partition(":")
         if path.is_file():
-            return self._read_column(path, column)
+            return self._read_column(path, column, sheet or None, decimal)
         if not path.suffix:
             raise InputError(f"values must be like {_FORMS}, not {values!r}")
         raise InputError(missing_file_message("values file", path))
+
+
+def require_table_for_decimal(tried_values: Iterable[Any]) -> None:
+    """A `decimal` that nothing uses would suggest that the list 1,5 is one number."""
+    if not any(isinstance(values, str) for values in tried_values):
+        raise InputError(
+            'decimal is for values from a table, such as "offers.csv:price"; remove it, '
+            "and write any other number with a point"
+        )
 
 
 def _distribution(table: Mapping[str, Any]) -> Any:

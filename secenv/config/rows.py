@@ -1,0 +1,83 @@
+"""A CSV file or a spreadsheet as rows of cells, each with its line."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+from secenv import limits
+from secenv._support.text import read_text
+from secenv.config.spreadsheet import is_spreadsheet, read_sheet
+from secenv.errors import InputError
+
+Cells = tuple[str, ...]
+Row = tuple[int, Cells]  # the line on which it starts, from 1, and its cells
+
+
+class Source(Protocol):
+    """One way to cut a file into cells."""
+
+    @property
+    def delimiter(self) -> str | None:
+        """What parts the cells, if anything does."""
+
+    def rows(self) -> Iterator[Row]:
+        """Every row, blank ones too."""
+
+    def as_typed(self, line: int) -> str:
+        """That line of a text file, with its quotes. A spreadsheet has none."""
+
+
+class _Text(NamedTuple):
+    lines: list[str]
+    delimiter: str | None
+
+    def rows(self) -> Iterator[Row]:
+        # Only a quote that is never closed carries a row into the blank line that is added.
+        ended = (line + "\n" for line in itertools.chain(self.lines, [""]))
+        reader = csv.reader(ended, delimiter=self.delimiter or "\x1f", skipinitialspace=True)
+        line, last = 1, len(self.lines)
+        try:
+            for cells in reader:
+                if cells and reader.line_num > last:
+                    raise csv.Error
+                yield line, tuple(cells)
+                line = reader.line_num + 1
+        except csv.Error:
+            raise InputError(
+                f"line {line} opens a quote that is not closed, or has a huge cell; "
+                'close or remove the "'
+            ) from None
+
+    def as_typed(self, line: int) -> str:
+        return self.lines[line - 1]
+
+
+class _Sheet(NamedTuple):
+    cells: list[Cells]
+    delimiter: None = None
+
+    def rows(self) -> Iterator[Row]:
+        return enumerate(self.cells, 1)
+
+    def as_typed(self, line: int) -> str:
+        return ""
+
+
+def read_sources(path: Path, sheet: str | None = None) -> list[Source]:
+    """The ways to cut this file into cells. The header will show which is meant.
+
+    The last takes each line of a text file as one cell.
+    """
+    if is_spreadsheet(path):
+        return [_Sheet(read_sheet(path, sheet))]
+    text = read_text(path, limits.VALUE_FILE_BYTES, "a CSV file")
+    if not text.strip():
+        raise InputError("it is empty; save it again with the values in it")
+    if not text.isascii() and re.search("[\udc80-\udcff]", text):
+        text = text.encode(errors="surrogateescape").decode("cp1252", "replace")
+    spaces = [" "] if re.match(r'"[^"\n]*"\s"', text) else []  # as R writes a table
+    lines = text.split("\n")
+    return [_Text(lines, delimiter) for delimiter in ("\t", ";", ",", "|", *spaces, None)]

@@ -1,0 +1,114 @@
+"""A user's file as a table: its headings, and the rows of data beneath them."""
+
+import dataclasses
+import itertools
+import re
+from pathlib import Path
+
+from secenv.config.cells import is_number_text, is_words
+from secenv.config.header import (
+    Header,
+    find_header,
+    further_heading_rows,
+    lone_column_header,
+    top_rows,
+)
+from secenv.config.remarks import Remarks, lines_named
+from secenv.config.rows import Cells, read_sources
+from secenv.errors import InputError
+
+
+@dataclasses.dataclass(frozen=True)
+class Table:
+    """No row is blank. One may be shorter than the header, or have blanks past its end."""
+
+    header: Header
+    lines: list[int]
+    rows: list[Cells]
+
+    def column(self, index: int) -> list[str]:
+        """Its cells, with an empty one for each row that is too short."""
+        return [row[index] if index < len(row) else "" for row in self.rows]
+
+    def without(self, places: set[int]) -> "Table":
+        """Less the rows at these indices."""
+        if not places:
+            return self
+        kept = [k for k in range(len(self.rows)) if k not in places]
+        return Table(self.header, [self.lines[k] for k in kept], [self.rows[k] for k in kept])
+
+
+def read_table(path: Path, sheet: str | None, name: str | None, remarks: Remarks) -> Table:
+    """The table with a column called `name`, or else the file's only column."""
+    sources = read_sources(path, sheet)
+    header = find_header(sources, name) if name else lone_column_header(sources)
+    if header.has_row_names:
+        remarks.note(f"line {header.line} is one heading short, so each row starts with its name")
+    for line, cells in [] if name else top_rows(header.source):
+        if line <= header.line and re.search("[0-9]", cells[0]):
+            remarks.note(f"line {line} ({cells[0]!r}) is taken for a heading, and left out")
+    table = _without_footer(_without_headings(_rows_beneath(header, remarks), remarks), remarks)
+    _require_headed_cells(table)
+    return table
+
+
+def _rows_beneath(header: Header, remarks: Remarks) -> Table:
+    table, swallowing = Table(header, [], []), []
+    for line, cells in header.source.rows():
+        text = "".join(cells)
+        if line > header.line and text.strip():
+            table.lines.append(line)
+            table.rows.append(cells)
+            if "\n" in text and _swallows_rows(header, line, text.count("\n")):
+                swallowing.append(line)
+    if swallowing:
+        remarks.warn(
+            f"a quote opened on {lines_named(swallowing)} runs on over lines that look like rows, "
+            'which are lost; if they are rows, close or remove the "'
+        )
+    return table
+
+
+def _swallows_rows(header: Header, line: int, breaks: int) -> bool:
+    """Whether two lines of a row that has line breaks would each do as a row."""
+    if not (delimiter := header.source.delimiter):
+        return False
+    typed = (header.source.as_typed(k).split(delimiter) for k in range(line, line + breaks + 1))
+    # Quoted commas may put a cell anywhere from its own place to as far from the line's end.
+    spare = len(header.headings) - header.column - 1
+    places = (cells[header.column : len(cells) - spare or None] for cells in typed)
+    return sum(any(is_number_text(cell.strip('" ')) for cell in cells) for cells in places) > 1
+
+
+def _without_headings(table: Table, remarks: Remarks) -> Table:
+    """Less the header's further rows, and its repeats where exports were joined."""
+    count = further_heading_rows(table.rows, table.header.column)
+    headings = {table.header.headings, *table.rows[:count]}
+    places = [k for k, row in enumerate(table.rows) if row in headings]
+    if places:
+        lines = lines_named([table.lines[k] for k in places])
+        remarks.note(f"left out as more headings: {lines}")
+    return table.without(set(places))
+
+
+def _without_footer(table: Table, remarks: Remarks) -> Table:
+    """Less any last lines of prose, such as a source."""
+
+    def is_prose(row: Cells) -> bool:
+        alone = len(table.header.headings) > 1 and not "".join(row[1:]).strip()
+        return is_words(row[0]) and " " in row[0].strip() and alone
+
+    count = len(list(itertools.takewhile(is_prose, reversed(table.rows))))
+    if count:
+        remarks.note(f"left out as text beneath the table: {lines_named(table.lines[-count:])}")
+    return table.without(set(range(len(table.rows) - count, len(table.rows))))
+
+
+def _require_headed_cells(table: Table) -> None:
+    width = len(table.header.headings)
+    for line, row in zip(table.lines, table.rows, strict=True):
+        if len(row) > width and "".join(row[width:]).strip():
+            raise InputError(
+                f"line {line} has {len(row)} cells, but the header has {width}; put any that "
+                f'holds a {table.header.source.delimiter!r} in "quotes", or add the missing heading'
+            )
