@@ -20,7 +20,8 @@ class OutputFormat(enum.StrEnum):
 
 
 Format = Annotated[
-    OutputFormat, typer.Option("--format", case_sensitive=False, help="How to print it.")
+    OutputFormat,
+    typer.Option("--format", case_sensitive=False, help="Print the results in this format."),
 ]
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from secenv.cli._shared import number_option, parse_inline_table, parse_number
+from secenv.cli._shared import CONFIG_HELP, number_option, parse_inline_table, parse_number
 from secenv.errors import InputError
 
 
@@ -15,25 +15,82 @@ def _list_option(help: str) -> Any:
 
 OptionalConfig = Annotated[
     str | None,
-    typer.Argument(help="A TOML file or a shipped config, such as q2j2k2. Flags override it."),
+    typer.Argument(help=f"{CONFIG_HELP} A flag replaces whatever it contradicts there."),
 ]
-Candidates = Annotated[float | None, number_option("--candidates", "-n", help="n.")]
-Queues = Annotated[float | None, number_option("--queues", "-Q", help="Q; default 1.")]
-Hires = Annotated[float | None, number_option("--hires", "-J", help="J; default 1.")]
-Best = Annotated[float | None, number_option("--best", "-K", help="K; default 1.")]
-Weights = Annotated[str | None, _list_option("Such as 3,2,1.")]
-Quotas = Annotated[str | None, _list_option("One a queue: 1,2.")]
-QueueSizes = Annotated[str | None, _list_option("Such as 30,70.")]
-Interviews = Annotated[float | None, number_option(help="Stop after this many.")]
-Payoffs = Annotated[str | None, _list_option("Like --weights, in any order: 0,1.")]
-Vacancy = Annotated[float | None, number_option(metavar="X", help="For each hire not made.")]
+Candidates = Annotated[
+    float | None, number_option("--candidates", "-n", help="Set how many candidates arrive in all.")
+]
+Queues = Annotated[
+    float | None,
+    number_option(
+        "--queues",
+        "-Q",
+        help="Split the candidates over this many queues, each of which sees only its own. "
+        "The default is 1.",
+    ),
+]
+Hires = Annotated[
+    float | None,
+    number_option("--hires", "-J", help="Allow up to this many hires in all. The default is 1."),
+]
+Best = Annotated[
+    float | None,
+    number_option(
+        "--best",
+        "-K",
+        help="Reward a hire who is among this many best candidates. The default is 1.",
+    ),
+]
+Weights = Annotated[
+    str | None,
+    _list_option(
+        "Say what hiring the best, the second best and so on earns, as in 3,2,1. "
+        "The amounts must not rise."
+    ),
+]
+Quotas = Annotated[
+    str | None,
+    _list_option(
+        "Give each queue its own number of hires, as in 1,2. By default the queues share all hires."
+    ),
+]
+QueueSizes = Annotated[
+    str | None,
+    _list_option(
+        "Say how many candidates each queue gets, as in 30,70. By default they are split evenly."
+    ),
+]
+Interviews = Annotated[
+    float | None,
+    number_option(help="Stop after this many interviews. By default everyone is interviewed."),
+]
+Payoffs = Annotated[
+    str | None,
+    _list_option(
+        "Say what each rank earns, as --weights does, but the amounts may rise: "
+        "0,1 rewards only the second best."
+    ),
+]
+Vacancy = Annotated[
+    float | None,
+    number_option(
+        metavar="X", help="Earn this amount for each hire that is not made. The default is 0."
+    ),
+]
 Values = Annotated[
     str | None,
     _list_option(
-        """Seen values: 1,2,3, or offers.csv:price, or '{distribution = "norm", scale = 15}'."""
+        "Show each candidate's worth, drawn from these values. Give a list such as 1,2,3, "
+        "a table's column such as offers.csv:price or book.xlsx:price, or a distribution such as "
+        """'{distribution = "norm", scale = 15}'."""
     ),
 ]
-Odds = Annotated[str | None, _list_option("The values' relative chances.")]
+Odds = Annotated[
+    str | None,
+    _list_option(
+        "Give the relative chance of each of --values, as in 1,2,3. By default all are equal."
+    ),
+]
 Decimal = Annotated[
     str | None,
     typer.Option(
@@ -41,7 +98,9 @@ Decimal = Annotated[
         help="Say whether the table of values has a point (.) or a comma (,) before its decimals.",
     ),
 ]
-Levels = Annotated[float | None, number_option(help="Cut the values into this many parts.")]
+Levels = Annotated[
+    float | None, number_option(help="Reduce a distribution or a long list to this many values.")
+]
 
 
 def problem_fields(context: typer.Context) -> dict[str, Any]:

@@ -31,17 +31,32 @@ def number_option(*names: str, help: str, metavar: str = "N") -> Any:
     return typer.Option(*names, help=help, parser=parse_number, metavar=metavar)
 
 
-_CONFIG = "A TOML file, or the name of one that comes with secenv, such as q2j2k2."
-_STRATEGY = "A registered name, file.py:object, module:object, or a model file."
-Config = Annotated[str, typer.Argument(help=_CONFIG)]
-Strategy = Annotated[str, typer.Argument(help=_STRATEGY)]
+CONFIG_HELP = (
+    "Take the problem from this TOML file, from a config that comes with secenv such as q2j2k2, "
+    "or from a task of the suite."
+)
+_STRATEGY = "Give a name from `secenv strategies`, file.py:object, module:object, or a model file."
+Config = Annotated[str, typer.Argument(help=CONFIG_HELP)]
+Strategy = Annotated[str, typer.Argument(help=f"Choose the strategy. {_STRATEGY}")]
 Strategies = Annotated[
-    list[str] | None, typer.Option("--strategy", "-s", help=f"Add a strategy. {_STRATEGY}")
+    list[str] | None,
+    typer.Option(
+        "--strategy",
+        "-s",
+        metavar="STRATEGY",
+        help=f"Add a strategy to those that play. {_STRATEGY} Repeat the flag to add more.",
+    ),
 ]
 Plugins = Annotated[
-    list[str] | None, typer.Option("--plugin", help="Load a plugin file or module.")
+    list[str] | None,
+    typer.Option(
+        "--plugin",
+        metavar="FILE",
+        help="Load more strategies or learners from this Python file or module. "
+        "Repeat the flag to load several.",
+    ),
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
 
 def parse_strategy(text: str) -> Any:

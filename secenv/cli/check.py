@@ -9,7 +9,8 @@ def check(
     strategy: Strategy,
     plugin: Plugins = None,
     config: Annotated[
-        str | None, typer.Option(help="Also check on this config's problem, with its plugins.")
+        str | None,
+        typer.Option(help="Also check it on this config's problem, with that config's plugins."),
     ] = None,
 ) -> None:
     """Test a strategy. It must give valid answers, replay alike, and have no hidden memory."""

@@ -24,7 +24,10 @@ def explain(
     plugin: Plugins = None,
     as_json: Json = False,
     plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also draw it, as .png, .svg or .pdf.")
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Also draw its decisions in this .png, .svg or .pdf file."
+        ),
     ] = None,
 ) -> None:
     """Show where a policy loses against the optimum."""

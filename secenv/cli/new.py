@@ -5,12 +5,13 @@ import typer
 
 
 def new(
-    name: Annotated[str, typer.Argument(help="Its name, such as my-rule.")],
+    name: Annotated[str, typer.Argument(help="Give the new plugin a name, such as my-rule.")],
     package: Annotated[
-        bool, typer.Option("--package", help="An installable package with a test, not one file.")
+        bool,
+        typer.Option("--package", help="Write an installable package with a test, not one file."),
     ] = False,
     learner: Annotated[
-        bool, typer.Option("--learner", help="A learner for the suite, not a strategy.")
+        bool, typer.Option("--learner", help="Write a learner for the suite, not a strategy.")
     ] = False,
 ) -> None:
     """Write a working plugin to start from."""

@@ -8,10 +8,18 @@ from secenv.cli._shared import working
 
 
 def report(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="What --out wrote, or its JSON.")],
+    folder: Annotated[
+        Path,
+        typer.Argument(
+            metavar="DIR", help="Read the run from this folder, which --out wrote, or its JSON."
+        ),
+    ],
     output_format: Format = OutputFormat.table,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write the files here instead.")
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Write the report to this folder, and not to the run's own."
+        ),
     ] = None,
 ) -> None:
     """Rebuild a run's report. Its results.json is all that is needed."""

@@ -27,8 +27,16 @@ def solve(
     odds: flags.Odds = None,
     levels: flags.Levels = None,
     decimal: flags.Decimal = None,
-    limit: Annotated[bool, typer.Option("--limit", help="As n goes to infinity.")] = False,
-    certify: Annotated[bool, typer.Option("--certify", help="Prove it optimal.")] = False,
+    limit: Annotated[
+        bool,
+        typer.Option("--limit", help="Solve for a number of candidates that grows without bound."),
+    ] = False,
+    certify: Annotated[
+        bool,
+        typer.Option(
+            "--certify", help="Also prove that the rule is optimal, with a separate check."
+        ),
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Print the optimal rule and its ratio."""

@@ -7,7 +7,10 @@ from secenv.cli._running import Destination, Jobs, Out, Overwrite, Scheduler
 from secenv.cli._shared import Json, Plugins, number_option, parse_strategy, print_json, working
 from secenv.errors import InputError
 
-_LEARNER = "ppo, dqn, q-learning, or file.py:function. With none, the reference results are shown."
+_LEARNER = (
+    "Name the learners to train: ppo, dqn, q-learning, or your own as file.py:function. "
+    "With none, the reference results are shown."
+)
 
 
 def suite(
@@ -15,20 +18,35 @@ def suite(
         list[str] | None, typer.Argument(metavar="LEARNER...", help=_LEARNER)
     ] = None,
     tasks: Annotated[
-        list[str] | None, typer.Option(metavar="LIST", help="Tasks or skills: Paper,BudgetHard.")
+        list[str] | None,
+        typer.Option(
+            metavar="LIST", help="Run only these tasks or skills, as in Paper,BudgetHard."
+        ),
     ] = None,
-    seeds: Annotated[float, number_option(help="How many seeds.")] = 3,
-    steps: Annotated[float, number_option(help="The budget of each run.")] = 1_000_000,
+    seeds: Annotated[
+        float, number_option(help="Train this many times on each task, each with its own seed.")
+    ] = 3,
+    steps: Annotated[
+        float, number_option(help="Give each training run this many environment steps.")
+    ] = 1_000_000,
     plugin: Plugins = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
-    timeout: Annotated[float | None, number_option(metavar="SECONDS", help="For each run.")] = None,
-    threads: Annotated[float | None, number_option(help="For each run; default 1.")] = None,
+    timeout: Annotated[
+        float | None,
+        number_option(metavar="SECONDS", help="Stop any training run that takes longer than this."),
+    ] = None,
+    threads: Annotated[
+        float | None,
+        number_option(help="Let each training run use this many threads. The default is 1."),
+    ] = None,
     as_json: Json = False,
     output_format: Format = OutputFormat.table,
     out: Out = None,
     overwrite: Overwrite = False,
-    list_tasks: Annotated[bool, typer.Option("--list", help="List the tasks.")] = False,
+    list_tasks: Annotated[
+        bool, typer.Option("--list", help="List the tasks, and train nothing.")
+    ] = False,
 ) -> None:
     """Train and score learners on the graded tasks."""
     from secenv.envs.catalogue import task_named

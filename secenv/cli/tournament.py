@@ -33,14 +33,20 @@ def tournament(
     strategy: Strategies = None,
     plugin: Plugins = None,
     episodes: Annotated[
-        float | None, number_option(help="Episodes; 0 for exact scores alone.")
+        float | None,
+        number_option(help="Simulate this many episodes, or 0 for exact scores alone."),
     ] = None,
-    seed: Annotated[float | None, number_option(help="The seed of the arrival orders.")] = None,
+    seed: Annotated[
+        float | None, number_option(help="Draw the arrival orders from this random seed.")
+    ] = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     timeout: Annotated[
         float | None,
-        number_option(metavar="SECONDS", help="For a strategy's own code, on each problem."),
+        number_option(
+            metavar="SECONDS",
+            help="Stop a strategy whose own code takes longer than this on one problem.",
+        ),
     ] = None,
     as_json: Json = False,
     output_format: Format = OutputFormat.table,

@@ -13,10 +13,16 @@ _CURVE_HEADER = "steps,exact,share\n"
 
 def train(
     config: Config,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="Where to save the model, as .zip.")],
-    seed: Annotated[float | None, number_option(help="By default the config's.")] = None,
-    steps: Annotated[float, number_option(help="The most environment steps to take.")] = 2_500_000,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Save the model in this .zip file.")],
+    seed: Annotated[
+        float | None, number_option(help="Train with this random seed, and not the config's.")
+    ] = None,
+    steps: Annotated[
+        float, number_option(help="Train for at most this many environment steps.")
+    ] = 2_500_000,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace the file that --out names, if it exists.")
+    ] = False,
 ) -> None:
     """Train a PPO model on one problem. Save it with its exact learning curve."""
     from secenv._support.files import write_atomic
