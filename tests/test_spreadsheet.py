@@ -69,6 +69,8 @@ def test_dates_and_booleans_are_no_numbers(cell):
 def test_a_wrong_workbook_is_refused(write):
     with pytest.raises(InputError, match="did you mean 'Sheet1'"):
         read_file(prices(1), sheet="Shet1")
+    with pytest.raises(InputError, match="for a later sheet"):
+        read_file(save(Cover=[["Our offers"]], Data=[["price"], [1]]))
     with pytest.raises(InputError, match="formulas"):
         read_file(prices("=1+1"))
     with pytest.raises(InputError, match="is empty"):

@@ -39,6 +39,7 @@ VALUES = [10, 20, 35, 15]
             [2, 5, 8],
         ),
         ("s,ID,price /     Points Possible,,100 / A,1,61 / B,2,74", [61, 74], [2]),
+        ("s,price / Total Points Possible,100 / A,61", [61], [2]),
         ("s,q,price / Points Possible,9,(read only) / A,1,61", [61], [2]),
     ],
 )
@@ -53,6 +54,8 @@ def test_a_summary_is_left_out_and_named(text, values, lines):
     [
         ("b,price / A,10 / B,20 / C,30", [10, 20, 30]),
         ("price / 1 / 2 / 3", [1, 2, 3]),
+        ("s,price,note / A,61,ok / B,100,full marks", [61, 100]),
+        ("b,price / A,10 / B,20 / ALL STATE,5", [10, 20, 5]),
         ("price,note / 10,a / 20,b / 30,", [10, 20, 30]),
         ("b,price / Ann,10 / Bob,20 / Max,20", [10, 20, 20]),
         ("b,price / A,10 / Total Wine,25 / C,30", [10, 25, 30]),
@@ -72,6 +75,7 @@ def test_a_value_stays_in_silence(text, values):
         (f"{FOUR} / ,20", [*VALUES, 20], 6),
         ("b,price / A,10 / B,20 / ,30 / D,5", [10, 20, 30, 5], 4),
         ("b,price / A,10 / B,20 / Total Wine,30 / D,5 / Total,65", [10, 20, 30, 5], 4),
+        ("s,price / Maximum,100 / A,61 / B,70", [100, 61, 70], 2),
         ("price / 10 / 20 / 35 / 65", [10, 20, 35, 65], 5),
         ("h,state,price / A,Poor,10 / B,Good,30 / C,Average,20", [10, 30, 20], 4),
     ],

@@ -23,6 +23,8 @@ from secenv import InputError
         ("price,id / 300,1 / 500,2 / Source: our books", "line 4"),
         ('id,address,price / 1,"12 Elm St, / Springfield, IL",300 / 2,x,500', ""),
         ('id,price,note / 1,300,"good, / big, bright, airy" / 2,500,', ""),
+        ("id,price,n / 1,300,1 / 2,500,2 / Source: FRED, 2024", "line 4"),
+        ("price,shop code / 300,001 / 500,002", ""),
         ("id,price,area / 1,300,120 / 2,500,250", ""),
         ("id,price,rooms,note / 1,300,2,ok / 2,500,3", ""),
     ],
@@ -40,6 +42,8 @@ def test_the_column_is_found(text, note):
         ('"name","price" / "A",412,500 / "B",398,000', "line 2 has 3 cells"),
         ("id;price;n / 1;300;2;4 / 2;500;3;5", "line 2 has 4 cells"),
         ('price,note / 10,a / 20,"open / 30,c', "line 3 opens a quote"),
+        ('n,"price / a,1 / b,2', "line 1 opens a quote"),
+        ("n,price / a,about 7 / b,5", "line 2: 'about 7'"),
         ("id,price / 1,soon / 2,5", "line 2: 'soon'"),
     ],
 )
@@ -61,6 +65,9 @@ def test_a_broken_row_is_refused(text, words):
         ("id,price,note / 1,950, / 2,1,200,", 3),
         ("name,rooms,price,note / A,2,300,ok / B,1,200,x / Smith, J,3,400", 4),
         ("id,price,rooms / 1,300,2 / 2,3", 3),
+        ("id,price,note / 1,412,500 / 2,950,", 2),
+        ("id,price,area / 1,412,500 / 2,398,050", 3),
+        ("id,price,qty,state / 1,1,200,5 / 2,950,3,ok", 2),
     ],
 )
 def test_lost_rows_and_shifted_cells_get_a_warning(text, line):

@@ -7,10 +7,13 @@ from typing import NamedTuple
 from secenv.config.currencies import currencies_meant
 
 SPACES = " '\xa0\u202f\u2009\u2019"  # all used between thousands
-_DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014\uff0d"
-_TIDY = str.maketrans(_DASHES, "-" * len(_DASHES), "\ufeff\u200b\u200e\u200f")
+_DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014"
+_TIDY: dict[int, int | None] = str.maketrans(
+    _DASHES, "-" * len(_DASHES), "\ufeff\u200b\u200e\u200f"
+)
+_TIDY |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
 _MISSING = re.compile(
-    r"|\.{1,3}|-{1,3}|[?:…]|n[./]?[ad]\.?|nan|nat|null|none|nil|missing|unknown|<na>|\\n|k\.a\."
+    r"|\.{1,3}|-{1,3}|[?:…]|n[./]?[ad]\.?|nan|nat|null|none|nil|missing|unknown|ex|<na>|\\n|k\.a\."
     r"|\((blank|null)\)|#(n/a|nv|div/0!|value!|ref!|num!|null!|name\?|error!|wert!)",
     re.IGNORECASE,
 )

@@ -33,7 +33,9 @@ def read_column(
         warn_of_shifts(table, column, remarks)
         cells = table.column(column)
         missing = {k: c for k, c in enumerate(cells) if not c[-1:].isdigit() and is_missing(c)}
-        gaps = [*missing.values(), *[""] * _blank_lines(table)]
+        gaps = list(missing.values())
+        if len(table.header.headings) == 1:  # in a lone column, an empty cell is a blank line
+            gaps += [""] * table.blank_lines
         table = table.without(set(missing))
         if not table.rows:
             hint = ", and that its formulas were calculated" if is_spreadsheet(path) else ""
@@ -52,13 +54,6 @@ def _without_full_marks(table: Table, remarks: Remarks) -> Table:
         lines = lines_named([table.lines[k] for k in places])
         remarks.note(f"left out as the points possible: {lines}")
     return table.without(set(places))
-
-
-def _blank_lines(table: Table) -> int:
-    """In a lone column, an empty cell is a blank line."""
-    if len(table.header.headings) > 1 or not table.lines:
-        return 0
-    return table.lines[-1] - table.lines[0] + 1 - len(table.lines)
 
 
 def _counted(gaps: list[str], path: Path) -> str:

@@ -52,6 +52,8 @@ def find_header(sources: Sequence[Source], name: str) -> Header:
             elif len(cells) > 1 or not source.delimiter:
                 found.append((Header(source, line, cells, column), top[k + 1 :]))
     if not found and not others:
+        for source in sources:  # this raises if an open quote has swallowed the header
+            list(itertools.islice(source.rows(), _TOP_LINES))
         raise InputError(f"no column has a heading; add a first line that calls one {name!r}")
     if not found:
         raise InputError(unknown_name_message("column", name, dict.fromkeys(others)))
@@ -86,6 +88,8 @@ def further_heading_rows(rows: Sequence[Cells], column: int) -> int:
         all_words = all(is_words(cell) or is_missing(cell) for cell in cells)
         # A blank belongs to a header only beneath another of its rows: pandas names its index so.
         is_heading = all_words and (is_words(own) or (count > 0 and not own.strip()))
+        if re.fullmatch(r"[\w.]+ [0-9.,]+\w?", own):  # "about 7" is a value gone wrong
+            return count
         if not is_heading and plain_heading(cells[0]) != "ticker":
             return count
     return 0

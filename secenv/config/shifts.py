@@ -9,6 +9,8 @@ from secenv.config.rows import Cells
 from secenv.config.table import Table
 
 _SAMPLE = 1000  # rows that show what a column usually holds
+_FOR_WORDS = re.compile(r"(note|comment|remark|memo|description|detail)s?", re.IGNORECASE)
+_FOR_CODES = re.compile(r"code|(\b|_)(id|no|nr|zip)\b", re.IGNORECASE)
 _CUT_THOUSANDS = re.compile(r"\D{0,4}[1-9][0-9]{0,2},[0-9]{3}(\.[0-9]+)?\D{0,4}")
 _CUT_DECIMALS = re.compile(r"\D{0,4}[0-9.]+,[0-9]{1,2}\D{0,4}")
 
@@ -17,7 +19,8 @@ def warn_of_shifts(table: Table, column: int, remarks: Remarks) -> None:
     """Warn of rows in which the cell in `column` may belong to another."""
     if not (delimiter := table.header.source.delimiter):
         return
-    if places := sorted({*_pushed_right(table, column), *_too_long(table)}):
+    pushed = {*_pushed_right(table, column), *_cut_before_zeros(table, column), *_too_long(table)}
+    if places := sorted(pushed):
         remarks.warn(
             f"cells seem to have shifted on {lines_named([table.lines[k] for k in places])}; "
             f'put any that holds a {delimiter!r} in "quotes"'
@@ -31,26 +34,34 @@ def warn_of_shifts(table: Table, column: int, remarks: Remarks) -> None:
 
 
 def _pushed_right(table: Table, column: int) -> list[int]:
-    """Rows in which a stray delimiter seems to have pushed a number into the next column."""
-    sample = [row for row in table.rows[:_SAMPLE] if column < len(row)]
-    beside = table.column(column + 1)
-    by_commas = table.header.source.delimiter == ","
-    # The next column is for words, or is left off where there is nothing to say.
-    if not any(
-        len(row) == column + 1 or is_words(row[column + 1])
-        for row in sample
-        if is_number_text(row[column])
-    ):
-        zeros = (k for k, cell in enumerate(beside) if by_commas and cell.startswith("000"))
-        return [k for k in zeros if _CUT_THOUSANDS.fullmatch(_pair(table.rows[k], column))]
+    """Rows in which a stray delimiter seems to have pushed a number into a column of words."""
+    headings, by_commas = table.header.headings, table.header.source.delimiter == ","
+    sample = [r for r in table.rows[:_SAMPLE] if column < len(r) and is_number_text(r[column])]
+    if not sample or column + 1 == len(headings):
+        return []
     usual = statistics.mode(_kinds(row[:column]) for row in sample)
+    places = []
+    for later in {column + 1, len(headings) - 1}:
+        is_for_words = _FOR_WORDS.fullmatch(headings[later].strip()) or any(
+            is_words(row[later]) for row in sample if later < len(row)
+        )
+        for k, cell in enumerate(table.column(later) if is_for_words else ()):
+            if cell and not cell[0].isalpha() and is_number_text(cell):
+                row = table.rows[k]
+                if (by_commas and _is_cut(row, column, later)) or _kinds(row[:column]) != usual:
+                    places.append(k)
+    return places
+
+
+def _cut_before_zeros(table: Table, column: int) -> list[int]:
+    """Rows such as 398,000, where the next cell is written as no number of its own is."""
+    heading = "".join(table.header.headings[column + 1 : column + 2])
+    if table.header.source.delimiter != "," or not heading or _FOR_CODES.search(heading):
+        return []
     return [
         k
-        for k, (row, cell) in enumerate(zip(table.rows, beside, strict=True))
-        if cell
-        and not cell[0].isalpha()
-        and is_number_text(cell)
-        and ((by_commas and _is_cut(row, column)) or _kinds(row[:column]) != usual)
+        for k, cell in enumerate(table.column(column + 1))
+        if cell.startswith("0") and _CUT_THOUSANDS.fullmatch(_pair(table.rows[k], column))
     ]
 
 
@@ -59,11 +70,11 @@ def _kinds(cells: Cells) -> tuple[bool, ...]:
     return tuple(map(is_words, cells))
 
 
-def _is_cut(row: Cells, column: int) -> bool:
-    """Whether a number up to `column` seems to be cut in two at a comma."""
-    return bool(_CUT_DECIMALS.fullmatch(_pair(row, column))) or any(
-        _CUT_THOUSANDS.fullmatch(_pair(row, k)) for k in range(column + 1)
-    )
+def _is_cut(row: Cells, column: int, later: int) -> bool:
+    """Whether a number up to `column` seems to be cut at a comma, which filled `later`."""
+    if later == column + 1 and _CUT_DECIMALS.fullmatch(_pair(row, column)):
+        return True
+    return any(_CUT_THOUSANDS.fullmatch(_pair(row, k)) for k in range(column + 1))
 
 
 def _pair(row: Cells, k: int) -> str:

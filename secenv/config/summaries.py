@@ -89,7 +89,9 @@ def _doubted(
     for k, label in labels.items():
         is_unique = uses[label.text] == 1
         follows_one = k - 1 in found or k - 1 in doubted
-        if label.figure in _ALSO_NAMES:
+        if k == 0 and (label.text.casefold() == "maximum" or "points" in label.other_words):
+            is_doubted = True  # perhaps a gradebook's full marks
+        elif label.figure in _ALSO_NAMES:
             is_doubted = not label.other_words and follows_one
         elif k in by_chance and (is_unique or (k == last and label.figure == "sum")):
             is_doubted = True
@@ -97,6 +99,8 @@ def _doubted(
             is_doubted = is_unique and k == last
         elif label.figure == "sum":
             is_doubted = not label.other_words or _is_about_the_table(table, k, label)
+        elif label.figure == "margin" and label.other_words:
+            is_doubted = "total" in words_of(label.text)
         else:
             is_doubted = is_unique and (k in (0, last) or follows_one or k + 1 in found)
         if is_doubted and k not in found:

@@ -10,10 +10,10 @@ from secenv.config.table import Table
 _WORDS = {
     "sum": "total totals subtotal subtotals sum summe zwischensumme gesamtsumme gesamt insgesamt "
     "ergebnis gesamtergebnis totaal totale totalt totaux somme suma soma summa razem итого всего "
-    "合计 总计 小计 合計 総計 小計 합계",
+    "gesamtbetrag toplam celkem összesen yhteensä \u03c3 合计 总计 小计 合計 総計 小計 합계",
     "margin": "all overall",
     "balance": "balance saldo",
-    "mean": "mean average averages avg mittelwert durchschnitt moyenne promedio media média",
+    "mean": "mean average averages avg mittelwert durchschnitt moyenne promedio média",
     "median": "median",
     "min": "min minimum lowest",
     "max": "max maximum highest",
@@ -24,8 +24,8 @@ _FIGURES = {word: figure for figure, words in _WORDS.items() for word in words.s
 _FILLERS = {"grand", "sub", "sous", "of", "for", "the", "standard", "dev", "général", "general"}
 _BALANCE = re.compile(r"opening|closing|beginning|ending|starting|forward|previous|final")
 _FULL_MARKS = re.compile(
-    r"\W*((points|marks) (possible|available)|(possible|max\.?|maximum) (points|marks|score)"
-    r"|out of|full marks)\W*",
+    r"\W*((total |max\.? |maximum )?((points |marks )?possible( points| marks| score)?)"
+    r"|(points|marks) available|(max\.?|maximum) (points|marks|score)|out of|full marks)\W*",
     re.IGNORECASE,
 )
 
@@ -39,7 +39,8 @@ class Label(NamedTuple):
 def full_marks_rows(table: Table) -> list[int]:
     """The rows at a gradebook's top or bottom that give the points possible."""
     ends = {*range(len(table.rows))[:3], *range(len(table.rows))[-3:]}
-    return [k for k in sorted(ends) if any(map(_FULL_MARKS.fullmatch, table.rows[k]))]
+    names = {k: next(filter(str.strip, table.rows[k])) for k in sorted(ends)}
+    return [k for k, name in names.items() if _FULL_MARKS.fullmatch(name)]
 
 
 def labelled_rows(table: Table, column: int) -> dict[int, Label]:

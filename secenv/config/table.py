@@ -15,6 +15,7 @@ from secenv.config.header import (
 )
 from secenv.config.remarks import Remarks, lines_named
 from secenv.config.rows import Cells, read_sources
+from secenv.config.spreadsheet import is_spreadsheet
 from secenv.errors import InputError
 
 
@@ -25,6 +26,7 @@ class Table:
     header: Header
     lines: list[int]
     rows: list[Cells]
+    blank_lines: int = 0  # between its rows
 
     def column(self, index: int) -> list[str]:
         """Its cells, with an empty one for each row that is too short."""
@@ -35,13 +37,20 @@ class Table:
         if not places:
             return self
         kept = [k for k in range(len(self.rows)) if k not in places]
-        return Table(self.header, [self.lines[k] for k in kept], [self.rows[k] for k in kept])
+        lines, rows = [self.lines[k] for k in kept], [self.rows[k] for k in kept]
+        return Table(self.header, lines, rows, self.blank_lines)
 
 
 def read_table(path: Path, sheet: str | None, name: str | None, remarks: Remarks) -> Table:
     """The table with a column called `name`, or else the file's only column."""
     sources = read_sources(path, sheet)
-    header = find_header(sources, name) if name else lone_column_header(sources)
+    try:
+        header = find_header(sources, name) if name else lone_column_header(sources)
+    except InputError as error:
+        if sheet is None and is_spreadsheet(path):
+            hint = f'for a later sheet, write "{path.name}:SHEET:{name or "COLUMN"}"'
+            raise InputError(f"{error} ({hint})") from None
+        raise
     if header.has_row_names:
         remarks.note(f"line {header.line} is one heading short, so each row starts with its name")
     for line, cells in [] if name else top_rows(header.source):
@@ -66,7 +75,8 @@ def _rows_beneath(header: Header, remarks: Remarks) -> Table:
             f"a quote opened on {lines_named(swallowing)} runs on over lines that look like rows, "
             'which are lost; if they are rows, close or remove the "'
         )
-    return table
+    spanned = table.lines[-1] - table.lines[0] + 1 if table.lines else 0
+    return dataclasses.replace(table, blank_lines=spanned - len(table.lines))
 
 
 def _swallows_rows(header: Header, line: int, breaks: int) -> bool:
@@ -95,6 +105,8 @@ def _without_footer(table: Table, remarks: Remarks) -> Table:
     """Less any last lines of prose, such as a source."""
 
     def is_prose(row: Cells) -> bool:
+        if re.match(r"(sources?|notes?|quelle): ", row[0], re.IGNORECASE):
+            return True
         alone = len(table.header.headings) > 1 and not "".join(row[1:]).strip()
         return is_words(row[0]) and " " in row[0].strip() and alone
 
