@@ -5,6 +5,7 @@ import dataclasses
 import hashlib
 import io
 import json
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from secenv._support.files import is_disk_full, write_atomic
+from secenv._support.files import write_atomic
 from secenv.errors import InputError
+from secenv.execution.lock import locked
 from secenv.execution.task import Outcome, Saving
 
 _FINGERPRINT = re.compile("[0-9a-f]{64}")
@@ -38,21 +40,8 @@ class Store:
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
         """Keep other runs out of the folder meanwhile."""
-        import filelock
-
-        try:
-            self._require_our_own_markers()
-            self._lock.parent.mkdir(parents=True, exist_ok=True)
-            lock = filelock.FileLock(self._lock).acquire(timeout=0)
-        except filelock.Timeout:
-            raise InputError(f"another run is using {self._folder}; choose another --out") from None
-        except OSError as error:
-            if is_disk_full(error):
-                raise
-            raise InputError(
-                f"cannot write in {self._folder} ({error.strerror}); choose another --out"
-            ) from None
-        with lock:
+        self._require_our_own_markers()
+        with locked(self._lock, self._folder):
             yield
 
     @property
@@ -98,8 +87,8 @@ class Store:
         write_atomic(self._tasks / f"{saving.key}.npz", buffer.getvalue())
 
     def _require_our_own_markers(self) -> None:
-        for path in (self._lock, self._unfinished, self._finished):
-            if path.is_file() and path.stat().st_size and not _marker(path):
+        for path in (self._unfinished, self._finished):
+            if os.path.isfile(path) and path.stat().st_size and not _marker(path):
                 raise InputError(f"{path} is not secenv's, and is in the way; choose another --out")
 
 
