@@ -42,6 +42,12 @@ def write(tmp_path):
 
 
 @pytest.fixture
+def without_figures(monkeypatch):
+    """For tests of a folder that never look at its pictures, which are slow to draw."""
+    monkeypatch.setattr("secenv.report.views.png_and_svg", lambda draw: (b"", b""))
+
+
+@pytest.fixture
 def cli(capfd, monkeypatch):
     """Run the command in this process, which is much quicker than starting one."""
     monkeypatch.setattr("secenv.report.progress._LOG_EVERY", 3600)  # or a slow machine would show

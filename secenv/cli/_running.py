@@ -32,6 +32,7 @@ class Destination:
 
     def __init__(self, output_format: OutputFormat, out: Path | None, overwrite: bool) -> None:
         self._format, self._out, self._overwrite = output_format, out, overwrite
+        self._store: Store | None = None
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
@@ -53,6 +54,7 @@ class Destination:
             return None
         folder = RunFolder(self._out)
         folder.claim(fingerprint, self._overwrite)
+        self._store = folder.store
         return folder.store
 
     def deliver(self, results: "AnyResults", troubles: list[str]) -> None:
@@ -65,8 +67,19 @@ class Destination:
             print_results(results, self._format)
         finally:
             if self._out:
-                with working():
-                    from secenv.report.saving import save_run
+                self._save(results, self._out)
 
-                    page = save_run(results, self._out, self._overwrite)
-                print_message(page, "report")
+    def _save(self, results: "AnyResults", out: Path) -> None:
+        from secenv.report.terminal import print_message
+
+        try:
+            with working():
+                from secenv.report.saving import save_run
+
+                page = save_run(results, out, self._overwrite)
+        finally:
+            # Only now is it known whether the run counts as finished, and so how to repeat it.
+            if self._store and self._store.reuse.reused:
+                unfinished = self._store.unfinished_run is not None
+                print_message(self._store.reuse.note(overwrite_resumes=unfinished), "note")
+        print_message(page, "report")

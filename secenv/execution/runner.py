@@ -11,6 +11,7 @@ import cloudpickle
 from secenv._support.blame import describe_error
 from secenv._support.progress import stage
 from secenv.execution.cluster import Cluster
+from secenv.execution.reads import Recorded, recorded
 from secenv.execution.store import Store
 from secenv.execution.task import Failure, Outcome, Task, Value, attempt
 from secenv.execution.workers import Job, Workers
@@ -95,7 +96,7 @@ class Runner:
             self._finish(started, attempt(task.function, *task.args))
             return None
         try:
-            call = cloudpickle.dumps((task.function, task.args))
+            call = cloudpickle.dumps((recorded, (task.function, *task.args)))
         except Exception as error:
             hint = "give a factory that builds it, or run with one job and no timeout"
             message = f"it cannot be sent to a worker ({describe_error(error)}); {hint}"
@@ -109,6 +110,8 @@ class Runner:
         )
 
     def _finish(self, started: _Started[Any, Value], outcome: Outcome[Value]) -> None:
+        if isinstance(answer := outcome.value, Recorded):
+            outcome = dataclasses.replace(outcome, value=answer.value, reads=answer.reads)
         if self.store and started.task.saving:
             self.store.save(started.task.saving, outcome)
         started.outcome = started.task.budget.charge(outcome)

@@ -16,6 +16,7 @@ import numpy as np
 from secenv._support.files import write_atomic
 from secenv.errors import InputError
 from secenv.execution.lock import locked
+from secenv.execution.reuse import Inputs, Reuse
 from secenv.execution.task import Outcome, Saving
 
 _FINGERPRINT = re.compile("[0-9a-f]{64}")
@@ -27,11 +28,12 @@ def fingerprint(*parts: Any) -> str:
 
 
 class Store:
-    """Outcomes, as .npz files free of pickle, in `folder/.work`."""
+    """Outcomes, as .npz files free of pickle, in `folder/.work`. `reuse` counts those loaded."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._tasks = folder / ".work" / "tasks"
+        self._inputs, self.reuse = Inputs(), Reuse(self._tasks)
         self._lock = folder / ".work" / "lock"
         # These hold the fingerprints of the run that is under way, and of the last to finish.
         self._unfinished = folder / ".work" / "unfinished"
@@ -67,20 +69,28 @@ class Store:
             path.unlink()
 
     def load(self, saving: Saving) -> Outcome[Any] | None:
-        """None if the piece is missing or damaged, so that the work is done again."""
+        """None if the piece is missing, damaged or stale, so that the work is done again."""
+        self.reuse.wanted += 1
         try:
             with np.load(self._tasks / f"{saving.key}.npz") as saved:
                 names = [f.name for f in dataclasses.fields(saving.kind) if f.name in saved]
                 value = saving.kind(**{name: _as_it_was(saved[name]) for name in names})
-                return Outcome(value, seconds=float(saved["seconds"]))
+                outcome = Outcome(value, seconds=float(saved["seconds"]))
+                reads = json.loads(str(saved["reads"])) if "reads" in saved else None
         except Exception:
             return None
+        if reads and not self._inputs.are_unchanged(reads):
+            return None
+        self.reuse.add(saving.names, unchecked=saving.user_code is not None and reads is None)
+        return outcome
 
     def save(self, saving: Saving, outcome: Outcome[Any]) -> None:
         """A value's fields are arrays, numbers, text, lists of text, or None."""
         if not isinstance(outcome.value, saving.kind) or outcome.seconds < saving.least_seconds:
             return
         fields = {name: item for name, item in vars(outcome.value).items() if item is not None}
+        if saving.user_code:
+            fields["reads"] = json.dumps(self._inputs.to_keep(saving.user_code, outcome.reads))
         buffer = io.BytesIO()
         np.savez_compressed(buffer, **fields, seconds=outcome.seconds)
         self._tasks.mkdir(parents=True, exist_ok=True)

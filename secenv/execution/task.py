@@ -9,6 +9,7 @@ from typing import Any, Generic, Protocol, Self, TypeVar, runtime_checkable
 
 from secenv._support.blame import describe_error
 from secenv._support.files import is_disk_full
+from secenv.execution.reads import Reads
 
 Value = TypeVar("Value")
 
@@ -21,12 +22,16 @@ class Failure(enum.Enum):
 
 @dataclasses.dataclass(frozen=True)
 class Outcome(Generic[Value]):
-    """A task's `value`, or else its `failure` and a `message` that says what went wrong."""
+    """A task's `value`, or else its `failure` and a `message` that says what went wrong.
+
+    `reads` are the user's files that it read, if it ran in a worker.
+    """
 
     value: Value | None = None
     failure: Failure | None = None
     message: str = ""
     seconds: float = 0.0
+    reads: Reads = dataclasses.field(default_factory=dict)
 
 
 @dataclasses.dataclass
@@ -55,12 +60,30 @@ class Budget:
 
 
 @dataclasses.dataclass(frozen=True)
+class UserCode:
+    """Code that may read any file. Its work is stale once one of those has changed.
+
+    Attributes:
+        hashed: The files whose hashes are in the work's key already.
+        read_before: What was read in making the task's arguments.
+    """
+
+    hashed: tuple[Path, ...]
+    read_before: Reads = dataclasses.field(default_factory=dict)
+
+
+@dataclasses.dataclass(frozen=True)
 class Saving:
-    """A value of the dataclass `kind` is saved under `key`, if it took `least_seconds`."""
+    """A value of the dataclass `kind` is saved under `key`, if it took `least_seconds`.
+
+    `names` say whose work it is, for the note on what was reused.
+    """
 
     key: str
     kind: type
+    names: tuple[str, ...]
     least_seconds: float = 0.0
+    user_code: UserCode | None = None
 
 
 @dataclasses.dataclass(frozen=True)

@@ -41,7 +41,13 @@ from secenv.suite.results import (
 )
 from secenv.theory.exact import optimal_ratio
 from secenv.tournament.maps import HireMap
-from secenv.tournament.roster import check_plugins, enrol, files_for_workers, package_versions
+from secenv.tournament.roster import (
+    check_plugins,
+    enrol,
+    files_for_workers,
+    package_versions,
+    user_code,
+)
 
 _WORST_TASKS = 3  # that keep their hire maps
 _GRACE = 30  # seconds past the timeout for starting and importing, after which a worker is killed
@@ -222,7 +228,7 @@ class Suite:
             (entrant, order),
             isolated,
             work.Budget(None if order.timeout is None else order.timeout + _GRACE),
-            work.Saving(key, Learned),
+            work.Saving(key, Learned, (entrant.name,), user_code=user_code(entrant)),
             f"{entrant.name} on {order.task.name}",
         )
 

@@ -23,6 +23,7 @@ from secenv.simulation.best_first import episode_cost
 from secenv.simulation.moments import Moments, moments
 from secenv.theory.solver import solve
 from secenv.tournament import tasks
+from secenv.tournament.roster import user_code
 from secenv.tournament.tally import Tally
 from secenv.tournament.tasks import Built, BuiltArrays, Declined, PlayedArrays, PlayedCode
 
@@ -95,7 +96,8 @@ class Contest:
             # Others' policies are always built again, since they may read files that we cannot see.
             saving = None
             if entrant.origin == BUILT_IN:
-                saving = Saving(self._key("policy", _identity(entrant)), BuiltArrays, 0.1)
+                key = self._key("policy", _identity(entrant))
+                saving = Saving(key, BuiltArrays, (entrant.name,), least_seconds=0.1)
             args = (entrant, self.problem, self._conditions.seed, isolated)
             # A live model is asked where it is, since its environment may not survive a pickle.
             isolated = isolated and not live_model_factory(entrant.use)
@@ -112,7 +114,7 @@ class Contest:
             tally.stop(Status.FAILED if fails else Status.SKIPPED, built.reason)
         else:
             tally.add_warnings(built.warnings)
-            tally.notes = built.notes
+            tally.notes, tally.reads = built.notes, outcome.reads
             if isinstance(built, BuiltArrays):
                 self._add_arrays(tally, built.policy())
             elif tally.episodes:
@@ -130,10 +132,11 @@ class Contest:
             span = max(1, _COMPILED_SPAN // cost)
             policies = [tally.arrays for tally in group if tally.arrays]
             key, budget = self._key("compiled", list(map(_array_hash, policies))), Budget()
+            names = tuple(tally.entrant.name for tally in group)
             for start in range(0, episodes, span):
                 stop = min(start + span, episodes)
                 args = (self.problem, policies, self._conditions.seed, start, stop)
-                saving = Saving(fingerprint(key, start, stop), PlayedArrays)
+                saving = Saving(fingerprint(key, start, stop), PlayedArrays, names)
                 isolated = self._conditions.all_in_workers
                 yield Piece(self, group), Task(tasks.play_compiled, args, isolated, budget, saving)
 
@@ -216,12 +219,13 @@ class Contest:
         entrant, code = tally.entrant, tally.code
         assert code
         key = self._key("live", _identity(entrant), code.behaviour_hash, episodes)
+        saving = Saving(key, PlayedCode, (entrant.name,), user_code=user_code(entrant, tally.reads))
         isolated = self._plays_in_workers(entrant)
         if code.snapshot is not None and not isinstance(entrant.use, str):
             entrant = dataclasses.replace(entrant, use=None, options={})  # no need to send it twice
         args = (entrant, self.problem, self._conditions.seed, code, episodes)
         label = f"playing {entrant.name}"
-        return Task(tasks.play_code, args, isolated, tally.budget, Saving(key, PlayedCode), label)
+        return Task(tasks.play_code, args, isolated, tally.budget, saving, label)
 
     def _plays_in_workers(self, entrant: Entrant) -> bool:
         if self._conditions.all_in_workers or entrant.timeout is not None:

@@ -11,8 +11,9 @@ from typing import Any
 from secenv._support.blame import describe_error
 from secenv._version import __version__
 from secenv.errors import InputError, PluginError
+from secenv.execution.reads import Reads
 from secenv.execution.runner import Runner
-from secenv.execution.task import Budget, Task
+from secenv.execution.task import Budget, Task, UserCode
 from secenv.loading.entrant import Entrant, Plugin
 from secenv.loading.locate import UnknownName
 from secenv.loading.registry import BUILT_IN, Kind, Registry, plugin_name
@@ -108,6 +109,11 @@ def _locate(entrant: Entrant, variants: list[dict[str, Any]], find: Finder) -> E
 def files_for_workers(entrants: Sequence[Entrant]) -> set[Path]:
     named = (item for entrant in entrants for item in (*entrant.paths, *entrant.plugins))
     return {item for item in named if isinstance(item, Path)}
+
+
+def user_code(entrant: Entrant, read_before: Reads | None = None) -> UserCode | None:
+    """None for a built-in, which reads no files of the user's."""
+    return None if entrant.origin == BUILT_IN else UserCode(entrant.paths, read_before or {})
 
 
 def package_versions(further: Iterable[str]) -> dict[str, str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from secenv.execution.reads import Reads
 from secenv.execution.task import Budget, Failure, Outcome
 from secenv.loading.entrant import Entrant
 from secenv.policies import ArrayPolicy
@@ -20,6 +21,7 @@ class Tally:
 
     Attributes:
         reason: Why it failed, was skipped, or has no exact score.
+        reads: The user's files that were read in building it.
         episode_cost: About how many steps an episode of its `arrays` takes, if it is to play any.
         ratios: Of the episodes played.
         rank_counts: Its hires of each true rank.
@@ -34,6 +36,7 @@ class Tally:
     notes: list[str] = dataclasses.field(default_factory=list)
     arrays: ArrayPolicy | None = None
     code: BuiltCode | None = None
+    reads: Reads = dataclasses.field(default_factory=dict)
     episode_cost: int | None = None
     ratios: Moments = dataclasses.field(default_factory=Moments)
     rank_counts: np.ndarray | None = None
