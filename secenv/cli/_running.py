@@ -13,14 +13,15 @@ from secenv.cli._signals import advise_on_stop
 
 if TYPE_CHECKING:
     from secenv.execution.store import Store
-    from secenv.report.saving import AnyResults
+    from secenv.report.saving import AnyResults, Run
 
 Jobs = Annotated[float, number_option(help="Local processes to use.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
 ]
 Out = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Save results and a report here, or resume.")
+    Path | None,
+    typer.Option(metavar="DIR", help="Save results and a report here, resume, or add to them."),
 ]
 Overwrite = Annotated[
     bool, typer.Option("--overwrite", help="Replace a different run's results in --out.")
@@ -46,16 +47,13 @@ class Destination:
         with Store(self._out).locked():
             yield
 
-    def claim(self, fingerprint: str) -> "Store | None":
+    def claim(self, run: "Run") -> "Store | None":
         """Take the folder for this run, and return its store of finished work."""
-        from secenv.report.folder import RunFolder
+        if self._out is not None:
+            from secenv.report.saving import claim_folder
 
-        if self._out is None:
-            return None
-        folder = RunFolder(self._out)
-        folder.claim(fingerprint, self._overwrite)
-        self._store = folder.store
-        return folder.store
+            self._store = claim_folder(run, self._out, self._overwrite)
+        return self._store
 
     def deliver(self, results: "AnyResults", troubles: list[str]) -> None:
         from secenv.report.terminal import print_message

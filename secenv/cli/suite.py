@@ -67,7 +67,7 @@ def suite(
     destination = Destination(output_format, out, overwrite)
     with destination.locked():
         with working(), open_suite(plan, plugin or (), jobs) as checked:
-            results = checked.play(scheduler, destination.claim(checked.fingerprint))
+            results = checked.play(scheduler, destination.claim(checked))
         destination.deliver(results, trouble_lines(results))
     if any(run.status is Status.FAILED for learner in results.learners for run in learner.runs):
         raise typer.Exit(1)

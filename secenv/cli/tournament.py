@@ -67,7 +67,7 @@ def tournament(
     with destination.locked():
         with working(), open_tournament(plan, jobs) as checked:
             maps = out is not None or output_format is OutputFormat.json
-            results = checked.play(scheduler, destination.claim(checked.fingerprint), maps)
+            results = checked.play(scheduler, destination.claim(checked), maps)
         destination.deliver(results, trouble_lines(results))
     if any(r.status is Status.FAILED for standings in results.problems for r in standings.results):
         raise typer.Exit(1)

@@ -62,21 +62,27 @@ class RunFolder:
                 "replace; choose another folder, with --out"
             )
 
-    def claim(self, run: str, overwrite: bool) -> None:
-        """Take the folder for the run with this fingerprint, before any work is done."""
+    def claim(self, run: str, overwrite: bool, extends: bool = False) -> None:
+        """Take the folder for the run with this fingerprint, before any work is done.
+
+        A run that `extends` the saved results will hold all of them.
+        """
         self.require_free()
         saved_run = self.saved_run()
         has_views = any(map(self.files.owns, _MAIN_VIEWS))
         previous = self.store.finished_run if saved_run is None else saved_run
-        if not overwrite and previous != run and (saved_run is not None or has_views):
-            raise InputError(
-                f"{self.path} holds the results of a different run (another config, seed, plugin, "
-                "model or version); choose another --out, or add --overwrite"
-            )
+        if not (overwrite or extends) and previous != run and (saved_run is not None or has_views):
+            raise self.refusal("another config, seed, plugin, model or version")
         # Without whole results, the saved work is all that is left of a run, so it stays.
         if overwrite and saved_run is not None and self.store.unfinished_run != run:
             self.store.discard_saved_pieces()
         self.store.begin(run)
+
+    def refusal(self, difference: object) -> InputError:
+        return InputError(
+            f"{self.path} holds the results of a different run ({difference}); "
+            "choose another --out, or add --overwrite"
+        )
 
     def adopt(self, names: Iterable[str]) -> None:
         """Count files as ours that were written before the folder had a list of those.

@@ -5,19 +5,31 @@ import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
 from secenv.errors import InputError
+from secenv.execution.store import Store
 from secenv.report.folder import RESULTS, RunFolder
 from secenv.report.suite_views import suite_view_files
 from secenv.report.views import csv_file, recognised_views, view_files
 from secenv.scoring.status import Status
 from secenv.suite.results import SuiteResults
+from secenv.tournament.earlier import DifferentRun, entry_key, stored_fields
 from secenv.tournament.json_file import results_file
 from secenv.tournament.results import Results
 
 AnyResults = Results | SuiteResults
+
+
+class Run(Protocol):
+    """A tournament, or a run of the suite, that is ready to be played."""
+
+    @property
+    def fingerprint(self) -> str: ...
+
+    def extend(self, saved: AnyResults) -> None: ...
 
 
 def write_report(
@@ -45,13 +57,31 @@ def rebuild_views(results: AnyResults, folder: Path) -> Path:
     return target.write_views(_view_files(results))
 
 
+def claim_folder(run: Run, path: Path, overwrite: bool) -> Store:
+    """Take the folder for `run`, which without `overwrite` must keep all the results in it."""
+    folder = RunFolder(path)
+    saved = None if overwrite else _saved_results(folder)
+    if saved:
+        try:
+            run.extend(saved)
+        except DifferentRun as difference:
+            raise folder.refusal(difference) from None
+    folder.claim(run.fingerprint, overwrite, extends=saved is not None)
+    return folder.store
+
+
 def save_run(results: AnyResults, folder: Path, overwrite: bool) -> Path:
     """Save a run that has claimed `folder`, unless it should have repeated figures and has not."""
     target = _opened(folder, results)
     if not overwrite and (saved := _saved_results(target)):
-        before = _figures(saved)
-        for (k, name), figures in _figures(results).items():
-            if not np.allclose(before.get((k, name), figures), figures, 1e-12, 0, equal_nan=True):
+        now = _figures(results)
+        for key, (name, figures) in _figures(saved).items():
+            if key not in now:
+                raise InputError(
+                    f"{folder} holds figures for {name}, which has now failed; "
+                    "they are kept, unless you add --overwrite"
+                )
+            if not np.allclose(figures, now[key][1], 1e-12, 0, equal_nan=True):
                 raise InputError(
                     f"{folder} holds other figures for {name}, so something that it "
                     "reads has changed; they are kept, unless you add --overwrite"
@@ -96,17 +126,19 @@ def _holds_other_results(folder: RunFolder, results: AnyResults) -> bool:
     return saved is None or saved.to_json() != results.to_json()
 
 
-def _figures(results: AnyResults) -> dict[tuple[object, str], np.ndarray]:
+def _figures(results: AnyResults) -> dict[tuple[object, str], tuple[str, np.ndarray]]:
+    """The name and the figures of each entry, by where it played and by its `entry_key`."""
     if isinstance(results, SuiteResults):
         return {
-            ((run.task, run.seed), learner.name): np.array(run.curve)
-            for learner in results.learners
-            for run in learner.runs
+            ((run.task, run.seed), entry_key(stored_fields(one))): (one.name, np.array(run.curve))
+            for one in results.learners
+            for run in one.runs
             if run.status == Status.OK
         }
+    keys = {entrant.name: entry_key(entrant.stored_fields()) for entrant in results.strategies}
     return {
-        (k, result.name): np.array([result.exact, result.mean], float)
+        (k, keys.get(one.name, one.name)): (one.name, np.array([one.exact, one.mean], float))
         for k, standings in enumerate(results.problems)
-        for result in standings.results
-        if result.status == Status.OK
+        for one in standings.results
+        if one.status == Status.OK
     }

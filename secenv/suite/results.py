@@ -14,6 +14,7 @@ from secenv._checks import unknown_name_message
 from secenv.envs.catalogue import TASKS
 from secenv.suite import tables
 from secenv.suite.records import LearnerResult, score_matrix, summarised
+from secenv.tournament.earlier import stored_fields
 from secenv.tournament.json_file import load_json_file, results_file, to_json_text
 
 FORMAT = 1
@@ -91,12 +92,9 @@ def on_tasks(results: SuiteResults, tasks: tuple[str, ...]) -> SuiteResults:
     """The results as if only `tasks` had been run."""
     learners = []
     for learner in results.learners:
-        identity = {
-            key: getattr(learner, key) for key in ("name", "use", "options", "origin", "files")
-        }
         maps = {task: picture for task, picture in learner.hire_maps.items() if task in tasks}
         runs = [run for run in learner.runs if run.task in tasks]
-        learners.append(summarised(runs, **identity, hire_maps=maps))
+        learners.append(summarised(runs, **stored_fields(learner), hire_maps=maps))
     official = is_official(tasks, results.steps, results.seeds)
     return dataclasses.replace(results, tasks=tasks, official=official, learners=tuple(learners))
 

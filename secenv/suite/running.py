@@ -18,7 +18,7 @@ from secenv._checks import import_extra, require_int, unknown_name_message
 from secenv._support.progress import stage
 from secenv._version import __version__
 from secenv.envs.catalogue import TASKS, VERSION, Task, task_named
-from secenv.errors import InputError, SecenvWarning
+from secenv.errors import InputError, SecenvNote, SecenvWarning
 from secenv.execution import task as work
 from secenv.execution.cluster import Cluster
 from secenv.execution.runner import Runner
@@ -28,7 +28,7 @@ from secenv.loading.paths import find_plugins
 from secenv.loading.registry import BUILT_IN, Kind
 from secenv.loading.resolve import resolve_learner
 from secenv.scoring.status import Status
-from secenv.suite import one_run
+from secenv.suite import extending, one_run
 from secenv.suite.learning import CHECKPOINTS, random_ratio
 from secenv.suite.one_run import Failed, Learned, Order
 from secenv.suite.records import LearnerResult, RunResult, summarised, task_scores
@@ -40,6 +40,7 @@ from secenv.suite.results import (
     trouble_lines,
 )
 from secenv.theory.exact import optimal_ratio
+from secenv.tournament.earlier import DifferentRun, stored_fields
 from secenv.tournament.maps import HireMap
 from secenv.tournament.roster import (
     check_plugins,
@@ -159,16 +160,35 @@ def open_suite(plan: SuitePlan, plugins: Iterable[Any], jobs: Any) -> Iterator["
 
 
 class Suite:
-    """`fingerprint` is a hash of all that defines the run, known before it is played."""
+    """A run of the suite that is ready to be played."""
 
     def __init__(self, plan: SuitePlan, plugin_faults: list[str], runner: Runner) -> None:
         self._plan, self._plugin_faults, self._runner = plan, plugin_faults, runner
         self._names = tuple(task.name for task in plan.tasks)
         self._versions = package_versions(["stable-baselines3", "torch"])
-        learners = [entrant.stored_fields() for entrant in plan.entrants]
-        self.fingerprint = fingerprint(
-            __version__, VERSION, self._names, plan.seeds, plan.steps, learners
-        )
+        self._kept: list[LearnerResult] = []
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash of all that defines the run, known before it is played."""
+        plan = self._plan
+        learners = [*map(stored_fields, self._kept), *(e.stored_fields() for e in plan.entrants)]
+        return fingerprint(__version__, VERSION, self._names, plan.seeds, plan.steps, learners)
+
+    def extend(self, saved: object) -> None:
+        """Make this run's results hold all of `saved` too, or raise `DifferentRun`."""
+        plan = self._plan
+        if not isinstance(saved, SuiteResults):
+            raise DifferentRun("a tournament")
+        extending.require_no_less(saved, self._names, plan.seeds, plan.steps)
+        if kept := extending.learners_to_keep(saved, plan.entrants):
+            extending.require_comparable(saved, kept, self._names, plan.seeds, self._versions)
+            self._kept = kept
+            message = (
+                f"the folder's results for {', '.join(learner.name for learner in kept)} are kept "
+                "as they are, unchecked; --overwrite drops any learner that is not named"
+            )
+            warnings.warn(message, SecenvNote, stacklevel=1)
 
     def play(self, scheduler: str | None = None, store: Store | None = None) -> SuiteResults:
         """With a `store`, each finished run is saved, and none is repeated."""
@@ -186,13 +206,14 @@ class Suite:
                 if isinstance(outcome.value, Learned) and outcome.value.hire_map:
                     maps[entrant.name][order.task.name] = outcome.value.hire_map
                 progress.fraction = done / total
+        learners = [_learner_result(e, runs[e.name], maps[e.name]) for e in plan.entrants]
         return SuiteResults(
             suite=VERSION,
             steps=plan.steps,
             official=is_official(self._names, plan.steps, plan.seeds),
             seeds=plan.seeds,
             tasks=self._names,
-            learners=tuple(_learner_result(e, runs[e.name], maps[e.name]) for e in plan.entrants),
+            learners=(*self._kept, *learners),
             plugin_faults=tuple(self._plugin_faults),
             versions=self._versions,
             fingerprint=self.fingerprint,

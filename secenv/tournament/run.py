@@ -25,6 +25,7 @@ from secenv.problem import Problem, problem_arguments
 from secenv.simulation.orders import require_playable
 from secenv.theory.solver import require_solvable
 from secenv.tournament.contest import Conditions, Contest, Piece
+from secenv.tournament.earlier import DifferentRun, entry_key
 from secenv.tournament.maps import detailed_problems
 from secenv.tournament.records import Standings
 from secenv.tournament.results import Results, trouble_lines
@@ -108,13 +109,22 @@ class Tournament:
         self._plan, self._entrants, self._runner = plan, entrants, runner
         self._plugin_faults = plugin_faults
         self._told_of_max_rank: set[str] = set()
-        self.fingerprint = fingerprint(
-            __version__,
-            plan.seed,
-            [problem_arguments(problem) for problem in plan.problems],
-            [(entrant.stored_fields(), entrant.episodes) for entrant in entrants],
-            *([plan.points] if any("." in key for key in plan.points[0]) else []),
-        )
+        self.fingerprint = _fingerprint(plan, [(e.stored_fields(), e.episodes) for e in entrants])
+
+    def extend(self, saved: object) -> None:
+        """Raise `DifferentRun` unless this is the run of `saved`, perhaps with more strategies.
+
+        All must be entered again, since strategies are compared episode by episode.
+        """
+        if not isinstance(saved, Results):
+            raise DifferentRun("one of the suite")
+        episodes = {entry_key(e.stored_fields()): e.episodes for e in self._entrants}
+        earlier = [entrant.stored_fields() for entrant in saved.strategies]
+        if absent := [fields["name"] for fields in earlier if entry_key(fields) not in episodes]:
+            raise DifferentRun(f"this one lacks {', '.join(absent)}, or has other code or options")
+        entries = [(fields, episodes[entry_key(fields)]) for fields in earlier]
+        if saved.fingerprint not in (self.fingerprint, _fingerprint(self._plan, entries)):
+            raise DifferentRun("another config, seed, number of episodes or version")
 
     def play(
         self, scheduler: str | None = None, store: Store | None = None, maps: bool = True
@@ -189,6 +199,17 @@ class Tournament:
             self._told_of_max_rank.add(name)
             message = f"{name} will be simulated, which is slow: {tally.reason}"
             warnings.warn(message, SecenvNote, stacklevel=1)
+
+
+def _fingerprint(plan: Plan, entries: list[tuple[dict[str, Any], int | None]]) -> str:
+    """`entries` are each strategy's stored fields and episodes."""
+    return fingerprint(
+        __version__,
+        plan.seed,
+        [problem_arguments(problem) for problem in plan.problems],
+        entries,
+        *([plan.points] if any("." in key for key in plan.points[0]) else []),
+    )
 
 
 def _with_defaults(plan: Plan) -> list[Entrant]:

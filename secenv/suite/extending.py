@@ -1,0 +1,58 @@
+"""Adding learners, seeds or tasks to the results that a folder holds."""
+
+from collections.abc import Sequence
+
+from secenv._version import __version__
+from secenv.envs.catalogue import VERSION
+from secenv.loading.entrant import Entrant
+from secenv.scoring.status import Status
+from secenv.suite.records import LearnerResult
+from secenv.suite.results import SuiteResults
+from secenv.tournament.earlier import DifferentRun, entry_key, stored_fields
+
+
+def require_no_less(saved: SuiteResults, tasks: Sequence[str], seeds: int, steps: int) -> None:
+    """Raise `DifferentRun` unless a run of this size has a place for every run of `saved`."""
+    if (saved.suite, saved.versions.get("secenv")) != (VERSION, __version__):
+        raise DifferentRun("another suite or version")
+    if steps != saved.steps or seeds < saved.seeds or not set(saved.tasks) <= set(tasks):
+        raise DifferentRun(f"it has {_flags(saved)}; only tasks and seeds can be added")
+
+
+def learners_to_keep(saved: SuiteResults, entrants: Sequence[Entrant]) -> list[LearnerResult]:
+    """Those of `saved` that are not among `entrants`. One with only failures may be replaced."""
+    keys = {entry_key(entrant.stored_fields()) for entrant in entrants}
+    names, kept = {entrant.name for entrant in entrants}, []
+    for learner in saved.learners:
+        if entry_key(stored_fields(learner)) in keys:
+            continue
+        if learner.name not in names:
+            kept.append(learner)
+        elif any(run.status == Status.OK for run in learner.runs):
+            raise DifferentRun(
+                f"its {learner.name} had other code or options; to have both, name the new one, "
+                f"""as in '{{use = "{learner.use}", name = "second"}}'"""
+            )
+    return kept
+
+
+def require_comparable(
+    saved: SuiteResults,
+    kept: Sequence[LearnerResult],
+    tasks: Sequence[str],
+    seeds: int,
+    versions: dict[str, str],
+) -> None:
+    """The `kept` learners are not run again, so they must fit the new results as they are."""
+    names = ", ".join(learner.name for learner in kept)
+    if (tuple(tasks), seeds) != (saved.tasks, saved.seeds):
+        raise DifferentRun(
+            f"further seeds or tasks are for all its learners, so name {names} too, "
+            f"or give {_flags(saved)}"
+        )
+    if versions != saved.versions:
+        raise DifferentRun(f"it had other versions of packages, so name {names} too")
+
+
+def _flags(saved: SuiteResults) -> str:
+    return f"--tasks {','.join(saved.tasks)} --seeds {saved.seeds} --steps {saved.steps}"
