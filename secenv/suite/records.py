@@ -85,6 +85,16 @@ def task_scores(runs: Sequence[RunResult]) -> dict[str, float]:
     return dict(zip(names, score_matrix(runs).mean(axis=0).tolist(), strict=True))
 
 
+def seeds_are_alike(runs: Sequence[RunResult]) -> bool:
+    """Whether on each task all seeds that finished gave one curve, as if they were one run.
+
+    Equal final scores are not enough, since different runs can end at the same policy.
+    """
+    finished = [run for run in runs if run.status == Status.OK]
+    tasks = {run.task for run in finished}
+    return len(finished) > len(tasks) == len({(run.task, run.curve) for run in finished})
+
+
 def _bootstrap_interval(scores: np.ndarray) -> tuple[float, float]:
     rng, totals = np.random.default_rng(0), np.zeros(_RESAMPLES)
     for task in scores.T:

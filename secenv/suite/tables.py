@@ -7,9 +7,13 @@ from typing import Any
 from secenv._tables import Grid, printable
 from secenv.envs.catalogue import Task
 from secenv.scoring.status import Status
-from secenv.suite.records import LearnerResult, RunResult, task_scores
+from secenv.suite.records import LearnerResult, RunResult, seeds_are_alike, task_scores
 
 _CSV_FIELDS = ("task", "seed", "status", "steps", "ratio", "score", "area", "stderr", "message")
+_ALIKE = (
+    "all its seeds gave the same figures at every checkpoint, so its interval means nothing; "
+    "check that it learns, and that it takes its randomness from run.seed"
+)
 
 
 def score_text(score: float) -> str:
@@ -21,6 +25,8 @@ def overall_grid(learners: Sequence[LearnerResult], title: list[str]) -> Grid:
     rows = []
     for learner in sorted(learners, key=lambda learner: -learner.score):
         interval = "{:.3f} to {:.3f}".format(*learner.interval) if learner.interval else "-"
+        if seeds_are_alike(learner.runs):
+            interval += " !"
         score = _marked(score_text(learner.score), learner.runs)
         rows.append([printable(learner.name), score, interval, score_text(learner.area)])
     notes = ["Random hiring scores 0 and the optimum 1. The area is the mean over training."]
@@ -65,7 +71,7 @@ def csv_rows(learners: Sequence[LearnerResult]) -> Iterator[list[Any]]:
 
 
 def remarks(learners: Sequence[LearnerResult]) -> list[str]:
-    """For each learner, a line for its failures and one for its warnings."""
+    """For each learner, a line for its failures one for its warnings, and one if seeds agree."""
     lines = []
     for learner in learners:
         for status, label in ((Status.FAILED, "failed"), (Status.OK, "warning")):
@@ -74,6 +80,8 @@ def remarks(learners: Sequence[LearnerResult]) -> list[str]:
                 if len(runs) > 1:
                     where += f", and {len(runs) - 1} more"
                 lines.append(printable(f"{learner.name} ({label} on {where}): {runs[0].message}"))
+        if seeds_are_alike(learner.runs):
+            lines.append(printable(f"{learner.name} (warning): {_ALIKE}"))
     return lines
 
 
