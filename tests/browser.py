@@ -1,5 +1,7 @@
 """Opening a page in a real browser."""
 
+import base64
+import re
 import shutil
 from typing import NamedTuple
 
@@ -13,6 +15,13 @@ needs_a_browser = pytest.mark.skipif(not BROWSER, reason="needs chromium; .ci/ru
 class Shown(NamedTuple):
     text: str
     images: int
+
+
+def smallest_text(source, shown_width):
+    """In pixels, of a figure by matplotlib, which draws each text as glyphs of size 100."""
+    svg = base64.b64decode(source.partition(",")[2]).decode()
+    scales = re.findall(r"<!-- .*? -->\s*<g [^>]*scale\(([\d.]+) -", svg)
+    return 100 * min(map(float, scales)) * shown_width / float(re.search(r'width="(.*?)pt', svg)[1])
 
 
 def shown_page(path):
@@ -30,6 +39,8 @@ def shown_page(path):
             page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
             drawn = page.evaluate("[...document.images].map(i => i.naturalWidth > 0)")
             assert all(drawn)
+            figures = page.evaluate("[...document.images].map(i => [i.src, i.clientWidth])")
+            assert min(smallest_text(*figure) for figure in figures) >= 10
             assert page.evaluate("document.documentElement.scrollWidth") <= width
             assert (events, page.locator("script, i").count()) == ([], 0)
             text = page.inner_text("body")

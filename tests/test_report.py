@@ -84,6 +84,28 @@ def test_a_stored_format_1_run_opens_whole(cli):
     assert "frozen_criterion.py SHA-256" in Path("report.html").read_text()
 
 
+def test_the_page_says_what_the_letters_and_the_built_ins_are(cli, without_figures):
+    assert cli("report", STORED / "results-1.json", "--out", "old").code == 0
+    page = Path("old/report.html").read_text()
+    assert "J the number of hires, and K how many of the best earn anything" in page
+    assert "<b>aosp</b>: The optimal protocol on ranks" in page
+
+    entrants = {"mine": "one-over-e", "aosp": lambda state: True}
+    by_value = run_tournament(Problem(3, values=[1, 2]), entrants, 0)
+    page = secenv.write_report(by_value, "new").read_text()
+    assert "<b>mine</b>: Pass the first fraction of each queue" in page
+    assert ("optimal protocol" in page, "K how many" in page) == (False, False)
+
+
+@pytest.mark.parametrize(
+    ("tasks", "radar"), [("Paper,Budget", False), ("Paper,Budget,Values", True)]
+)
+def test_a_radar_needs_three_skills(cli, without_figures, tasks, radar):
+    assert cli("suite", "--tasks", tasks, "--out", "out").code == 0
+    assert Path("out/figures/radar.svg").exists() == radar
+    assert ("as a radar" in Path("out/report.html").read_text()) == radar
+
+
 def test_stored_format_1_models_open():
     problem = Problem(100, 2, 2, 2)
     assert secenv.evaluate(problem, STORED / "table-1.npz").ratio == pytest.approx(0.321051132)

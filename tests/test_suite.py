@@ -316,7 +316,7 @@ def test_the_built_in_learners_end_to_end(cli):
     assert matrix.tolist() == results.matrix("ppo").tolist()
     assert matrix[1, 0] == max(results["ppo"].runs[1].score, 0)
     page = shown_page(Path("out/report.html"))
-    assert (name in page.text, page.images) == (True, 4 + 3 * 2)
+    assert (name in page.text, page.images) == (True, 3 + 3 * 2)
     assert "<script>" not in Path("out/results.md").read_text()
     before = Path("out/report.html").read_bytes()
     Path("out/report.html").unlink()

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import struct
+import textwrap
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -16,12 +17,20 @@ from secenv._tables import printable
 BLUE, ORANGE, RED = "#0072B2", "#E69F00", "#D55E00"
 COLOURS = (BLUE, ORANGE, "#009E73", RED, "#CC79A7", "#56B4E9", "#666666")
 MARKERS = "osD^v"
-WIDTH, _DPI = 7.0, 130
+# In inches. A page 400 px wide shows the smallest text, of 9 points, at 11 px.
+WIDTH, _DPI = 4.3, 180
+_UNMARKED_WIDTH, _UNMARKED_DPI = 7.0, 130  # of the figures of version 0.1
+_NAME_LINE = 16
 _MARK = "drawn by secenv"
 _STYLE: Any = {
     "text.parse_math": False,  # a name such as $x_{$ is text
     "svg.hashsalt": "secenv",  # the same figure gives the same file
-    "font.size": 10,
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "figure.titlesize": 9,
+    "figure.labelsize": 9,
+    "legend.columnspacing": 1.0,
+    "legend.handletextpad": 0.3,
     "axes.formatter.useoffset": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -64,14 +73,17 @@ def is_our_figure(content: bytes) -> bool:
 
 
 def looks_like_our_figure(content: bytes) -> bool:
-    """Version 0.1 marked no PNG or SVG, so those are told by their maker and their size."""
+    """Version 0.1 marked no PNG or SVG, so its figures are told by their maker and their size."""
     start = content[:1000]
+    if is_our_figure(content):
+        return True
     if b"Matplotlib" not in start:
         return False
     if start.startswith(b"\x89PNG"):
-        width, pixels_a_metre = struct.pack(">I", round(WIDTH * _DPI)), round(_DPI / 0.0254)
+        width = struct.pack(">I", round(_UNMARKED_WIDTH * _UNMARKED_DPI))
+        pixels_a_metre = round(_UNMARKED_DPI / 0.0254)
         return start[16:20] == width and b"pHYs" + struct.pack(">I", pixels_a_metre) in start
-    return f'width="{WIDTH * 72:g}pt"'.encode() in start and b"<dc:date>" not in start
+    return f'width="{_UNMARKED_WIDTH * 72:g}pt"'.encode() in start and b"<dc:date>" not in start
 
 
 def new_figure(height: float) -> Figure:
@@ -86,3 +98,10 @@ def as_floats(values: Any) -> np.ndarray:
 def shortened(text: str, width: int = 30) -> str:
     text = printable(text)
     return text if len(text) <= width else f"{text[: width - 13]}...{text[-10:]}"
+
+
+def name_label(name: str) -> str:
+    """A name in lines that are short enough to leave room for the chart."""
+    text = shortened(name)
+    lines = textwrap.wrap(text, _NAME_LINE)
+    return "\n".join(lines if len(lines) <= 2 else [text[:_NAME_LINE], text[_NAME_LINE:]])

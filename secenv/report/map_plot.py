@@ -17,9 +17,11 @@ from secenv.report.figures import WIDTH, as_floats, shortened
 from secenv.report.sketch import row_labels
 from secenv.tournament.maps import HireMap, Panel
 
-_BETWEEN, _ABOVE, _BELOW = 0.3, 0.6, 1.1
+_BETWEEN, _ABOVE, _BELOW = 0.3, 0.7, 1.2
 _DARKEST = 0.75  # of a colour map: any darker would hide the black line
 _TICK = 0.04
+_GUTTER, _RIGHT = 0.2, 0.1
+_CHARACTER = 0.08  # about the width of a digit
 
 
 class _Box(NamedTuple):
@@ -43,8 +45,8 @@ class _Sheet:
         self.marks: list[Any] = []
         self.outlines: list[Any] = []
 
-    def text(self, x: float, y: float, text: str, size: int = 8, **alignment: Any) -> None:
-        self.axes.text(x, y, text, size=size, **{"ha": "center", "va": "center", **alignment})
+    def text(self, x: float, y: float, text: str, **alignment: Any) -> None:
+        self.axes.text(x, y, text, **{"ha": "center", "va": "center", **alignment})
 
     def image(self, box: _Box, shares: np.ndarray, colours: str) -> None:
         """`shares` are from 0 to 1, or NaN for grey."""
@@ -76,11 +78,12 @@ def draw_hire_map(picture: HireMap, name: str) -> Figure:
     bottom = tops[-1] + panel_height
     sheet = _Sheet(bottom + _BELOW)
     worst = max(max(map(max, panel.loss)) for panel in panels)
-    margin = 1.5 if panels[0].labels else 0.7  # values take more room than ranks
-    panel_width = (WIDTH - margin - 0.55) / 2
+    longest = max(len(label) for panel in panels for label in row_labels(panel))
+    margin = min(0.35 + _CHARACTER * longest, WIDTH / 2)
+    panel_width = (WIDTH - margin - _GUTTER - _RIGHT) / 2
     sides = [("chance of hiring", "Blues", 1.0), ("ratio lost", "Oranges", worst)]
     for side, (label, colours, most) in enumerate(sides):
-        left = margin + side * (panel_width + 0.3)
+        left = margin + side * (panel_width + _GUTTER)
         for panel, top, with_labels in zip(panels, tops, ticked, strict=True):
             box, hire = _Box(left, top, panel_width, panel_height), as_floats(panel.hire)
             cells = np.where(np.isnan(hire), np.nan, panel.loss) if side else hire
@@ -89,16 +92,16 @@ def draw_hire_map(picture: HireMap, name: str) -> Figure:
             _tick_positions(sheet, panel, box, with_labels)
             if not side:
                 _label_rows(sheet, panel, box)
-        sheet.text(left + panel_width / 2, bottom + 0.33, "position", 9)
+        sheet.text(left + panel_width / 2, bottom + 0.33, "position")
         sheet.image(
             _Box(left, bottom + 0.6, panel_width, 0.1), np.linspace(0, 1, 128)[None], colours
         )
         sheet.text(left, bottom + 0.83, "0", ha="left")
         sheet.text(left + panel_width, bottom + 0.83, f"{most:.2g}", ha="right")
-        sheet.text(left + panel_width / 2, bottom + 0.85, label, 9)
-    sheet.text(0.15, (_ABOVE + bottom) / 2, "value" if panels[0].labels else "rank", 9, rotation=90)
+        sheet.text(left + panel_width / 2, bottom + 1.0, label)
+    sheet.text(0.1, (_ABOVE + bottom) / 2, "value" if panels[0].labels else "rank", rotation=90)
     line = "where the optimum hires" if panels[0].optimal else "the optimal thresholds"
-    sheet.text(WIDTH / 2, 0.18, f"{shortened(name)} (black line: {line})", 10)
+    sheet.text(WIDTH / 2, 0.24, f"{shortened(name)}\n(black line: {line})")
     return sheet.finished()
 
 
@@ -129,7 +132,9 @@ def _optimum_lines(panel: Panel, box: _Box) -> list[Any]:
 
 def _tick_positions(sheet: _Sheet, panel: Panel, box: _Box, with_labels: bool) -> None:
     last = panel.positions[-1] - 1
-    ticks = [int(i) for i in MaxNLocator(4, integer=True).tick_values(1, last) if 1 <= i < last]
+    room = int(box.width / (_CHARACTER * (len(f"{last:,}") + 1)))
+    locator = MaxNLocator(max(1, min(room, 4)), integer=True)
+    ticks = [int(i) for i in locator.tick_values(1, last) if 1 <= i < last]
     for position in ticks or [1]:
         x = float(_x(panel, box, position + 0.5))
         sheet.marks.append([(x, box.bottom), (x, box.bottom + _TICK)])
@@ -144,4 +149,4 @@ def _label_rows(sheet: _Sheet, panel: Panel, box: _Box) -> None:
         y = box.top + box.height * (row + 0.5) / len(labels)
         sheet.marks.append([(box.left - _TICK, y), (box.left, y)])
         sheet.text(box.left - 2 * _TICK, y, labels[row], ha="right")
-    sheet.text(box.left, box.top - 0.1, f"queue {panel.queue}, {panel.hired} hired", 9, ha="left")
+    sheet.text(box.left, box.top - 0.1, f"queue {panel.queue}, {panel.hired} hired", ha="left")

@@ -4,6 +4,8 @@ import dataclasses
 from collections.abc import Mapping
 
 from secenv._tables import Grid
+from secenv.loading.registry import Kind
+from secenv.report import legend
 from secenv.report.templating import render_page
 from secenv.tournament import tables
 from secenv.tournament.records import Result, Standings
@@ -31,6 +33,8 @@ def render(results: Results, svgs: Mapping[str, bytes], sections: list[Section])
         tables=tables,
         main_grid=main_grid,
         differences=_difference_grids,
+        letters=legend.letters(standings.problem for standings in results.problems),
+        built_ins=legend.built_ins(results.strategies, Kind.STRATEGY),
     )
 
 

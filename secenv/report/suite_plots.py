@@ -9,24 +9,25 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from secenv.envs.catalogue import LEVELS, TASKS
-from secenv.report.figures import BLUE, COLOURS, MARKERS, as_floats, new_figure, shortened
+from secenv.report.figures import BLUE, COLOURS, MARKERS, as_floats, name_label, new_figure
 from secenv.suite.learning import CHECKPOINTS
 from secenv.suite.records import LearnerResult, task_scores
 
 Learners = Sequence[LearnerResult]
-_MAPS_A_ROW = 4
+_MAPS_A_ROW = 2
+_RADAR_SKILLS = 3  # fewer make a line, not a shape
 
 
 def overall(learners: Learners) -> Figure:
     ranked = sorted(learners, key=lambda learner: -learner.score)
-    figure = new_figure(0.9 + 0.35 * len(ranked))
+    figure = new_figure(0.9 + 0.45 * len(ranked))
     axes, rows = figure.subplots(), np.arange(len(ranked))
     scores = np.array([learner.score for learner in ranked])
     ends = as_floats([learner.interval or (None, None) for learner in ranked])
     axes.barh(rows, scores, 0.6, color=BLUE, xerr=np.abs(ends.T - scores), capsize=3)
     axes.set_yticks(rows, [_name(learner) for learner in ranked])
     axes.set(xlim=(0, 1), ylim=(len(ranked) - 0.5, -0.5))
-    axes.set_xlabel("score, with its 95% interval (0: random, 1: the optimum)")
+    axes.set_xlabel("score, with its 95% interval\n(0: random, 1: the optimum)")
     return figure
 
 
@@ -34,7 +35,7 @@ def heat_map(learners: Learners) -> Figure:
     """For each learner, the mean score by skill and level."""
     skills, columns = _skills(learners), min(len(learners), _MAPS_A_ROW)
     rows = math.ceil(len(learners) / columns)
-    figure = new_figure(rows * (0.8 + 0.3 * len(skills)))
+    figure = new_figure(rows * (0.8 + 0.22 * len(skills)))
     grid = figure.subplots(rows, columns, squeeze=False, sharey=True)
     for axes, learner in itertools.zip_longest(grid.flat, learners):
         if learner is None:
@@ -46,18 +47,22 @@ def heat_map(learners: Learners) -> Figure:
         for (row, column), score in np.ndenumerate(cells):
             text = "" if np.isnan(score) else f"{min(score, 0.99) if score < 1 - 1e-10 else 1:.2f}"
             colour = "white" if score > 0.65 else "black"
-            axes.text(column, row, text, ha="center", va="center", color=colour, size=8)
-        axes.set_xticks(range(len(LEVELS)), LEVELS, size=8)
-        axes.set_yticks(range(len(skills)), skills, size=9)
-        axes.set_title(_name(learner, 22), size=9)
+            axes.text(column, row, text, ha="center", va="center", color=colour)
+        axes.set_xticks(range(len(LEVELS)), LEVELS)
+        axes.set_yticks(range(len(skills)), skills)
+        axes.set_title(_name(learner))
     return figure
+
+
+def has_radar(learners: Learners) -> bool:
+    return len(_skills(learners)) >= _RADAR_SKILLS
 
 
 def radar(learners: Learners) -> Figure:
     """The mean score by skill."""
     skills = _skills(learners)
     angles = np.linspace(0, 2 * np.pi, len(skills), endpoint=False)
-    figure = new_figure(4.2)
+    figure = new_figure(3.5 + _legend_height(learners))
     axes: Any = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
     handles = []
     for learner, style in zip(learners, _styles(), strict=False):
@@ -69,16 +74,16 @@ def radar(learners: Learners) -> Figure:
         handles += axes.plot([*angles, angles[0]], [*means, means[0]], clip_on=False, **style)
     axes.set_xticks(angles, skills)
     axes.tick_params("x", pad=12)
-    axes.set_yticks([0.25, 0.5, 0.75, 1], ["", "0.5", "", "1"], size=8)
+    axes.set_yticks([0.25, 0.5, 0.75, 1], ["", "0.5", "", "1"])
     axes.set_ylim(0, 1)
-    figure.legend(handles, _labels(learners), loc="outside right center", frameon=False)
+    figure.legend(handles, _labels(learners), loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 
 def learning_curves(learners: Learners, steps: int) -> Figure:
     """A panel a task: the mean over seeds, in a band from the worst seed to the best."""
     skills, names = _skills(learners), task_scores(learners[0].runs)
-    figure = new_figure(0.9 + 1.25 * len(skills) + 0.2 * math.ceil(len(learners) / 3))
+    figure = new_figure(0.5 + 1.15 * len(skills) + _legend_height(learners))
     grid = figure.subplots(len(skills), len(LEVELS), squeeze=False, sharey=True)
     xs, handles = np.arange(1, CHECKPOINTS + 1) / CHECKPOINTS, list[Any]()
     for axes, (skill, level) in zip(grid.flat, itertools.product(skills, LEVELS), strict=True):
@@ -92,12 +97,14 @@ def learning_curves(learners: Learners, steps: int) -> Figure:
             handles += axes.plot(xs, curves.mean(axis=0), markevery=(4, 5), **style)
             low, high = curves.min(axis=0), curves.max(axis=0)
             axes.fill_between(xs, low, high, color=style["color"], alpha=0.15, linewidth=0)
-        axes.set_title(skill + level, size=9, pad=2)
+        axes.set_title(skill + level, pad=2)
         axes.set(xlim=(0, 1.03), ylim=(-0.05, 1.05), xticks=[0, 0.5, 1], yticks=[0, 0.5, 1])
-        axes.tick_params(labelsize=8, labelleft=True)
-    figure.supxlabel(f"fraction of the budget of {steps:,} steps", size=10)
-    figure.supylabel("score", size=10)
-    figure.legend(handles, _labels(learners), loc="outside upper center", ncols=3, frameon=False)
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.tick_params(labelleft=True)
+    figure.supxlabel(f"fraction of the budget of {steps:,} steps")
+    figure.supylabel("score")
+    figure.legend(handles, _labels(learners), loc="outside upper center", ncols=2, frameon=False)
     return figure
 
 
@@ -116,6 +123,10 @@ def _labels(learners: Learners) -> list[str]:
     return [f" {_name(learner)}" for learner in learners]
 
 
-def _name(learner: LearnerResult, width: int = 30) -> str:
+def _legend_height(learners: Learners) -> float:
+    return 0.35 * math.ceil(len(learners) / 2)
+
+
+def _name(learner: LearnerResult) -> str:
     simulated = any(run.simulated for run in learner.runs)
-    return shortened(learner.name, width) + ("\n(simulated)" if simulated else "")
+    return name_label(learner.name) + ("\n(simulated)" if simulated else "")

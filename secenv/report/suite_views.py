@@ -4,7 +4,8 @@ import functools
 from collections.abc import Iterator
 
 from secenv._tables import to_csv
-from secenv.report import suite_plots
+from secenv.loading.registry import Kind
+from secenv.report import legend, suite_plots
 from secenv.report.map_plot import draw_hire_map
 from secenv.report.templating import render_page
 from secenv.report.views import Drawing, figure_files, slug, table_files
@@ -19,9 +20,10 @@ def suite_view_files(results: SuiteResults) -> Iterator[tuple[str, bytes]]:
     drawings: dict[str, Drawing] = {
         "scores": functools.partial(suite_plots.overall, learners),
         "skills": functools.partial(suite_plots.heat_map, learners),
-        "radar": functools.partial(suite_plots.radar, learners),
         "curves": functools.partial(suite_plots.learning_curves, learners, results.steps),
     }
+    if suite_plots.has_radar(learners):
+        drawings["radar"] = functools.partial(suite_plots.radar, learners)
     maps = []
     for k, learner in enumerate(results.learners, 1):
         rows = [results.tasks, *results.matrix(learner.name).tolist()]
@@ -33,6 +35,14 @@ def suite_view_files(results: SuiteResults) -> Iterator[tuple[str, bytes]]:
             maps.append((learner.name, task, score_text(first_run.score or 0), picture, name))
     svgs: dict[str, bytes] = {}
     yield from figure_files(drawings, svgs)
-    troubles = trouble_lines(results)
-    names = {"results": results, "grids": suite_grids(results), "maps": maps, "troubles": troubles}
-    yield "report.html", render_page("suite.html.jinja", svgs, **names)
+    page = render_page(
+        "suite.html.jinja",
+        svgs,
+        results=results,
+        grids=suite_grids(results),
+        maps=maps,
+        troubles=trouble_lines(results),
+        has_radar="radar" in drawings,
+        built_ins=legend.built_ins(learners, Kind.LEARNER),
+    )
+    yield "report.html", page
