@@ -227,8 +227,14 @@ def test_an_edit_in_the_middle_of_a_run_is_warned_of(write):
         save(store, "b", {path: "after"}, UserCode(()))
 
 
-def test_work_saved_without_its_reads_is_reused_with_a_word_of_that():
+def test_work_of_the_same_run_does_not_count_as_reused():
     store = Store(Path("out"))
-    save(store, "a", {}, None)
+    assert store.load(save(store, "a", {}, None))
+    assert store.reuse.reused == 0
+
+
+def test_work_saved_without_its_reads_is_reused_with_a_word_of_that():
+    save(Store(Path("out")), "a", {}, None)
+    store = Store(Path("out"))
     assert store.load(Saving("a", PlayedCode, ("it",), user_code=UserCode(())))
     assert "saved 1 without noting the files" in store.reuse.note(False)

@@ -34,6 +34,7 @@ class Store:
         self._folder = folder
         self._tasks = folder / ".work" / "tasks"
         self._inputs, self.reuse = Inputs(), Reuse(self._tasks)
+        self._saved_by_this_run: set[str] = set()  # an entry under two names shares its work
         self._lock = folder / ".work" / "lock"
         # These hold the fingerprints of the run that is under way, and of the last to finish.
         self._unfinished = folder / ".work" / "unfinished"
@@ -81,7 +82,8 @@ class Store:
             return None
         if reads and not self._inputs.are_unchanged(reads):
             return None
-        self.reuse.add(saving.names, unchecked=saving.user_code is not None and reads is None)
+        if saving.key not in self._saved_by_this_run:
+            self.reuse.add(saving.names, unchecked=saving.user_code is not None and reads is None)
         return outcome
 
     def save(self, saving: Saving, outcome: Outcome[Any]) -> None:
@@ -95,6 +97,7 @@ class Store:
         np.savez_compressed(buffer, **fields, seconds=outcome.seconds)
         self._tasks.mkdir(parents=True, exist_ok=True)
         write_atomic(self._tasks / f"{saving.key}.npz", buffer.getvalue())
+        self._saved_by_this_run.add(saving.key)
 
     def _require_our_own_markers(self) -> None:
         for path in (self._unfinished, self._finished):
