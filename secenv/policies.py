@@ -19,10 +19,10 @@ from secenv import limits
 from secenv._checks import require_at_most, require_int
 from secenv._support.files import write_atomic
 from secenv.errors import InputError, Misfit, SecenvWarning
-from secenv.problem import Problem, State, distribution_of, is_the_papers_game, problem_arguments
-from secenv.values import chances_above, expected_capped_count
+from secenv.problem import Problem, State, distribution_of, file_format, problem_arguments
+from secenv.values import chances_above, expected_capped_count, nearest_columns
 
-TABLE_FORMATS = (1, 2)  # the second for games that the first cannot state
+TABLE_FORMATS = (1, 2, 3)  # each for problems that those before it cannot state
 
 
 @dataclasses.dataclass(frozen=True)
@@ -122,6 +122,8 @@ class Table:
         array = _array("a table", probabilities, "interview, hired, rank")
         if not (valid := (array >= 0) & (array <= 1)).all():
             raise InputError(f"a table holds probabilities from 0 to 1, not {array[~valid][0]}")
+        if problem is not None and _has_coarse_columns(array, problem):
+            array = _with_finer_columns(array, problem)
         vars(self).update(probabilities=array, problem=problem)
         if problem is not None:
             require_fit(self, problem)
@@ -136,7 +138,7 @@ class Table:
         if not _is_free_for_a_table(Path(path)):
             raise InputError(f"{os.fspath(path)} exists and is not a table; choose another name")
         buffer = io.BytesIO()
-        version = 1 if self.problem is None or is_the_papers_game(self.problem) else 2
+        version = 1 if self.problem is None else file_format(self.problem)
         problem = json.dumps(None if self.problem is None else problem_arguments(self.problem))
         np.savez_compressed(
             buffer, format=version, probabilities=self.probabilities, problem=problem
@@ -222,15 +224,33 @@ def require_fit(policy: ArrayPolicy, problem: Problem) -> None:
     if not isinstance(policy, Table):
         return
     origin = policy.problem
-    if origin and any(
-        getattr(origin, a) != getattr(problem, a) for a in ("lengths", "pools", "values")
-    ):
+    if origin and not (origin.values == problem.values and _has_the_queues_of(origin, problem)):
         raise Misfit(f"the table is for {origin}, so it cannot play {problem}")
     if problem.values and shape[2] not in (1, len(problem.values)):
         raise Misfit(
             f"the table has {shape[2]} columns, but this problem needs one for each of its "
             f"{len(problem.values):,} values; for a rule on ranks, return Thresholds"
         )
+
+
+def fitted(policy: ArrayPolicy, problem: Problem) -> ArrayPolicy:
+    """The policy as it plays `problem`, which for a table may be a finer cut than its own.
+
+    Raises `Misfit` if it cannot play that.
+    """
+    if isinstance(policy, Table) and problem.coarse_values:
+        origin, chances = policy.problem, policy.probabilities
+        if origin is None:
+            return Table(chances, problem)
+        if origin.values == problem.coarse_values and _has_the_queues_of(origin, problem):
+            return Table(_with_finer_columns(chances, problem), problem)
+    require_fit(policy, problem)
+    return policy
+
+
+def coarse_columns(problem: Problem) -> np.ndarray:
+    """For each of `problem.values`, the column of the nearest of its `coarse_values`."""
+    return nearest_columns(np.array(problem.coarse_values), distribution_of(problem).values)
 
 
 def policy_arrays(policy: ArrayPolicy, problem: Problem) -> PolicyArrays:
@@ -260,6 +280,21 @@ def as_table(policy: ArrayPolicy, problem: Problem) -> Table:
     queue, position = problem.schedule()
     hires = position[:, None, None] >= policy.positions[queue - 1]
     return Table(np.pad(hires, ((0, 0), (0, 0), (0, 1))), problem)
+
+
+def _has_the_queues_of(origin: Problem, problem: Problem) -> bool:
+    return (origin.lengths, origin.pools) == (problem.lengths, problem.pools)
+
+
+def _has_coarse_columns(chances: np.ndarray, problem: Problem) -> bool:
+    return len(problem.coarse_values or ()) == chances.shape[2] != len(problem.values or ())
+
+
+def _with_finer_columns(chances: np.ndarray, problem: Problem) -> np.ndarray:
+    if chances.shape[2] == 1:
+        return chances
+    require_table_size(len(chances) * chances.shape[1] * len(problem.values or ()))
+    return chances.take(coarse_columns(problem), axis=2)
 
 
 def _chances_by_value(policy: Thresholds, problem: Problem) -> np.ndarray:

@@ -11,7 +11,7 @@ import functools
 import itertools
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -19,8 +19,10 @@ import numpy as np
 from secenv import limits
 from secenv._checks import is_number, require_at_most, require_int
 from secenv._tables import plain_number
+from secenv.containers import plain_numbers, without_decimal
+from secenv.cutting import cut_values, estimated_optimum
 from secenv.errors import InputError, MissingStateField
-from secenv.values import LARGEST, Distribution, make_distribution, prophet
+from secenv.values import LARGEST, Distribution, prophet
 
 Amount = TypeVar("Amount", int, float)
 
@@ -102,7 +104,10 @@ class Problem:
             game has a `best` of 0 and no `weights`.
         odds: The relative chances of `values`, by default equal. The attribute adds up to 1.
         levels: Cut `values` into this many equally likely parts, each stood for by its middle
-            quantile. By default 1,000 for a distribution, while a list stays whole.
+            quantile. By default a list stays whole, and a distribution gets 1,000, or a finer cut
+            where those would move the optimum by over 0.1%.
+        coarse_values: Leave it out. Where a distribution gets the finer cut, the attribute holds
+            the 1,000 levels, by which features are scaled, and for which a table may be made.
     """
 
     candidates: int
@@ -117,6 +122,7 @@ class Problem:
     vacancy: float = 0.0
     values: tuple[float, ...] | None = dataclasses.field(default=None, hash=False)
     odds: tuple[float, ...] | None = dataclasses.field(default=None, hash=False)
+    coarse_values: tuple[float, ...] | None = dataclasses.field(default=None, hash=False)
 
     def __init__(
         self,
@@ -134,6 +140,7 @@ class Problem:
         values: Any = None,
         odds: Iterable[float] | None = None,
         levels: int | None = None,
+        coarse_values: Iterable[float] | None = None,
     ) -> None:
         n = require_int(
             "candidates", candidates, 1, limits.CANDIDATES, "try `secenv solve --limit`"
@@ -162,14 +169,15 @@ class Problem:
             quotas=given_quotas if queues > 1 else None,
             queue_sizes=sizes or even_split(n, queues),
             interviews=None if interviews == n else interviews,
-            vacancy=_vacancy(vacancy),
+            vacancy=_vacancy(without_decimal(vacancy)),
         )
         if values is None:
             if odds is not None or levels is not None:
                 raise InputError("odds and levels describe values; give values too")
             vars(self).update(_rank_fields(n, best, weights, payoffs))
         else:
-            vars(self).update(_value_fields(best, weights, payoffs, values, odds, levels))
+            _require_no_ranks(best, weights, payoffs)
+            vars(self).update(_value_fields(self, values, odds, levels, coarse_values))
         if max(*self.weights, *(self.values or ())[:1], self.vacancy) < sys.float_info.min:
             earners = "values" if self.values else "weights" if payoffs is None else "payoffs"
             raise InputError(f"nothing can be earned; one of the {earners} must be above 0")
@@ -254,7 +262,9 @@ class Problem:
         return ", ".join(parts)
 
 
-PROBLEM_ARGUMENTS = (*(field.name for field in dataclasses.fields(Problem)), "levels")
+PROBLEM_FIELDS = tuple(field.name for field in dataclasses.fields(Problem))
+# What a config or a flag may set.
+PROBLEM_ARGUMENTS = (*(name for name in PROBLEM_FIELDS if name != "coarse_values"), "levels")
 
 
 def layout_of(problem: Problem) -> Layout:
@@ -272,6 +282,12 @@ def schedule_of(problem: Problem) -> Schedule:
 def distribution_of(problem: Problem) -> Distribution:
     """`values` and `odds` as arrays, which are shared and must not be changed. Empty by rank."""
     return problem._distribution
+
+
+def optimum_with(problem: Problem, distribution: Distribution) -> float:
+    """About what the optimum would earn in this problem's queues, if these were its values."""
+    pools = [(sum(problem.lengths[q - 1] for q in p.queues), p.quota) for p in problem.pools]
+    return estimated_optimum(pools, problem.vacancy, distribution)
 
 
 def describe_values(problem: Problem) -> str:
@@ -292,10 +308,8 @@ def problem_arguments(problem: Problem) -> dict[str, Any]:
     """
     left_out = {"best", "weights", "payoffs"} if problem.values else {"values", "odds"}
     left_out.add("weights" if problem.payoffs else "payoffs")
-    if not problem.vacancy:
-        left_out.add("vacancy")
-    names = [field.name for field in dataclasses.fields(Problem)]
-    return {name: getattr(problem, name) for name in names if name not in left_out}
+    left_out.update(name for name in ("vacancy", "coarse_values") if not getattr(problem, name))
+    return {name: getattr(problem, name) for name in PROBLEM_FIELDS if name not in left_out}
 
 
 def needed_arguments(problem: Problem) -> dict[str, Any]:
@@ -308,21 +322,26 @@ def needed_arguments(problem: Problem) -> dict[str, Any]:
     return needed
 
 
-def is_the_papers_game(problem: Problem) -> bool:
-    """Whether it has only weights that do not rise, which is all that format 1 of a file holds."""
-    return not (problem.payoffs or problem.vacancy or problem.values)
+def file_format(problem: Problem) -> int:
+    """The lowest format of results and tables that can state it, so that more releases open it."""
+    if problem.coarse_values:
+        return 3
+    return 2 if problem.payoffs or problem.vacancy or problem.values else 1
 
 
 def largest_amount(problem: Problem) -> float:
-    """The most that one hire or vacancy can earn or lose: the problem's natural unit."""
-    values = problem.values or (0.0,)
+    """The most that one hire or vacancy can earn or lose: the problem's natural unit.
+
+    The far tail of a finer cut does not count.
+    """
+    values = problem.coarse_values or problem.values or (0.0,)
     return max(*problem.weights, values[0], -values[-1], problem.vacancy)
 
 
 def in_natural_units(problem: Problem) -> Problem:
     """The same game, with a `largest_amount` of 1."""
     unit, arguments = largest_amount(problem), problem_arguments(problem)
-    for name in arguments.keys() & {"weights", "payoffs", "values"}:
+    for name in arguments.keys() & {"weights", "payoffs", "values", "coarse_values"}:
         arguments[name] = [amount / unit for amount in arguments[name]]
     arguments["vacancy"] = problem.vacancy / unit
     return Problem(**arguments)
@@ -379,15 +398,8 @@ def _schedule(lengths: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
     return queue, position
 
 
-def _items(name: str, values: Any) -> tuple[Any, ...]:
-    listlike = isinstance(values, Iterable) and not isinstance(values, str | Mapping | set)
-    if not listlike or not (items := tuple(values)):
-        raise InputError(f"{name} must be a list of numbers such as [2, 1], not {values!r}")
-    return items
-
-
 def _counts(name: str, values: Any, low: int) -> tuple[int, ...]:
-    return tuple(require_int(f"each of {name}", value, low) for value in _items(name, values))
+    return tuple(require_int(f"each of {name}", item, low) for item in plain_numbers(name, values))
 
 
 def _rank_fields(n: int, best: Any, weights: Any, payoffs: Any) -> dict[str, Any]:
@@ -410,21 +422,34 @@ def _rank_fields(n: int, best: Any, weights: Any, payoffs: Any) -> dict[str, Any
     return {"best": best, "weights": amounts, "payoffs": amounts if rises else None}
 
 
-def _value_fields(
-    best: Any, weights: Any, payoffs: Any, values: Any, odds: Any, levels: Any
-) -> dict[str, Any]:
+def _require_no_ranks(best: Any, weights: Any, payoffs: Any) -> None:
     for name, given in {"weights": weights, "payoffs": payoffs, "best": best or None}.items():
         if given is not None and np.size(given):  # a problem's own fields hold () and 0
             raise InputError(
                 f"with values, a hire earns its value and not its rank's; remove {name}"
             )
-    found = make_distribution(values, odds, levels)
-    values, odds = (tuple(array.tolist()) for array in found)
-    return {"best": 0, "weights": (), "values": values, "odds": odds}
+
+
+def _value_fields(
+    problem: Problem, values: Any, odds: Any, levels: Any, coarse_values: Any
+) -> dict[str, Any]:
+    """`problem` has its queues and quotas already, which decide how fine a cut must be."""
+    optimum = functools.partial(optimum_with, problem)
+    cut = cut_values(values, odds, levels, problem.candidates, optimum)
+    coarse = cut.coarse_values
+    if coarse is None and coarse_values is not None:
+        coarse = np.unique(plain_numbers("coarse_values", coarse_values))[::-1].astype(float)
+    return {
+        "best": 0,
+        "weights": (),
+        "values": tuple(cut.distribution.values.tolist()),
+        "odds": tuple(cut.distribution.odds.tolist()),
+        "coarse_values": None if coarse is None else tuple(coarse.tolist()),
+    }
 
 
 def _amounts(name: str, given: Any) -> tuple[float, ...]:
-    amounts = _items(name, given)
+    amounts = plain_numbers(name, given)
     for amount in amounts:
         if not is_number(amount) or not 0 <= amount <= sys.float_info.max / limits.BEST:
             raise InputError(f"{name} must be finite numbers of 0 or more, not {amount!r}")

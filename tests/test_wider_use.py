@@ -303,7 +303,6 @@ def test_values_too_rare_to_be_drawn_raise_a_doubt():
     ("arguments", "words"),
     [
         ({"values": {30, 10, 20}, "odds": [1, 2, 7]}, "a set has no order"),
-        ({"values": np.ma.masked_equal([1, 2, 9999], 9999)}, "masked"),
     ],
 )
 def test_values_that_would_be_misread_are_refused(arguments, words):

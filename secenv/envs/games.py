@@ -13,10 +13,11 @@ from secenv.envs.observation import (
     require_no_skip_by_value,
     value_columns,
     view_info,
+    warn_if_features_hide_the_tail,
 )
 from secenv.envs.state import HIRE, PASS, Reward, Rules, make_moves, new_state
 from secenv.errors import InputError, UnknownArgument
-from secenv.problem import PROBLEM_ARGUMENTS, Problem, require_problem, schedule_of
+from secenv.problem import PROBLEM_ARGUMENTS, PROBLEM_FIELDS, Problem, require_problem, schedule_of
 from secenv.simulation.orders import require_playable
 from secenv.simulation.value_draws import columns_of_grades, value_draws
 from secenv.theory.columns import gains
@@ -49,6 +50,8 @@ class Games:
         require_playable(problem)
         self.observer = Observer(problem, observation, max_rank)
         max_rank = self.observer.max_rank
+        if observation == "features":
+            warn_if_features_hide_the_tail(problem)
         if not isinstance(skip, bool | np.bool_):
             raise InputError(f"skip must be True or False, not {skip!r}")
         require_no_skip_by_value(problem, skip)
@@ -196,7 +199,7 @@ def _chosen_problem(
 
 def _require_known(arguments: Mapping[str, Any], options: list[str]) -> None:
     for name in arguments:
-        if name not in PROBLEM_ARGUMENTS:
+        if name not in (*PROBLEM_ARGUMENTS, *PROBLEM_FIELDS):
             # In Python's own words, which TorchRL looks for.
             message = unknown_name_message("argument", name, [*PROBLEM_ARGUMENTS, *options])
             raise UnknownArgument(f"got an unexpected keyword argument {name!r}: {message}")

@@ -1,5 +1,6 @@
 """The one encoder of observations, for the environments and for scoring models."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,11 @@ from gymnasium import spaces
 from secenv import limits
 from secenv._checks import require_choice, require_int
 from secenv._support.jit import kernel
-from secenv.errors import InputError
-from secenv.problem import Problem, State, ValueState, distribution_of, layout_of
+from secenv._tables import plain_number
+from secenv.cutting import TOLERANCE
+from secenv.errors import InputError, SecenvWarning
+from secenv.problem import Problem, State, ValueState, distribution_of, layout_of, optimum_with
+from secenv.values import merged, nearest_columns
 
 # What the interviewer knows at an interview. `hired` counts from 0, and the others from 1.
 # In a game by value, `rank` is the value's rank among `problem.values`.
@@ -37,8 +41,10 @@ class Observer:
             self.max_rank = require_int("max_rank", max_rank, 1, limits.BEST)
             self._scaled_values = np.empty(0, np.float32)
         elif max_rank is None:
-            self.max_rank, spread = 0, values[0] - values[-1]
-            scaled = (values - values[-1]) / spread if spread else np.ones(1)
+            # By the coarse cut, so that a model is shown the same however fine the tail is.
+            scale = problem.coarse_values or problem.values
+            self.max_rank, spread = 0, scale[0] - scale[-1]
+            scaled = ((values - scale[-1]) / spread).clip(0, 1) if spread else np.ones(len(values))
             self._scaled_values = scaled.astype(np.float32)
         else:
             raise InputError(
@@ -64,10 +70,29 @@ def require_no_skip_by_value(problem: Problem, skip: bool | None) -> None:
         raise InputError("in a game by value any candidate may be worth hiring; remove skip")
 
 
+def warn_if_features_hide_the_tail(problem: Problem) -> None:
+    """Features show all values past the coarse cut's greatest alike, which at large n is costly."""
+    if not problem.coarse_values:
+        return
+    values, odds = whole = distribution_of(problem)
+    top = problem.coarse_values[0]
+    if not (alike := values >= top).any():
+        return
+    seen = merged(np.where(alike, np.average(values[alike], weights=odds[alike]), values), odds)
+    if (lost := 1 - optimum_with(problem, seen) / optimum_with(problem, whole)) > TOLERANCE:
+        warnings.warn(
+            f"features show every value from {plain_number(top)} up as 1, so a model that reads "
+            f'them stays about {100 * lost:.2g}% under the optimum; use observation="indices", or '
+            "for features over the whole range, values=problem.values, odds=problem.odds",
+            SecenvWarning,
+            stacklevel=2,
+        )
+
+
 def value_columns(values: np.ndarray, given: Any) -> np.ndarray:
     """Where each of `given` stands among a problem's `values`, from 0, but for rounding."""
     numbers = np.asarray(given, np.float64)
-    nearest = np.searchsorted(-(values[:-1] + values[1:]) / 2, -numbers)
+    nearest = nearest_columns(values, numbers)
     matches = (
         np.abs(values[nearest] - numbers) <= 1e-9 * np.abs(numbers) + 1e-12 * np.abs(values).max()
     )

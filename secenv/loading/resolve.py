@@ -24,7 +24,7 @@ from secenv.loading.models.kinds import FILE_KINDS, live_model_factory
 from secenv.loading.options import first_parameter
 from secenv.loading.paths import find_path
 from secenv.loading.registry import Kind, Registry
-from secenv.policies import ArrayPolicy, Policy, as_policy, require_fit
+from secenv.policies import ArrayPolicy, Policy, as_policy, fitted
 from secenv.problem import Problem
 
 Factory = Callable[[Problem], Any]  # with its options bound
@@ -40,9 +40,7 @@ def call_factory(factory: Factory, problem: Problem) -> Policy:
     if model_factory := live_model_factory(made):
         made = model_factory(problem)
     policy = as_policy(made)
-    if isinstance(policy, ArrayPolicy):
-        require_fit(policy, problem)
-    return policy
+    return fitted(policy, problem) if isinstance(policy, ArrayPolicy) else policy
 
 
 def resolve(entrant: Entrant, problem: Problem) -> tuple[Entrant, Factory]:

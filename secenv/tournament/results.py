@@ -8,12 +8,12 @@ import pydantic
 
 from secenv import _tables
 from secenv.loading.entrant import Entrant
-from secenv.problem import is_the_papers_game
+from secenv.problem import file_format
 from secenv.tournament import tables
 from secenv.tournament.json_file import load_json_file, results_file, to_json_text
 from secenv.tournament.records import Result, Standings
 
-FORMATS = (1, 2)  # the second for games that the first cannot state
+FORMATS = (1, 2, 3)  # each for problems that those before it cannot state
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -37,8 +37,7 @@ class Results:
 
     def to_json(self) -> str:
         """The text of `results.json`."""
-        papers_game = all(is_the_papers_game(standings.problem) for standings in self.problems)
-        return to_json_text(1 if papers_game else 2, self)
+        return to_json_text(max(file_format(each.problem) for each in self.problems), self)
 
     def to_csv(self) -> str:
         """A row for each problem and strategy."""

@@ -150,6 +150,7 @@ def _best_point_notes(problems: Sequence[Standings]) -> Iterator[str]:
 def _csv_problem(standings: Standings) -> dict[str, Any]:
     """The problem's arguments, and whatever else is swept."""
     cells = problem_arguments(standings.problem)
+    cells.pop("coarse_values", None)
     if len(standings.problem.values or ()) > _CSV_VALUES:  # a spreadsheet's cell holds little
         cells |= {"values": describe_values(standings.problem), "odds": None}
     for key, value in standings.point.items():

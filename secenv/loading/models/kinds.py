@@ -13,7 +13,7 @@ from secenv.loading.models.sb3 import live_model_policy, sb3_object
 from secenv.loading.models.sb3_file import load_sb3, source_files
 from secenv.loading.models.tabulate import Predict, model_table
 from secenv.loading.models.torch_module import call_module, is_torch_module, module_policy
-from secenv.policies import Table, is_agent, require_fit
+from secenv.policies import ArrayPolicy, Table, fitted, is_agent
 from secenv.problem import Problem, require_problem
 
 
@@ -22,11 +22,11 @@ class FileKind(NamedTuple):
     companions: Callable[[Path], set[Path]]  # the other files that it is made from
 
 
-def _load_table(path: Path, problem: Problem) -> Table:
+def _load_table(path: Path, problem: Problem) -> ArrayPolicy:
     table = Table.load(path)
-    require_fit(table, problem)
+    playing = fitted(table, problem)
     note_other_problem(table.problem, problem, "made for")
-    return table
+    return playing
 
 
 FILE_KINDS = {
