@@ -12,13 +12,14 @@ from secenv.simulation.best_first import draw_arrivals, episode_cost
 from secenv.simulation.by_rank import (
     ArrivalFinder,
     choose_by_rank,
+    deepest_ranks,
     hires_anyone,
-    interviews_before_any_hire,
 )
 from secenv.simulation.by_value import choose_by_value
-from secenv.simulation.orders import COINS, draw_episodes, ranks_so_far, stream_key
+from secenv.simulation.orders import COINS, draw_episodes, stream_key
 from secenv.simulation.paying import Payer, rank_bins
 from secenv.simulation.quotas import Hires, no_hires
+from secenv.simulation.ranking import ranks_so_far
 from secenv.simulation.stepwise import largest_rank_told_apart, play
 from secenv.simulation.value_draws import columns_of_grades
 
@@ -102,8 +103,8 @@ def _play_whole_episodes(
     sees_all, length = list(map(hires_anyone, policies)), len(schedule.queue)
     finder = None
     if ranking := [policy for policy, ranks in zip(policies, sees_ranks, strict=True) if ranks]:
-        quiet = min(interviews_before_any_hire(policy, schedule.position) for policy in ranking)
-        finder = ArrivalFinder(problem, max(policy.width for policy in ranking), quiet)
+        deepest = np.max([deepest_ranks(policy, schedule) for policy in ranking], axis=0)
+        finder = ArrivalFinder(problem, deepest)
     for first, grades in draw_episodes(problem, seed, start, stop):
         arrivals = finder.find(grades) if finder else None
         played, hires = (

@@ -7,7 +7,7 @@ import numpy as np
 from secenv._support.jit import kernel
 from secenv.policies import PolicyArrays
 from secenv.problem import Problem, Schedule
-from secenv.simulation.orders import insert_leader, ranks_so_far, uniform
+from secenv.simulation.orders import insert_leader, uniform
 from secenv.simulation.quotas import (
     Hires,
     all_hired,
@@ -16,6 +16,7 @@ from secenv.simulation.quotas import (
     hired_by_pool,
     record_hire,
 )
+from secenv.simulation.ranking import ranks_so_far
 
 _BUSY = 20  # the positions of a queue at which its leaders change all the time
 _DEEP = 150  # with more leaders than this, ranking everyone is faster than keeping them sorted
@@ -31,32 +32,33 @@ class Arrivals(NamedTuple):
 
 
 class ArrivalFinder:
-    """Finds in whole episodes the `Arrivals` up to rank `depth`, after `quiet` interviews."""
+    """Finds the `Arrivals` in whole episodes: at each interview, the ranks up to `deepest`."""
 
-    def __init__(self, problem: Problem, depth: int, quiet: int = 0) -> None:
+    def __init__(self, problem: Problem, deepest: int | np.ndarray) -> None:
         queue, position = problem.schedule()
-        depth = min(max(1, depth), max(problem.lengths))
+        self._deepest = np.minimum(deepest, position)
+        depth = max(1, int(self._deepest.max()))
         self._problem, self._queue = problem, queue - 1
         self._leaders = np.empty(
             (problem.queues, depth), np.float64 if problem.values else np.int32
         )
-        self._quiet = quiet
+        self._quiet = int((self._deepest > 0).argmax())
         self._busy = int(np.searchsorted(position, _BUSY)) if depth < _BUSY else 0
         self._found: Arrivals | None = None
 
     def find(self, grades: np.ndarray) -> Arrivals:
         """The first batch must be the largest, since its arrays are used again."""
         length = len(self._queue)
-        if self._leaders.shape[1] > _DEEP:
-            interviews = np.tile(np.arange(length, dtype=np.int32), len(grades))
-            ranks = ranks_so_far(self._problem, grades).astype(np.int32).ravel()
-            return Arrivals(interviews, interviews, ranks, np.arange(len(grades) + 1) * length)
         if self._found is None:
             interviews, ranks = np.empty((2, len(grades) * length), np.int32)
             self._found = Arrivals(
                 interviews, interviews, ranks, np.zeros(len(grades) + 1, np.int64)
             )
-        _find_arrivals(grades, self._queue, self._quiet, self._busy, self._leaders, self._found)
+        if self._leaders.shape[1] > _DEEP:
+            ranks = ranks_so_far(self._problem, grades, self._deepest)
+            _list_arrivals(ranks, self._deepest, self._found)
+        else:
+            _find_arrivals(grades, self._queue, self._quiet, self._busy, self._leaders, self._found)
         return self._found
 
     def capped_ranks(self, grades: np.ndarray) -> np.ndarray:
@@ -74,10 +76,29 @@ def hires_anyone(policy: PolicyArrays) -> bool:
     return bool(policy.table[:, :, policy.width :].any())
 
 
-def interviews_before_any_hire(policy: PolicyArrays, position: np.ndarray) -> int:
+def deepest_ranks(policy: PolicyArrays, schedule: Schedule) -> np.ndarray:
+    """At each interview, the largest rank that the policy needs to be told."""
     if len(policy.table):
-        return int(policy.table.any(axis=(1, 2)).argmax())
-    return int(np.searchsorted(position, policy.thresholds.min()))
+        return policy.width * policy.table.any(axis=(1, 2))
+    # [queue, k]: the first position at which any rank past k is hired, which rises with k.
+    first = np.minimum.accumulate(policy.thresholds.min(axis=1)[:, ::-1], axis=1)[:, ::-1]
+    # One search serves all queues, once each has a range of numbers to itself.
+    offsets = np.arange(len(first)) * (first.max() + len(schedule.queue))
+    own = offsets[schedule.queue - 1] + schedule.position
+    found = np.searchsorted((first + offsets[:, None]).ravel(), own, side="right")
+    return found - (schedule.queue - 1) * policy.width
+
+
+@kernel
+def _list_arrivals(so_far: np.ndarray, deepest: np.ndarray, arrivals: Arrivals) -> None:
+    interviews, _, ranks, starts = arrivals
+    count = 0
+    for e in range(len(so_far)):
+        for t in range(len(deepest)):
+            if so_far[e, t] <= deepest[t]:
+                interviews[count], ranks[count] = t, so_far[e, t]
+                count += 1
+        starts[e + 1] = count
 
 
 @kernel

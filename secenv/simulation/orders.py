@@ -1,4 +1,4 @@
-"""Drawing whole episodes, and ranking candidates as an interviewer would.
+"""Drawing whole episodes.
 
 An episode is a row of n *grades* in arrival order, of which the lowest is the best candidate. By
 value they are independent and uniform. By rank they are the true ranks, placed best first: rank 1
@@ -17,7 +17,7 @@ import numpy as np
 from secenv import limits
 from secenv._checks import require_at_most
 from secenv._support.jit import helper, kernel
-from secenv.problem import Problem, layout_of
+from secenv.problem import Problem
 
 _BATCH = 2**15  # grades held at once: they stay in the processor's cache
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -102,43 +102,3 @@ def insert_leader(leaders: np.ndarray, row: int, grade: float) -> int:
         k -= 1
     leaders[row, k] = grade
     return k + 1
-
-
-def ranks_so_far(problem: Problem, grades: np.ndarray) -> np.ndarray:
-    """Every rank so far, shape (episodes, interviews), in O(n log n) an episode."""
-    queue, position = problem.schedule()
-    lengths = layout_of(problem).lengths
-    so_far, trees = np.ones((len(grades), len(queue)), np.int64), np.empty(len(queue) + 1, np.int64)
-    _count_better(
-        np.argsort(grades), queue, position, lengths, lengths.cumsum() - lengths, trees, so_far
-    )
-    return so_far
-
-
-@kernel
-def _count_better(
-    best_first: np.ndarray,
-    queue: np.ndarray,
-    position: np.ndarray,
-    lengths: np.ndarray,
-    offset: np.ndarray,
-    trees: np.ndarray,
-    so_far: np.ndarray,
-) -> None:
-    """A Fenwick tree for each queue, from its `offset`, counts the better who came earlier."""
-    episodes, n = best_first.shape
-    for e in range(episodes):
-        for node in range(len(trees)):
-            trees[node] = 0
-        for place in range(n):
-            t = best_first[e, place]
-            if t >= len(queue):
-                continue
-            q, i = queue[t] - 1, position[t]
-            while i > 0:
-                so_far[e, t] += trees[offset[q] + i]
-                i -= i & -i
-            i = position[t]
-            while i <= lengths[q]:
-                trees[offset[q] + i] += 1
-                i += i & -i
