@@ -197,3 +197,25 @@ def test_where_everyone_is_worth_the_same_ties_pass_until_a_hire_is_needed():
     hired, rank = np.ogrid[:n, 1 : n + 1]
     wanted = np.maximum(hired + 1, rank)  # with j hired, the last n - j positions
     assert solve(Problem(n, hires=n, best=n)).thresholds[0].tolist() == wanted.tolist()
+
+
+def test_twelve_digits_and_the_threshold_hold_at_a_large_n():
+    """Plain sums are off by 2e-10 here, and the error grows with n."""
+    n = 5 * 10**7
+    with localcontext(prec=40):
+
+        def harmonic(m):
+            return Decimal(m).ln() + 1 / Decimal(2 * m) - 1 / Decimal(12 * m * m)
+
+        near = range(int(n / math.e) - 2, int(n / math.e) + 3)
+        ratio, passed = max((r * (harmonic(n - 1) - harmonic(r - 1)) / n, r) for r in near)
+    solution = solve(Problem(n))
+    assert solution.thresholds.item() == passed + 1
+    assert solution.ratio == pytest.approx(float(ratio), abs=1e-15)
+    assert secenv.evaluate(Problem(n), solution.policy).ratio == pytest.approx(
+        float(ratio), abs=1e-15
+    )
+
+
+def test_the_best_value_is_always_above_its_price():
+    assert solve(Problem(2000, hires=3, values=(6, 1))).prices.max() < 6

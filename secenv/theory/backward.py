@@ -21,7 +21,7 @@ from secenv.policies import require_table_size
 from secenv.problem import Layout, Problem, layout_of
 from secenv.theory.columns import Columns, extent
 from secenv.theory.gain import step_back
-from secenv.theory.passes import position_ranges
+from secenv.theory.passes import add, position_ranges
 
 TIE = 1e-13  # a gain this near to the price, relatively, is a tie blurred by rounding
 
@@ -44,6 +44,8 @@ class _Scratch(NamedTuple):
     ranks_hired: np.ndarray  # (queues, max_quota): how many, at the position that was done last
     order: np.ndarray  # the columns from the largest gain down, unless they fall anyway
     sorted_gain: np.ndarray
+    dropped_gain: np.ndarray  # by rounding
+    dropped_price: np.ndarray
 
 
 def backward_pass(
@@ -62,7 +64,8 @@ def backward_pass(
 
     columns = columns._replace(gain=columns.gain.copy())
     sorted_gain = columns.gain if columns.falling else columns.gain.copy()
-    scratch = _Scratch(np.zeros(thresholds.shape[:2], np.int64), np.arange(count), sorted_gain)
+    ranks_hired = np.zeros(thresholds.shape[:2], np.int64)
+    scratch = _Scratch(ranks_hired, np.arange(count), sorted_gain, columns.gain * 0, prices * 0)
     steps, tie = problem.max_quota + count, 0 if number.hasobject else TIE
     go_back = _go_back.for_work(steps * sum(problem.lengths), number)
     with stage("solving") as progress:
@@ -89,13 +92,14 @@ def _go_back(
     lengths, pool, quota = layout
     prices, thresholds, history = found
     row, mass, _, ranked, falling = columns
-    ranks_hired, order, gain = scratch
+    ranks_hired, order, gain, dropped_gain, dropped = scratch
     zero = mass[0] * 0
     t, shortest = 0, lengths[0]
     for length in lengths:
         t, shortest = t + min(length, last), min(shortest, length)
     for i in range(last, first - 1, -1):
         count, total = extent(ranked, len(mass), i)
+        per_mass = (zero + 1) / total
         if not falling:
             _sort_gains(row, count, order, gain)
         hiring = False
@@ -113,7 +117,8 @@ def _go_back(
                     rise += mass[k] * (gain[k] - price)
                     mass_above += mass[k]
                     k += 1
-                prices[p, j], ceiling = price + rise / total, price
+                prices[p, j], dropped[p, j] = add(price, dropped[p, j], rise * per_mass)
+                ceiling = price
                 if len(history):
                     history[t, j] = price
                 if len(thresholds):
@@ -131,7 +136,7 @@ def _go_back(
         if not hiring and len(thresholds) and i <= shortest and not len(history):
             return True
         if ranked:
-            step_back(row, i)
+            step_back(row, dropped_gain, i, zero + 1)
     return False
 
 

@@ -27,7 +27,7 @@ from secenv.theory.columns import (
     require_few_ranks,
 )
 from secenv.theory.gain import step_back
-from secenv.theory.passes import position_ranges
+from secenv.theory.passes import add, position_ranges
 from secenv.theory.solver import solve
 
 
@@ -57,30 +57,36 @@ class _Scratch(NamedTuple):
     ranks_hired: np.ndarray  # (queues, max_quota): how many; empty unless its thresholds rise
     mass_above: np.ndarray  # [k]: the mass of the first k columns
     gain_above: np.ndarray  # [k]: the sum of their gains times their masses
+    dropped_gain: np.ndarray  # by rounding
+    dropped_value: np.ndarray
 
 
 def score(problem: Problem, policy: ArrayPolicy) -> Score:
+    return Score(exact_ratio(problem, policy), optimal_ratio(problem))
+
+
+def exact_ratio(problem: Problem, policy: ArrayPolicy) -> float:
     if isinstance(policy, Thresholds):
         require_scorable(policy, problem)
-    optimum = optimal_ratio(problem)
     layout, arrays = layout_of(problem), policy_arrays(policy, problem)
     ranks_alone = bool(problem.values) and isinstance(policy, Thresholds)
     columns = (columns_for_ranks_alone if ranks_alone else columns_of)(problem, problem.perfect)
     columns, count = columns._replace(gain=columns.gain.copy()), len(columns.mass)
     rising = isinstance(policy, Thresholds) and _rise_with_the_rank(policy)
     ranks_hired = np.full((problem.queues if rising else 0, problem.max_quota), arrays.width)
-    scratch = _Scratch(ranks_hired, *np.zeros((2, max(count, arrays.width) + 1)))
     if rising or len(arrays.cutoffs):
         steps = problem.max_quota + (count + arrays.width if columns.ranked else 0)
     else:
         steps = problem.max_quota * max(count, arrays.width)
 
     value = (layout.quota[:, None] - np.arange(problem.max_quota + 1)).clip(0) * columns.vacancy
+    mass_above, gain_above = np.zeros((2, max(count, arrays.width) + 1))
+    scratch = _Scratch(ranks_hired, mass_above, gain_above, columns.gain * 0, value * 0)
     go_back = _go_back.for_work(steps * sum(problem.lengths))
     with stage("scoring") as progress:
         for last, first in position_ranges(problem, steps, progress):
             go_back(columns, layout, arrays, scratch, value, last, first)
-    return Score(math.fsum(value[:, 0]), optimum)
+    return math.fsum(value[:, 0])
 
 
 def require_scorable(policy: Thresholds, problem: Problem) -> None:
@@ -116,7 +122,7 @@ def _go_back(
     """Take `columns` and `value[pool, hired]` back over the positions from `last` to `first`."""
     lengths, pool, quota = layout
     thresholds, table, cutoffs, width = policy
-    ranks_hired, mass_above, gain_above = scratch
+    ranks_hired, mass_above, gain_above, dropped_gain, dropped = scratch
     gain, mass, _, ranked, _ = columns
     further = len(mass)  # the column of all further ranks
     t = 0
@@ -157,6 +163,6 @@ def _go_back(
                         for k in range(count, told_apart):
                             rise -= table[t, j, k] * price
                         rise -= table[t, j, width] * (i - told_apart) * price
-                value[p, j] += rise * per_mass
+                value[p, j], dropped[p, j] = add(value[p, j], dropped[p, j], rise * per_mass)
         if ranked:
-            step_back(gain, i)
+            step_back(gain, dropped_gain, i, 1.0)

@@ -14,6 +14,7 @@ import numpy as np
 from secenv._support.jit import helper, kernel
 from secenv.policies import require_table_size
 from secenv.problem import Problem
+from secenv.theory.passes import add
 from secenv.values import Distribution, chances_above
 
 
@@ -21,7 +22,7 @@ def gain_table(problem: Problem, row: np.ndarray) -> np.ndarray:
     """Every position's row, from the last one. Shape (longest queue, K + 1)."""
     require_table_size(max(problem.lengths) * len(row))
     table = np.zeros((max(problem.lengths), len(row)), row.dtype)
-    _fill.for_work(table.size, row.dtype)(table, row.copy())
+    _fill.for_work(table.size, row.dtype)(table, row.copy(), row * 0)
     return table
 
 
@@ -101,15 +102,20 @@ def _add_binomials(
 
 
 @helper
-def step_back(row: np.ndarray, i: int) -> None:
-    """Turn the row of position i into that of position i - 1."""
+def step_back(row: np.ndarray, dropped: np.ndarray, i: int, one: Any) -> None:
+    """Turn the row of position i into that of position i - 1.
+
+    `dropped` is as for `add`, and `one` is 1 in the number type of the row.
+    """
+    share = one / i  # a division in the loop would take longer than all the rest
     for k in range(min(len(row), i) - 1):
-        row[k] += (row[k + 1] - row[k]) * (k + 1) / i
+        row[k], dropped[k] = add(row[k], dropped[k], (row[k + 1] - row[k]) * ((k + 1) * share))
 
 
 @kernel
-def _fill(table: np.ndarray, row: np.ndarray) -> None:
+def _fill(table: np.ndarray, row: np.ndarray, dropped: np.ndarray) -> None:
+    one = row[0] * 0 + 1
     for i in range(len(table), 0, -1):
         for k in range(min(len(row), i)):
             table[i - 1, k] = row[k]
-        step_back(row, i)
+        step_back(row, dropped, i, one)

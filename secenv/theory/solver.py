@@ -47,6 +47,9 @@ class Solution:
         columns = (columns_for_ranks_alone if ranks_only else columns_of)(problem, unit)
         prices = backward_pass(problem, columns, keep_history=True).price_history
         prices *= unit
+        if problem.values and problem.values[0] > problem.vacancy:
+            # Only rounding can bring a price up to the best value, which is always worth taking.
+            np.minimum(prices, np.nextafter(problem.values[0], -np.inf), out=prices)
         prices[np.arange(problem.max_quota) >= schedule_of(problem).quota[:, None]] = np.inf
         return prices
 
