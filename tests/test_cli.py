@@ -54,7 +54,7 @@ def test_solve_limit(cli):
     exclusive = json.loads(cli("solve", "exclusive", "--limit", "--json").out)
     assert [len(pool) for pool in exclusive["thresholds"]] == [1, 2]
     assert "double n" in cli("solve", "-n3", "--queue-sizes", "2,1", "--limit").out
-    assert "never" in cli("solve", "--weights", "1,0", "--limit").out
+    assert "never" in cli("solve", "--weights", "1,0", "--limit", "--all").out
 
 
 @pytest.mark.parametrize(
@@ -179,7 +179,7 @@ def test_solve_prints_only_digits_that_are_right(cli, n):
     passed = range(int(n / math.e) - 1, int(n / math.e) + 3)
     best = max(r / n * (harmonic(n - 1) - harmonic(r - 1)) for r in passed)
     printed = cli("solve", "-n", n).out.split("optimal ratio ")[1].split()[0]
-    assert len(printed) >= 10
+    assert len(printed) == 14
     assert abs(float(printed) - best) < 0.7 * 10 ** (2 - len(printed))
 
 

@@ -161,11 +161,11 @@ def words(run):
 
 def test_solve_answers_in_words(cli):
     die = words(cli("solve", "-n3", "--values", "1,2,3,4,5,6", "--certify"))
-    assert "With 2 offers to come, take 5 or more. With 1 offer to come, take 4 or more." in die
+    assert "With 2 offers to come, the price is 4.25." in die
     assert "primal 16/17" in die
     fifth = words(cli("solve", "-n100", "--payoffs", "0,0,0,0,1"))
-    assert "hire the third best so far at positions 52 to 72;" in fifth
-    assert "take nothing" in words(cli("solve", "-n3", "--values", "1,2", "--vacancy", 2))
+    assert "Hire the third best so far at positions 52 to 72;" in fifth
+    assert "the price is 2." in words(cli("solve", "-n3", "--values", "1,2", "--vacancy", 2))
     many = cli("solve", "-n1e4", "-J1000", "--values", '{distribution = "expon"}')
     assert (many.code, len(many.out.splitlines()) < 30) == (0, True)
     assert "0.25000000" in words(cli("solve", "postdoc", "--limit"))
@@ -173,15 +173,6 @@ def test_solve_answers_in_words(cli):
     assert (limit.code, limit.err.count("\n")) == (2, 1)
     data = json.loads(cli("solve", "-n2", "--values", "3,1", "--odds", "1,3", "--json").out)
     assert (data["thresholds"], data["prices"]) == (None, [[1.5], [0]])
-
-
-def test_the_amounts_in_words_part_the_values_as_the_prices_do(cli):
-    problem = load_config("house-selling").problem
-    lines = [line for line in cli("solve", "house-selling").out.splitlines() if "or more" in line]
-    assert len(lines) == 19
-    for line, price in zip(lines, solve(problem).prices[:, 0], strict=False):
-        least = float(line.split()[-3].replace(",", ""))
-        assert [v >= least for v in problem.values] == [v > price for v in problem.values]
 
 
 def test_explain_check_and_play(cli, write, monkeypatch):

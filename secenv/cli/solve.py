@@ -37,9 +37,12 @@ def solve(
             "--certify", help="Also prove that the rule is optimal, with a separate check."
         ),
     ] = False,
+    in_full: Annotated[
+        bool, typer.Option("--all", help="Print every price or threshold, not one screen of them.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
-    """Print the optimal rule and its ratio."""
+    """Print the best rule, and what it is expected to earn."""
     from secenv.config.config import load_config, problem_from_flags
 
     if limit and certify:
@@ -56,12 +59,12 @@ def solve(
     else:
         problem = problem_from_flags({"candidates": _LARGE} | fields)
     if limit:
-        _print_limit(problem, queue_sizes is not None, as_json)
+        _print_limit(problem, queue_sizes is not None, in_full, as_json)
     else:
-        _print_solution(problem, certify, as_json)
+        _print_solution(problem, certify, in_full, as_json)
 
 
-def _print_solution(problem: Problem, certify: bool, as_json: bool) -> None:
+def _print_solution(problem: Problem, certify: bool, in_full: bool, as_json: bool) -> None:
     from secenv.report import solution as report
     from secenv.theory.solver import solve
 
@@ -75,7 +78,7 @@ def _print_solution(problem: Problem, certify: bool, as_json: bool) -> None:
         shown = (
             report.solution_json(solution, proof)
             if as_json
-            else report.solution_parts(solution, proof)
+            else report.solution_parts(solution, proof, in_full)
         )
     if isinstance(shown, dict):
         print_json(shown)
@@ -87,7 +90,7 @@ def _print_solution(problem: Problem, certify: bool, as_json: bool) -> None:
         raise typer.Exit(1)
 
 
-def _print_limit(problem: Problem, sizes_given: bool, as_json: bool) -> None:
+def _print_limit(problem: Problem, sizes_given: bool, in_full: bool, as_json: bool) -> None:
     from secenv.report import solution as report
     from secenv.theory.limit import solve_limit
 
@@ -97,4 +100,4 @@ def _print_limit(problem: Problem, sizes_given: bool, as_json: bool) -> None:
         print_json(report.limit_json(problem, limit))
     else:
         name = str(problem).replace(f", n = {_LARGE:,}", "")
-        report.print_parts(report.limit_parts(problem, limit, name, sizes_given))
+        report.print_parts(report.limit_parts(problem, limit, name, sizes_given, in_full))

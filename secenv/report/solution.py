@@ -1,53 +1,64 @@
 """What `secenv solve` prints."""
 
-import math
-from typing import TYPE_CHECKING, Any
+import functools
+import sys
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from secenv import limits
-from secenv._tables import Grid, plain_number
+from secenv._tables import Grid, to_text
+from secenv.errors import SecenvWarning
 from secenv.policies import Table
 from secenv.problem import Problem, problem_arguments, queue_fractions
-from secenv.report.advice import rank_advice, value_advice
+from secenv.report import price_advice, rank_advice
+from secenv.report.screen import HEIGHT, Parts, even_decimals, height
 from secenv.report.terminal import print_grid, print_text
-from secenv.report.thresholds import in_words, threshold_grid
+from secenv.scoring.wording import percent
 from secenv.theory.checker import Certificate
 from secenv.theory.solver import Solution
 
 if TYPE_CHECKING:  # it needs scipy, which is slow to import
     from secenv.theory.limit import Limit
 
-Parts = list[str | Grid]
-_EXACT_THRESHOLDS = 10**8  # interviews; past this, rounding outweighs one position
+_MORE = "This is only part of the rule; --all prints all of it."
+_TOO_LARGE = f"has over {limits.TABLE_CELLS:,} entries, too many to give; lower n or the hires"
+
+
+class _Rule(NamedTuple):
+    """`short(lines)` gives what fits, and whether that is all; `whole()` gives every figure."""
+
+    short: Callable[[int], tuple[Parts, bool]]
+    whole: Callable[[], Grid]
 
 
 def print_parts(parts: Parts) -> None:
     for part in parts:
-        if isinstance(part, Grid):
-            print_grid(part, keys=2)
-        else:
+        if not isinstance(part, Grid):
             print_text(part)
+        elif len(part.rows) < HEIGHT:
+            print_grid(part)
+        else:  # the terminal's library would take minutes over a long table
+            sys.stdout.write(f"\n{to_text(part)}\n")
 
 
-def solution_parts(solution: Solution, proof: Certificate | None) -> Parts:
+def solution_parts(solution: Solution, proof: Certificate | None, in_full: bool) -> Parts:
     problem, thresholds = solution.problem, proof.thresholds if proof else solution.thresholds
-    earned = f"expected total {plain_number(solution.value)}"
-    if problem.values:
-        earned += f"; the prophet's {plain_number(problem.perfect)}"
-    # Each interview may add a rounding error of about 1e-17, so later digits would be noise.
-    interviews = sum(problem.lengths)
-    digits = min(12, 16 - math.ceil(math.log10(interviews)))
-    title = [str(problem), f"optimal ratio {solution.ratio:.{digits}f} ({earned})"]
-    if interviews > _EXACT_THRESHOLDS:
-        title.append("At this n, rounding may move a threshold by a few places.")
+    rule: _Rule | str = f"The rule {_TOO_LARGE}."
     if thresholds is not None:
-        return [threshold_grid(problem, thresholds, title), "", *in_words(problem, thresholds)]
-    if not _rule_fits_in_memory(problem):
-        return [*title, "", "The rule itself is too large to show; lower n or the hires."]
-    if problem.values:
-        return [*title, "", *value_advice(problem, solution.prices)]
-    return [*title, "", *rank_advice(problem, _hires(solution))]
+        rule = _threshold_rule(problem, thresholds)
+    elif _rule_fits_in_memory(problem) and problem.values:
+        rule = _bound(
+            price_advice.short_price_rule, price_advice.price_grid, problem, solution.prices
+        )
+    elif _rule_fits_in_memory(problem):
+        rule = _bound(
+            rank_advice.short_table_rule, rank_advice.table_grid, problem, _hires(solution)
+        )
+    details = [str(problem), f"optimal ratio {solution.ratio:.12f}"]
+    return _answer(rule, _earnings(problem, solution.value), details, in_full)
 
 
 def solution_json(solution: Solution, proof: Certificate | None) -> dict[str, Any]:
@@ -58,7 +69,10 @@ def solution_json(solution: Solution, proof: Certificate | None) -> dict[str, An
         data["primal"], data["dual"] = _objectives(proof)
         data |= {"tolerance": proof.tolerance, "valid": proof.valid, "faults": proof.faults}
     data["thresholds"] = None if thresholds is None else thresholds.tolist()
-    if thresholds is None and _rule_fits_in_memory(problem):
+    if thresholds is None and not _rule_fits_in_memory(problem):
+        data["prices"] = None
+        warnings.warn(f"prices is null, since the rule {_TOO_LARGE}", SecenvWarning, stacklevel=2)
+    elif thresholds is None:
         data["prices"] = _with_nulls(solution.prices)
         if not problem.values:
             data["hires"] = _hires(solution)[:, :, :-1].astype(int).tolist()
@@ -74,19 +88,21 @@ def certificate_lines(proof: Certificate) -> list[str]:
     return [f"primal {primal}", f"dual   {dual}", verdict]
 
 
-def limit_parts(problem: Problem, limit: "Limit", name: str, sizes_given: bool) -> Parts:
-    title = [name, f"optimal ratio {limit.ratio:.8f} as n goes to infinity"]
+def limit_parts(
+    problem: Problem, limit: "Limit", name: str, sizes_given: bool, in_full: bool
+) -> Parts:
+    details = [name, f"optimal ratio {limit.ratio:.8f} as n goes to infinity"]
     if len(set(queue_fractions(problem))) > 1:
-        title.append("The queues keep their unequal fractions of n.")
+        details.append("The queues keep their unequal fractions of n.")
     elif sizes_given and len(set(problem.queue_sizes)) > 1:
-        title.append(
+        details.append(
             "These sizes are n dealt evenly, so the queues count as equal. "
             "To keep their proportions, double n and the sizes."
         )
-    if limit.thresholds is None:
-        return [*title, "Payoffs that rise have no thresholds; for the rule, solve a large n."]
-    grid = threshold_grid(problem, limit.thresholds, title)
-    return [grid, "", *in_words(problem, limit.thresholds)]
+    rule: _Rule | str = "Payoffs that rise have no thresholds; for the rule, solve a large n."
+    if limit.thresholds is not None:
+        rule = _threshold_rule(problem, limit.thresholds)
+    return _answer(rule, _earnings(problem, limit.ratio * problem.perfect), details, in_full)
 
 
 def limit_json(problem: Problem, limit: "Limit") -> dict[str, Any]:
@@ -95,6 +111,41 @@ def limit_json(problem: Problem, limit: "Limit") -> dict[str, Any]:
     tables = zip(_with_nulls(limit.thresholds), problem.pools, strict=True)
     pools = [rows[: pool.quota] for rows, pool in tables]
     return {"ratio": limit.ratio, "thresholds": pools if problem.quotas else pools[0]}
+
+
+def _bound(
+    short: Callable[..., Any], whole: Callable[..., Grid], problem: Problem, array: np.ndarray
+) -> _Rule:
+    return _Rule(functools.partial(short, problem, array), functools.partial(whole, problem, array))
+
+
+def _threshold_rule(problem: Problem, thresholds: np.ndarray) -> _Rule:
+    return _bound(rank_advice.short_threshold_rule, rank_advice.threshold_grid, problem, thresholds)
+
+
+def _answer(rule: _Rule | str, earnings: str, details: list[str], in_full: bool) -> Parts:
+    """What it earns and the rule come first. A `rule` that is text says why there is none."""
+    if isinstance(rule, str):
+        return [earnings, rule, "", *details]
+    shown, complete = rule.short(HEIGHT - height([earnings, "", "", _MORE, *details]))
+    if in_full:
+        words = [part for part in shown if not isinstance(part, Grid)]
+        return [earnings, "", *(words if complete else words[:1]), rule.whole(), "", *details]
+    return [earnings, "", *shown, "", *([] if complete else [_MORE]), *details]
+
+
+def _earnings(problem: Problem, total: float) -> str:
+    if set(problem.weights) == {1} and not problem.vacancy:
+        best = f"the {problem.best:,} best"
+        if min(problem.hires, problem.best) > 1:
+            return f"On average, the best rule hires {total:,.3f} of {best}."
+        whom = "the very best" if problem.best == 1 else f"one of {best}"
+        return f"The best rule hires {whom} {percent(total)} of the time."
+    decimals = even_decimals(np.array([total, problem.perfect]), 0)
+    return (
+        f"On average, the best rule earns {total:,.{decimals}f}. "
+        f"With hindsight, you would earn {problem.perfect:,.{decimals}f}."
+    )
 
 
 def _objectives(proof: Certificate) -> list[Any]:

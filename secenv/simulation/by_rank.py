@@ -86,7 +86,7 @@ def deepest_ranks(policy: PolicyArrays, schedule: Schedule) -> np.ndarray:
     offsets = np.arange(len(first)) * (first.max() + len(schedule.queue))
     own = offsets[schedule.queue - 1] + schedule.position
     found = np.searchsorted((first + offsets[:, None]).ravel(), own, side="right")
-    return found - (schedule.queue - 1) * policy.width
+    return np.asarray(found - (schedule.queue - 1) * policy.width)
 
 
 @kernel
