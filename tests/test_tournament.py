@@ -219,3 +219,19 @@ def test_an_agent_with_a_generator_of_its_own_is_not_trusted(own, recwarn):
     agent.mine = np.random.default_rng(0) if own else None
     result = run_tournament(MAIN, {"waits": agent}, episodes=200)["waits"]
     assert result.warning == bool(recwarn) == ("cannot be trusted" in result.message) == own
+
+
+def test_a_hire_map_is_worked_out_only_when_it_is_read(monkeypatch):
+    import pickle
+
+    from secenv.tournament import maps
+
+    split, calls = maps.split_gap, []
+    monkeypatch.setattr(maps, "split_gap", lambda *args: calls.append(1) or split(*args))
+    results = secenv.run_tournament(Problem(30, 2, 2, 2), ["one-over-e"], episodes=0)
+    assert "one-over-e" in repr(results) + results.to_csv()
+    assert not calls
+    result = results["one-over-e"]
+    assert result.hire_map.too_eager + result.hire_map.too_picky == pytest.approx(result.gap)
+    assert pickle.loads(pickle.dumps(results)) == results
+    assert len(calls) == 1

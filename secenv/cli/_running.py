@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from secenv.execution.store import Store
     from secenv.report.saving import AnyResults, Run
 
-Jobs = Annotated[float, number_option(help="Local processes to use.")]
+Jobs = Annotated[float, number_option(help="Run the work in this many local processes.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
 ]

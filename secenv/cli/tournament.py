@@ -66,8 +66,7 @@ def tournament(
     destination = Destination(output_format, out, overwrite)
     with destination.locked():
         with working(), open_tournament(plan, jobs) as checked:
-            maps = out is not None or output_format is OutputFormat.json
-            results = checked.play(scheduler, destination.claim(checked), maps)
+            results = checked.play(scheduler, destination.claim(checked))
         destination.deliver(results, trouble_lines(results))
     if any(r.status is Status.FAILED for standings in results.problems for r in standings.results):
         raise typer.Exit(1)

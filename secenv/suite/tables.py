@@ -71,7 +71,7 @@ def csv_rows(learners: Sequence[LearnerResult]) -> Iterator[list[Any]]:
 
 
 def remarks(learners: Sequence[LearnerResult]) -> list[str]:
-    """For each learner, a line for its failures one for its warnings, and one if seeds agree."""
+    """For each learner, a line for its failures, one for its warnings, and one if seeds agree."""
     lines = []
     for learner in learners:
         for status, label in ((Status.FAILED, "failed"), (Status.OK, "warning")):

@@ -1,1 +1,1 @@
-"""From a config to `Results`."""
+"""From a `Plan` to `Results`."""

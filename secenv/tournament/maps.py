@@ -6,8 +6,9 @@ import math
 import numpy as np
 
 from secenv._tables import plain_number
+from secenv.policies import ArrayPolicy
 from secenv.problem import Problem
-from secenv.theory.regret import Explanation
+from secenv.theory.regret import Explanation, split_gap
 from secenv.theory.solver import solve
 
 _PANELS, _COLUMNS, _ROWS = 6, 100, 24
@@ -53,6 +54,10 @@ class HireMap:
 def detailed_problems(problems: int) -> list[int]:
     """Which of a sweep's problems get maps, and a section in the report."""
     return sorted({0, problems // 2, problems - 1})
+
+
+def hire_map_of(problem: Problem, policy: ArrayPolicy) -> HireMap:
+    return hire_map(problem, split_gap(problem, policy))
 
 
 def hire_map(problem: Problem, explanation: Explanation, panels: int = _PANELS) -> HireMap:

@@ -6,12 +6,14 @@ from typing import Annotated, Any
 import pydantic
 
 from secenv._checks import unknown_name_message
+from secenv._support.deferred import deferrable
 from secenv.problem import Problem
 from secenv.scoring.status import Status
 from secenv.simulation.moments import interval_half_width
 from secenv.tournament.maps import HireMap
 
 
+@deferrable("hire_map")
 @dataclasses.dataclass(frozen=True)
 class Result:
     """One strategy on one problem. Figures are ratios, and None where they are unknown.
@@ -25,6 +27,8 @@ class Result:
         warning: Whether `message` casts doubt on the figures.
         hired_ranks: Hires an episode of true rank 1, 2, ..., and last of all further ranks.
             None in a game by value.
+        hire_map: Where it loses, for the report. It is worked out when first read, since at large
+            n that takes far longer than all the figures.
     """
 
     name: str

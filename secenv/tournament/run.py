@@ -126,10 +126,8 @@ class Tournament:
         if saved.fingerprint not in (self.fingerprint, _fingerprint(self._plan, entries)):
             raise DifferentRun("another config, seed, number of episodes or version")
 
-    def play(
-        self, scheduler: str | None = None, store: Store | None = None, maps: bool = True
-    ) -> Results:
-        """With a `store`, work is saved and resumed. With `maps`, results have hire maps."""
+    def play(self, scheduler: str | None = None, store: Store | None = None) -> Results:
+        """With a `store`, work is saved and resumed."""
         plan, runner, count = self._plan, self._runner, len(self._plan.problems)
         versions = _versions(self._entrants)
         episodes = max(entrant.episodes or 0 for entrant in self._entrants)
@@ -156,7 +154,7 @@ class Tournament:
                 ]
                 self._play_contests(contests, progress, len(finished))
                 for k, contest in enumerate(contests, len(finished)):
-                    with_maps = maps and k in detailed_problems(count)
+                    with_maps = k in detailed_problems(count)
                     with_limit = count <= _PROBLEMS_WITH_LIMITS
                     finished.append(final_standings(contest, plan.points[k], with_maps, with_limit))
         return Results(

@@ -1,18 +1,19 @@
 """From a finished contest to its standings: exact scores, gaps, ranking and sanity checks."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from secenv._support.deferred import Deferred
 from secenv.problem import Problem, ratio_range
 from secenv.scoring.status import Status
 from secenv.simulation.moments import Moments, interval_half_width
 from secenv.theory.columns import column_count
-from secenv.theory.exact import score
-from secenv.theory.regret import split_gap
+from secenv.theory.exact import Score, exact_ratio
 from secenv.tournament.contest import OPTIMUM, Contest
-from secenv.tournament.maps import hire_map
+from secenv.tournament.maps import hire_map_of
 from secenv.tournament.records import Pair, Result, Standings
 from secenv.tournament.tally import Tally
 
@@ -57,7 +58,8 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
     name, ratios, problem = tally.entrant.name, tally.ratios, contest.problem
     if tally.status is not Status.OK:
         return Result(name, tally.status, message=tally.reason)
-    doubts, counts, exact, picture = list(tally.warnings), tally.rank_counts, None, None
+    doubts, counts, exact = list(tally.warnings), tally.rank_counts, None
+    picture: Any = None
     gap_stderr: float | None = 0.0
     notes = list(tally.notes)
     if _misses_rare_values(ratios, problem):  # this spoils the interval, but no exact score
@@ -66,7 +68,7 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
             "narrow; raise episodes"
         )
     if tally.arrays:
-        scored = score(problem, tally.arrays)
+        scored = Score(exact_ratio(problem, tally.arrays), contest.solution.ratio)
         exact, gap = scored.ratio, scored.gap
         if _beyond_chance(abs(ratios.mean - exact), ratios, problem):
             doubts.append(
@@ -74,7 +76,7 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
                 "trust neither, and please report this"
             )
         if maps:
-            picture = hire_map(problem, split_gap(problem, tally.arrays))
+            picture = Deferred(functools.partial(hire_map_of, problem, tally.arrays))
     else:
         lead = tally.leads[OPTIMUM]
         gap, gap_stderr = 0.0 - lead.mean, lead.stderr
