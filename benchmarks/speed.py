@@ -92,6 +92,22 @@ def many_hires():
     memory_row("its peak memory, n = 100,000", peak(100_000), "n = 10,000", peak(10_000))
 
 
+def exact_tournament():
+    large = Problem(10**6, 2, 2, 2)
+    ours, theirs = timed(
+        lambda: secenv.run_tournament(large, ["aosp"], episodes=0),
+        lambda: secenv.evaluate(large, secenv.solve(large).policy),
+        rounds=15,
+    )
+    cost_row("a tournament of AOSP, n = 10^6, no episodes", ours, "`solve` and a score", theirs)
+
+
+def hard_tasks():
+    runs = (command(SECENV, "tournament", task) for task in ("ValuesHard", "BudgetHard"))
+    values, budget = timed(*runs, rounds=1)
+    cost_row("`secenv tournament ValuesHard`", values, "`BudgetHard`", budget)
+
+
 def playing(problem, policies, episodes):
     return lambda: play_compiled(problem, policies, 0, 0, episodes)
 
@@ -319,6 +335,7 @@ def suite_workers():
 
 BENCHMARKS = [
     *(solver, many_hires, simulation, agents, recurrent, environments, start_up, memory),
+    *(exact_tournament, hard_tasks),
     *(workers, exact_scoring, suite_overhead, suite_workers),
 ]
 
