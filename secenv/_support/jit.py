@@ -8,7 +8,8 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
-from secenv._support.progress import COMPILING, stage
+from secenv._support.kernel_cache import KernelFiles, use_own_files
+from secenv._support.progress import COMPILING, COMPILING_UNSAVED, stage
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -20,6 +21,7 @@ _PYTHON_SECONDS = 0.1  # that a kernel may spend uncompiled, over all its small 
 # twenty times the work itself. The option is the one that `register_jitable` documents.
 _NO_ALLOCATION = {"_nrt": False}
 _unregistered_helpers: list[Callable[..., Any]] = []
+_files_of: dict[Callable[..., Any], KernelFiles | None] = {}  # by the function of each used kernel
 
 
 class kernel(Generic[Arguments, Result]):
@@ -69,10 +71,12 @@ class kernel(Generic[Arguments, Result]):
         while _unregistered_helpers:
             register_jitable(forceinline=True, **_NO_ALLOCATION)(_unregistered_helpers.pop())
         options = {"nogil": True, "error_model": "numpy", **_NO_ALLOCATION}
-        try:
-            return numba.njit(self._function, cache=True, **options)
-        except RuntimeError:
-            return numba.njit(self._function, **options)
+        files = None
+        with contextlib.suppress(RuntimeError, OSError):  # no folder can be written
+            cached = numba.njit(self._function, cache=True, **options)
+            files = use_own_files(cached)
+        _files_of[self._function] = files
+        return cached if files else numba.njit(self._function, **options)
 
 
 def helper(function: Function) -> Function:
@@ -83,7 +87,7 @@ def helper(function: Function) -> Function:
 
 @functools.cache
 def _announce_compiling() -> None:
-    """Open a stage whenever numba compiles, as opposed to reading its cache."""
+    """Open a stage whenever numba compiles a kernel, as opposed to reading its cache."""
     from numba.core import event
 
     stages: list[contextlib.ExitStack] = []
@@ -91,8 +95,11 @@ def _announce_compiling() -> None:
     class Announcer(event.Listener):
         def on_start(self, started: Any) -> None:
             stages.append(contextlib.ExitStack())
-            if len(stages) == 1:  # the others are parts of this one
-                stages[0].enter_context(stage(COMPILING))
+            function = getattr(started.data["dispatcher"], "py_func", None)
+            if function in _files_of:  # the others are parts of a kernel, or a user's own
+                files = _files_of[function]
+                label = COMPILING if files and files.can_save else COMPILING_UNSAVED
+                stages[-1].enter_context(stage(label))
 
         def on_end(self, ended: Any) -> None:
             if stages:

@@ -5,6 +5,7 @@ import dataclasses
 from collections.abc import Iterator
 
 COMPILING = "compiling"  # the label of a wait that only a first run has
+COMPILING_UNSAVED = "compiling without a cache"  # and of one that the next run will have too
 
 
 @dataclasses.dataclass(eq=False)

@@ -6,13 +6,20 @@ import threading
 import time
 from collections.abc import Iterator
 
-from secenv._support.progress import COMPILING, open_stages
+from secenv._support.progress import COMPILING, COMPILING_UNSAVED, open_stages
 from secenv._tables import printable
 from secenv.report.terminal import console, print_message
 
 _POLL = 0.1
 _QUIET = 1.5  # seconds before work counts as long
 _LOG_EVERY = 15.0  # seconds between lines where there is no terminal
+_NOTES = {
+    COMPILING: "compiling, which takes some seconds; later runs reuse the result",
+    COMPILING_UNSAVED: (
+        "compiling, which takes some seconds; the result cannot be saved, so to spare later runs "
+        "the wait, set NUMBA_CACHE_DIR to a folder that can be written"
+    ),
+}
 
 
 @contextlib.contextmanager
@@ -29,8 +36,9 @@ def showing_progress() -> Iterator[None]:
         thread.join()
 
 
-def _is_compiling() -> bool:
-    return any(stage.label == COMPILING for stage in open_stages())
+def _note_on_compiling() -> str | None:
+    """What to say of the compiling that is under way, if any is."""
+    return next((_NOTES[stage.label] for stage in open_stages() if stage.label in _NOTES), None)
 
 
 def _current() -> tuple[str, float | None, str]:
@@ -61,7 +69,7 @@ def _draw_bar(finished: threading.Event) -> None:
     )
     task = bar.add_task("", total=None, inner="")
     quiet_until = time.monotonic() + _QUIET
-    while time.monotonic() < quiet_until and not _is_compiling():
+    while time.monotonic() < quiet_until and not _note_on_compiling():
         if finished.wait(_POLL):
             return
     with bar:
@@ -75,10 +83,8 @@ def _draw_bar(finished: threading.Event) -> None:
 def _log_lines(finished: threading.Event) -> None:
     started, lines, said_compiling = time.monotonic(), 0, False
     while not finished.wait(min(_POLL, _LOG_EVERY)):
-        if not said_compiling and _is_compiling():
-            print_message(
-                "compiling, which takes some seconds; later runs reuse the result", "note"
-            )
+        if not said_compiling and (note := _note_on_compiling()):
+            print_message(note, "note")
             said_compiling = True
         if (seconds := time.monotonic() - started) >= (lines + 1) * _LOG_EVERY:
             label, fraction, inner = _current()
