@@ -15,6 +15,7 @@ from secenv._support.blame import blaming
 from secenv._support.imports import allow_imports_from
 from secenv.errors import InputError, PluginError
 from secenv.loading.entrant import Entrant, Plugin
+from secenv.loading.hooks import PluginHooks
 from secenv.loading.options import checked_options
 from secenv.loading.paths import find_path, missing_file_message
 from secenv.loading.registry import BUILT_IN, Kind, Registry
@@ -94,18 +95,30 @@ def _in_source_file(entrant: Entrant, path: Path, attribute: str) -> Located:
 def _in_plugin_file(entrant: Entrant, path: Path, kind: Kind) -> Located:
     with blaming(f"importing {path.name}"):
         module = run_file(path)
-        offered = dict(getattr(module, kind.value)()) if hasattr(module, kind.value) else {}
+        hooks = PluginHooks(module, path.name)
+        if hooks.is_unmarked(kind.value):  # whoever names the file leaves no doubt of what is meant
+            offered = dict(getattr(module, kind.value)() or {})
+        else:
+            offered = hooks.offered(kind.value)
+    if not offered:
+        _refuse_the_other_kind(path.name, hooks, kind)
     if len(offered) != 1:
         raise InputError(_which_one_message(path.name, module, kind, len(offered)))
     (thing,) = offered.values()
     return Located(with_origin(entrant, path.name, files_of(path)), thing, True)
 
 
+def _refuse_the_other_kind(file: str, hooks: PluginHooks, wanted: Kind) -> None:
+    other = Kind.LEARNER if wanted is Kind.STRATEGY else Kind.STRATEGY
+    if other.value in hooks.names or hooks.is_unmarked(other.value):
+        raise InputError(
+            f"{file} offers a learner, not a strategy; run secenv suite {file}"
+            if other is Kind.LEARNER
+            else f"{file} offers a strategy, not a learner; give it to secenv tournament --strategy"
+        )
+
+
 def _which_one_message(file: str, module: ModuleType, kind: Kind, count: int) -> str:
-    if not count and kind is Kind.STRATEGY and hasattr(module, Kind.LEARNER.value):
-        return f"{file} offers a learner, not a strategy; run secenv suite {file}"
-    if not count and kind is Kind.LEARNER and hasattr(module, Kind.STRATEGY.value):
-        return f"{file} offers a strategy, not a learner; give it to secenv tournament --strategy"
     things = "strategies" if kind is Kind.STRATEGY else "learners"
     own = (
         name

@@ -11,20 +11,15 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import pluggy
-
-from secenv._checks import unknown_name_message
-from secenv._support.blame import defined_at, describe_error
-from secenv.errors import PluginError
-from secenv.loading import hookspecs
+from secenv._support.blame import describe_error
 from secenv.loading.entrant import Plugin
+from secenv.loading.hooks import PluginHooks, new_manager
 from secenv.loading.sources import files_of, run_file
 from secenv.problem import Problem
 
 BUILT_IN = "built-in"
 # Any other built-in gives way to a plugin of its name, so that a new one displaces nobody's.
 _RESERVED = ("aosp", "one-over-e", "two-threshold", "lp", "lp-fair", "random")
-_HOOKS = ("secenv_strategies", "secenv_load_policy", "secenv_learners")
 
 
 class Kind(enum.Enum):
@@ -61,8 +56,6 @@ class Registry:
         self.clashes: dict[str, str] = {}
         self.faults: list[str] = []
         self.broken = False
-        self._manager = pluggy.PluginManager("secenv")
-        self._manager.add_hookspecs(hookspecs)
         self._seen: set[Any] = set()
         self.loaders: list[Any] = []
         for origin, load in _installed(tuple(sys.path)):
@@ -71,7 +64,10 @@ class Registry:
             self._add(plugin_name(plugin), functools.partial(_load, plugin), plugin)
 
     def load_policy(self, path: Path, problem: Problem, options: dict[str, Any]) -> Any:
-        return self._manager.hook.secenv_load_policy(path=path, problem=problem, options=options)
+        manager = new_manager()
+        for number, loader in enumerate(self.loaders):
+            manager.register(loader, name=f"loader {number}")
+        return manager.hook.secenv_load_policy(path=path, problem=problem, options=options)
 
     def _add(self, origin: str, load: Callable[[], Any], plugin: Plugin | None) -> None:
         try:
@@ -85,31 +81,15 @@ class Registry:
             self.broken = True
 
     def _register(self, origin: str, module: Any) -> Mapping[str, Any]:
-        manager, others = self._manager, self._manager.get_plugins()
-        try:
-            manager.register(module, name=f"{origin} #{len(self._seen)}")
-        except pluggy.PluginValidationError as error:
-            manager.unregister(module)
-            raise PluginError(" ".join(str(error).split())) from None
-        hooks = {hook.name for hook in manager.get_hookcallers(module) or ()}
-        wrong = [
-            f"{unknown_name_message('hook', name, _HOOKS)}{defined_at(getattr(module, name, None))}"
-            for name in sorted(hooks.difference(_HOOKS))
-        ] + [
-            f"{name}{defined_at(getattr(module, name))} needs @secenv.hookimpl above it"
-            for name in _HOOKS
-            if name not in hooks and callable(getattr(module, name, None))
-        ]
-        if not (hooks or wrong):
+        hooks = PluginHooks(module, origin)
+        wrong = hooks.mistakes()
+        if not (hooks.names or wrong):
             wrong = [f"it has no hook; add {self.kind.value}, marked with @secenv.hookimpl"]
         self.faults += [f"plugin {origin}: {message}" for message in wrong]
         self.broken |= bool(wrong)
-        if "secenv_load_policy" in hooks:
+        if "secenv_load_policy" in hooks.names:
             self.loaders.append(module)
-        offered = (manager.subset_hook_caller(self.kind.value, others)() or [{}])[0]
-        if not isinstance(offered, Mapping) or not all(isinstance(key, str) for key in offered):
-            raise PluginError(f'{self.kind.value} must return a dict such as {{"name": function}}')
-        return offered
+        return hooks.offered(self.kind.value)
 
     def _offer(self, name: str, offer: Offer) -> None:
         first = self.offers.setdefault(name, offer)
