@@ -24,30 +24,42 @@ class Following(gym.Wrapper):
 
     def reset(self, **_):
         # The native env shuffles as it goes, so let a copy of it pass to the end of the episode.
-        games = copy.deepcopy(self.native._games)
+        games, values = copy.deepcopy(self.native._games), []
         while not games.state.over[self.game]:
+            values.append(games.view_info(self.game).get("value"))
             games.move(np.where(np.arange(len(games.state.over)) == self.game, 0, 3))
+        if games.problem.values:
+            return self.env.reset(options={"values": values})
         return self.env.reset(options={"order": games.state.decks[self.game]})
 
 
 def assert_same(ours, theirs):
-    assert set(ours) == set(theirs)
-    for key in (key for key in ours if not key.startswith("_")):
+    # Fixed infos keep the keys of a same-step reset, with masks that are all false, at every step.
+    extra = {key.lstrip("_") for key in set(ours) - set(theirs)}
+    assert extra <= {"final_obs", "final_info"}
+    assert not any(ours[f"_{key}"].any() for key in extra)
+    for key in (key for key in theirs if not key.startswith("_")):
         mask = theirs[f"_{key}"]
-        assert (ours[f"_{key}"] == mask).all()
+        assert (ours[f"_{key}"] == mask).all(), key
         if key == "final_info":
             assert_same(ours[key], theirs[key])
             continue
+        if theirs[key].dtype != object:
+            assert ours[key].dtype == theirs[key].dtype, key
+            assert np.array_equal(ours[key], theirs[key]), key
         for e in np.flatnonzero(mask):
-            mine = tuple(filter(None, ours[key][e])) if key == "global_ranks" else ours[key][e]
+            is_tuple = isinstance(theirs[key][e], tuple)
+            mine = tuple(filter(None, ours[key][e])) if is_tuple else ours[key][e]
             assert np.array_equal(mine, theirs[key][e]), key
 
 
+@pytest.mark.parametrize("limit", [None, 3])
+@pytest.mark.parametrize("info", ["default", "fixed"])
 @pytest.mark.parametrize("mode", list(AutoresetMode))
 @pytest.mark.parametrize(
     ("problem", "options"),
-    list(
-        zip(
+    [
+        *zip(
             oracle.VARIANTS,
             [
                 {},
@@ -58,11 +70,13 @@ def assert_same(ours, theirs):
                 {},
             ],
             strict=True,
-        )
-    ),
+        ),
+        (Problem(6, hires=2, values=(5, 3, 2)), {}),
+    ],
     ids=str,
 )
-def test_it_matches_sync_vector_env_on_the_same_orders(problem, options, mode):
+def test_it_matches_sync_vector_env_on_the_same_orders(problem, options, mode, info, limit):
+    options = options | {"info": info, "max_episode_steps": limit}
     count, rng = 4, np.random.default_rng(0)
     native = gym.make_vec(ID, count, problem=problem, autoreset_mode=mode, **options)
     sync = SyncVectorEnv(
@@ -73,17 +87,69 @@ def test_it_matches_sync_vector_env_on_the_same_orders(problem, options, mode):
         autoreset_mode=mode,
     )
     assert native.observation_space == sync.observation_space
-    assert (native.reset(seed=1)[0] == sync.reset()[0]).all()
-    for _ in range(60):
+
+    def reset_both(seed=None, **options):
+        ours, theirs = native.reset(seed=seed, options=options), sync.reset(options=options)
+        assert (ours[0] == theirs[0]).all()
+        assert_same(ours[1], theirs[1])
+
+    reset_both(seed=1)
+    for step in range(30):
         actions = (rng.random(count) < 0.3).astype(int)
         ours, theirs = native.step(actions), sync.step(actions)
         for mine, other in zip(ours[:4], theirs[:4], strict=True):
             assert mine.dtype == other.dtype
             assert (mine == other).all()
         assert_same(ours[4], theirs[4])
-        if mode is AutoresetMode.DISABLED and ours[2].any():
-            seen = [env.reset(options={"reset_mask": ours[2]})[0] for env in (native, sync)]
-            assert (seen[0] == seen[1]).all()
+        ended = ours[2] | ours[3]
+        if mode is AutoresetMode.DISABLED and ended.any():
+            reset_both(reset_mask=ended)
+        if step % 7 == 6:  # in any mode, and in the middle of an episode
+            reset_both(reset_mask=np.arange(count) % 2 == 0)
+
+
+def test_a_time_limit_comes_from_a_spec_and_is_checked():
+    env = gym.make_vec(gym.make(ID, max_episode_steps=1).spec, 2, autoreset_mode="Disabled")
+    env.reset()
+    assert env.step([0, 0])[3].all()
+    with pytest.raises(gym.error.ResetNeeded):
+        env.step([0, 0])
+    unlimited = gym.make_vec(ID, 2, max_episode_steps=-1)  # as in gym.make
+    unlimited.reset()
+    assert not unlimited.step([0, 0])[3].any()
+    with pytest.raises(secenv.InputError, match="max_episode_steps"):
+        gym.make_vec(ID, 2, max_episode_steps=0)
+
+
+def ranks_after(env, **reset):
+    env.reset(**reset)
+    return np.transpose([env.step(np.zeros(env.num_envs, int))[4]["rank"] for _ in range(20)])
+
+
+def test_each_seed_of_a_list_gives_the_episodes_of_that_seed_alone():
+    env, alone = (gym.make_vec(ID, count, candidates=8, best=8) for count in (3, 1))
+    wanted = [ranks_after(alone, seed=seed)[0].tolist() for seed in (7, 0, 7)]
+    assert ranks_after(env, seed=[7, 0, 7]).tolist() == wanted
+    assert ranks_after(env, seed=[None, 7, None])[1].tolist() == wanted[0]
+
+
+def test_a_list_of_seeds_seeds_np_random_too():
+    one, other = gym.make_vec(ID, 2), gym.make_vec(ID, 2)
+    one.reset(seed=9)
+    for env in (one, other):
+        env.reset(seed=[1, 2])
+    assert one.np_random.random() == other.np_random.random()
+    assert one.np_random_seed == -1  # Gymnasium's sign that no one number is the seed
+
+
+@pytest.mark.parametrize("seeds", [[1], [1, -1], [1, 1.5], [1, "2"]])
+def test_a_bad_list_of_seeds_is_refused_and_changes_nothing(seeds):
+    env = gym.make_vec(ID, 2, candidates=8, best=8)
+    env.reset(seed=0)
+    untouched = copy.deepcopy(env)
+    with pytest.raises(secenv.InputError, match="seed"):
+        env.reset(seed=seeds)
+    assert (ranks_after(env) == ranks_after(untouched)).all()
 
 
 def test_its_own_orders_are_uniform():

@@ -32,6 +32,7 @@ class Games:
         state: Where each game stands.
         options: What a model trained here needs to be scored in the same way.
         fixed_info: Whether every info is to have the same keys, shapes and types.
+        hires_key, hires_type: Under what name an info lists the hires, and as what.
     """
 
     def __init__(
@@ -57,6 +58,8 @@ class Games:
         require_no_skip_by_value(problem, skip)
         require_choice("reward", reward, [kind.name.lower() for kind in Reward])
         self.fixed_info = require_choice("info", info, ("default", "fixed")) == "fixed"
+        self.hires_key = "hired_values" if problem.values else "global_ranks"
+        self.hires_type = np.float64 if problem.values else np.int64
         self.options: dict[str, Any] = {"observation": observation, "skip": bool(skip)}
         if max_rank != problem.best:
             self.options["max_rank"] = max_rank
@@ -120,10 +123,6 @@ class Games:
     def view_info(self, game: int) -> dict[str, Any]:
         return view_info(self.observer, self.state.views, game)
 
-    @property
-    def hires_key(self) -> str:
-        return "hired_values" if self.problem.values else "global_ranks"
-
     def hires_shown(self, cards: np.ndarray) -> np.ndarray:
         """What an info says of hired cards: true ranks or values, padded with zeros."""
         if not self.problem.values:
@@ -136,11 +135,15 @@ class Games:
         if not state.over.item(game):
             if not self.fixed_info:
                 return {}
-            return {"ratio": 0.0, self.hires_key: self.hires_shown(0 * state.hired_cards[game])}
+            return {"ratio": 0.0, self.hires_key: np.zeros(self.problem.hires, self.hires_type)}
         hires = self.hires_shown(state.hired_cards[game])
-        made = tuple(hires[: state.hires.total.item(game)].tolist())
         ratio = state.earned.item(game) / self.problem.perfect
-        return {"ratio": ratio, self.hires_key: hires if self.fixed_info else made}
+        if self.fixed_info:
+            return {"ratio": ratio, self.hires_key: hires}
+        return {
+            "ratio": ratio,
+            self.hires_key: tuple(hires.tolist()[: state.hires.total.item(game)]),
+        }
 
 
 def _checked_values(given: Any, values: np.ndarray, n: int, count: int) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from secenv._checks import require_choice
 from secenv.envs.games import Games
 
 _MODES = ["ansi", "rgb_array", "human"]
-METADATA = {"render_modes": _MODES, "render_fps": 10}
+METADATA: dict[str, Any] = {"render_modes": _MODES, "render_fps": 10}
 _COLUMNS, _ROWS, _CELL = 60, 24, 8
 _COLOURS = {" ": (255,) * 3, ".": (225,) * 3, "-": (140,) * 3}
 _COLOURS |= {"?": (230, 159, 0), "H": (0, 114, 178)}

@@ -8,7 +8,7 @@ import numpy as np
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from secenv._checks import require_choice
+from secenv._checks import require_choice, require_int
 from secenv.envs import rendering
 from secenv.envs.games import Games, checked_actions
 from secenv.envs.observation import view_arrays
@@ -20,8 +20,9 @@ from secenv.problem import Problem
 class SecretaryVectorEnv(VectorEnv):
     """`num_envs` copies of `SecretaryEnv`, stepped in compiled code.
 
-    It takes that environment's arguments, and `autoreset_mode`. The `order` option of `reset` is
-    one order for all, or a row each. `info["global_ranks"]` is an array padded with zeros.
+    It takes that environment's arguments, `autoreset_mode` and `max_episode_steps`. The `order`
+    option of `reset` is one order for all, or a row each. `info["global_ranks"]` is an array padded
+    with zeros.
     """
 
     metadata = {**rendering.METADATA, "autoreset_mode": AutoresetMode.NEXT_STEP}
@@ -32,6 +33,7 @@ class SecretaryVectorEnv(VectorEnv):
         problem: Problem | Mapping[str, Any] | None = None,
         *,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        max_episode_steps: int | None = None,
         render_mode: str | None = None,
         **options: Any,
     ) -> None:
@@ -41,6 +43,11 @@ class SecretaryVectorEnv(VectorEnv):
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
         self._games = Games(num_envs, problem, **options)
         self._started = False
+        self._step_limit = None
+        if max_episode_steps not in (None, -1):  # gym.make takes both for no limit
+            self._step_limit = require_int("max_episode_steps", max_episode_steps, 1)
+        self._steps = np.zeros(num_envs, np.int64)  # of each episode; counted only under a limit
+        self._everyone = np.ones(num_envs, np.bool_)
         self.num_envs = num_envs
         self.problem = self._games.problem
         self.render_mode = rendering.checked_mode(render_mode)
@@ -53,7 +60,7 @@ class SecretaryVectorEnv(VectorEnv):
         self, *, seed: int | list[int | None] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[np.ndarray, dict[str, Any]]:
         games, count, options = self._games, self.num_envs, options or {}
-        mask = np.asarray(options.get("reset_mask", np.ones(count, np.bool_)))
+        mask = np.asarray(options.get("reset_mask", self._everyone))
         if mask.shape != (count,) or mask.dtype != np.bool_:
             raise InputError(f"reset_mask must be a bool array of shape ({count},)")
         if not (self._started or mask.all()):
@@ -64,7 +71,10 @@ class SecretaryVectorEnv(VectorEnv):
             games.set_next_cards(np.broadcast_to(cards, (count, cards.shape[-1]))[mask], mask)
         games.move(np.where(mask, RESTART, WAIT))
         self._started = True
-        info = self._ending_info(np.zeros(count, np.bool_)) | self._view_info(mask)
+        self._steps[mask] = 0
+        info = self._info(mask)
+        if self.autoreset_mode is AutoresetMode.SAME_STEP and games.fixed_info:
+            info |= self._final_info(np.zeros(count, np.bool_))
         return self._observe(), info
 
     def step(
@@ -73,68 +83,115 @@ class SecretaryVectorEnv(VectorEnv):
         games, state, mode = self._games, self._games.state, self.autoreset_mode
         if not self._started:
             raise gym.error.ResetNeeded("call reset() before step()")
-        if mode is AutoresetMode.DISABLED and state.over.any():
-            raise gym.error.ResetNeeded('call reset(options={"reset_mask": terminations}) first')
+        restarting = self._ended()
+        if mode is AutoresetMode.DISABLED and restarting.any():
+            raise gym.error.ResetNeeded(
+                'call reset(options={"reset_mask": terminations | truncations}) first'
+            )
         moves = checked_actions(actions, self.num_envs)
-        moves[state.over] = RESTART
+        moves[restarting] = RESTART
         games.move(moves)
-        rewards, over = state.rewards.copy(), state.over.copy()
-        info = self._ending_info(over)
-        if mode is AutoresetMode.SAME_STEP and over.any():
-            games.move(np.where(over, RESTART, WAIT))
-        info |= self._view_info()
-        return self._observe(), rewards, over, np.zeros(len(over), np.bool_), info
+        rewards, terminations = state.rewards.copy(), state.over.copy()
+        truncations = self._count_step(moves)
+        final = self._restart_the_ended() if mode is AutoresetMode.SAME_STEP else {}
+        return self._observe(), rewards, terminations, truncations, self._info() | final
 
     def render(self) -> Any:
         frames = [rendering.render(self._games, e, self.render_mode) for e in range(self.num_envs)]
         return tuple(frames) if self.render_mode in ("ansi", "rgb_array") else None
 
-    def _seed(self, seed: int | list[int | None] | None, mask: np.ndarray) -> None:
-        seeds = None if seed is None or np.isscalar(seed) else list(seed)  # type: ignore[arg-type]
-        if seeds is not None and len(seeds) != self.num_envs:
-            raise InputError(f"give one seed, or a list of {self.num_envs}, not of {len(seeds)}")
-        if seeds is None and seed is not None:
-            super().reset(seed=int(seed))  # type: ignore[arg-type]
+    def _seed(self, seed: Any, mask: np.ndarray) -> None:
+        is_one_for_all = np.isscalar(seed)
+        own = [] if seed is None or is_one_for_all else _generators(seed, self.num_envs)
+        if is_one_for_all:
+            super().reset(seed=int(seed))
             self._games.seed(self.np_random, mask)
         elif not self._started:
             self._games.seed(self.np_random)
-        for e, own in enumerate(seeds or ()):
-            if own is not None and mask[e]:
-                self._games.seed(np.random.default_rng(own), e)
+        for e, rng in enumerate(own):
+            if rng is not None and mask[e]:
+                self._games.seed(rng, e)
+                self.np_random = rng  # for wrappers that draw from it
+
+    def _ended(self) -> np.ndarray:
+        """Which episodes have terminated or been truncated, and wait for a restart."""
+        over = self._games.state.over
+        return over if self._step_limit is None else over | (self._steps >= self._step_limit)
+
+    def _count_step(self, moves: np.ndarray) -> np.ndarray:
+        """Returns which episodes have reached the time limit."""
+        if self._step_limit is None:
+            return np.zeros(len(moves), np.bool_)
+        self._steps += 1
+        self._steps[moves == RESTART] = 0
+        return self._steps >= self._step_limit
+
+    def _restart_the_ended(self) -> dict[str, Any]:
+        """Returns what the info is to keep of the episodes that ended."""
+        ended = self._ended()
+        if not np.count_nonzero(ended):
+            return self._final_info(ended) if self._games.fixed_info else {}
+        final = self._final_info(ended)
+        self._steps[ended] = 0
+        self._games.move(np.where(ended, RESTART, WAIT))
+        return final
+
+    def _final_info(self, ended: np.ndarray) -> dict[str, Any]:
+        observations = self._games.observe()
+        if self._games.fixed_info:
+            last = observations
+            last[~ended] = 0
+        else:
+            last = np.full(self.num_envs, None)
+            last[ended] = np.fromiter(observations[ended], object)
+        return _masked(ended, final_obs=last, final_info=self._info(ended))
 
     def _observe(self) -> np.ndarray:
         if self.render_mode == "human":
             self.render()
         return self._games.observe()
 
-    def _view_info(self, mask: np.ndarray | None = None) -> dict[str, Any]:
-        arrays = view_arrays(self._games.observer, self._games.state.views)
+    def _info(self, mask: np.ndarray | None = None) -> dict[str, Any]:
+        """The info of the environments in `mask`, or of all."""
+        games = self._games
+        views, over = view_arrays(games.observer, games.state.views), games.state.over
         if mask is None:
-            return _masked(np.ones(self.num_envs, np.bool_), **arrays)
-        return _masked(mask, **{name: np.where(mask, array, 0) for name, array in arrays.items()})
-
-    def _ending_info(self, over: np.ndarray) -> dict[str, Any]:
-        """What the games that are `over` add. With fixed infos, the keys are always there."""
-        games, state = self._games, self._games.state
-        ended = over.nonzero()[0]
-        if not (len(ended) or games.fixed_info):
-            return {}
-        shown = games.hires_shown(state.hired_cards.take(ended, axis=0))
-        ratio, hires = np.zeros(len(over)), np.zeros(state.hired_cards.shape, shown.dtype)
-        ratio[ended] = state.earned[ended] / self.problem.perfect
-        hires[ended] = shown
-        info = _masked(over, ratio=ratio, **{games.hires_key: hires})
-        if self.autoreset_mode is not AutoresetMode.SAME_STEP:
-            return info
-        if games.fixed_info:
-            last = games.observe()
-            last[~over] = 0
+            mask = self._everyone
         else:
-            last = np.full(self.num_envs, None)
-            last[over] = np.fromiter(games.observe()[over], object)
-        return _masked(over, final_obs=last, final_info=info | self._view_info(over))
+            others = ~mask
+            for array in views.values():
+                array[others] = 0
+            over = over & mask
+        finished = over.nonzero()[0]
+        if games.fixed_info:
+            return _masked(mask, **views, **self._outcomes(finished))
+        outcomes = _masked(over, **self._outcomes(finished)) if len(finished) else {}
+        return outcomes | _masked(mask, **views)
+
+    def _outcomes(self, finished: np.ndarray) -> dict[str, np.ndarray]:
+        """The ratios and hires of the games with these numbers, and zeros for the others."""
+        games, state = self._games, self._games.state
+        ratio = np.zeros(self.num_envs)
+        hires = np.zeros(state.hired_cards.shape, games.hires_type)
+        if len(finished):
+            ratio[finished] = state.earned[finished] / self.problem.perfect
+            hires[finished] = games.hires_shown(state.hired_cards.take(finished, axis=0))
+        return {"ratio": ratio, games.hires_key: hires}
+
+
+def _generators(seeds: Any, count: int) -> list[np.random.Generator | None]:
+    """One for each seed of a list, or None where an environment keeps its own."""
+    try:
+        generators = [None if seed is None else np.random.default_rng(seed) for seed in seeds]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"each seed must be a whole number from 0, or None ({error})") from None
+    if len(generators) != count:
+        raise InputError(f"give one seed, or a list of {count}, not of {len(generators)}")
+    return generators
 
 
 def _masked(mask: np.ndarray, **values: Any) -> dict[str, Any]:
     """Gymnasium's form of a vector info: each key has a twin that says which envs have it."""
-    return values | {f"_{key}": mask.copy() for key in values}
+    for key in list(values):
+        values[f"_{key}"] = mask.copy()
+    return values
