@@ -1,7 +1,7 @@
 """The batched core as a Stable-Baselines3 `VecEnv`, since SB3 rejects Gymnasium's vector envs."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import gymnasium as gym
@@ -20,6 +20,7 @@ class SecretaryVecEnv(VecEnv):
     For speed, `info` is empty until an episode's last step. That has `ratio`, `global_ranks`,
     `terminal_observation`, and the `episode` entry that a `Monitor` would add. With `info="fixed"`,
     every step has the keys of the single environment, and the last adds Stable-Baselines3's own.
+    `reset_infos` holds the first info of each episode that is under way.
     """
 
     def __init__(
@@ -34,6 +35,7 @@ class SecretaryVecEnv(VecEnv):
         self.problem, self.secenv_options = games.problem, games.options
         self.render_mode = rendering.checked_mode(render_mode)
         super().__init__(num_envs, games.observer.space, gym.spaces.Discrete(2))
+        self.metadata = dict(rendering.METADATA)
         games.seed(np.random.default_rng())
         self._returns, self._lengths = np.zeros(num_envs), np.zeros(num_envs, np.int64)
         self._started = time.time()
@@ -42,12 +44,11 @@ class SecretaryVecEnv(VecEnv):
         if self._seeds[0] is not None:
             self._games.seed(np.random.default_rng(self._seeds[0]))
         for e, options in enumerate(self._options):
-            if (cards := self._games.given_cards(options)) is not None:
+            if (cards := self._games.given_cards(options or {})) is not None:
                 self._games.set_next_cards(cards, e)
         self._reset_seeds()
         self._reset_options()
-        self._returns[:] = self._lengths[:] = 0
-        self._games.move(np.full(self.num_envs, RESTART))
+        self._restart(np.arange(self.num_envs))
         return self._games.observe()
 
     def step_async(self, actions: np.ndarray) -> None:
@@ -55,25 +56,26 @@ class SecretaryVecEnv(VecEnv):
 
     def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
         games, state = self._games, self._games.state
-        if state.over.any():
+        if np.count_nonzero(state.over):
             raise gym.error.ResetNeeded("call reset() before step()")
         games.move(self._moves)
         rewards, over = state.rewards.astype(np.float32), state.over.copy()
         self._returns += state.rewards
         self._lengths += 1
+        self._show(range(self.num_envs))
         infos: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
         if games.fixed_info:
             infos = [games.view_info(e) | games.outcome_info(e) for e in range(len(over))]
-        if over.any():
+        if len(ended := over.nonzero()[0]):
             last, now = games.observe(), time.time() - self._started
-            for e in np.flatnonzero(over).tolist():
-                infos[e] |= games.outcome_info(e) | {
-                    "terminal_observation": last[e],
-                    "TimeLimit.truncated": False,
-                    "episode": {"r": self._returns.item(e), "l": self._lengths.item(e), "t": now},
-                }
-            self._returns[over] = self._lengths[over] = 0
-            games.move(np.where(over, RESTART, WAIT))
+            for e in ended.tolist():
+                if not games.fixed_info:
+                    infos[e] = games.outcome_info(e)
+                info = infos[e]
+                info["terminal_observation"] = last[e]
+                info["TimeLimit.truncated"] = False
+                info["episode"] = {"r": self._returns.item(e), "l": self._lengths.item(e), "t": now}
+            self._restart(ended)
         return games.observe(), rewards, over, infos
 
     def get_images(self) -> list[Any]:
@@ -91,7 +93,31 @@ class SecretaryVecEnv(VecEnv):
     def env_method(
         self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any
     ) -> list[Any]:
+        if method_name == "render":
+            return self._frames(self._get_indices(indices))
+        if method_name == "get_wrapper_attr":
+            return self.get_attr(args[0] if args else kwargs["name"], indices)
         raise AttributeError(f"the environments are rows of one array, with no {method_name!r}")
 
     def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
         return [wrapper_class.__name__ == "Monitor" for _ in self._get_indices(indices)]
+
+    def _restart(self, which: np.ndarray) -> None:
+        games, moves = self._games, np.full(self.num_envs, WAIT)
+        moves[which] = RESTART
+        games.move(moves)
+        self._returns[which] = self._lengths[which] = 0
+        numbers = which.tolist()
+        for e in numbers:
+            self.reset_infos[e] = games.view_info(e)
+            if games.fixed_info:
+                self.reset_infos[e] |= games.outcome_info(e)
+        self._show(numbers)
+
+    def _show(self, which: Iterable[int]) -> None:
+        """For a human, an environment draws itself after each move, unasked."""
+        if self.render_mode == "human":
+            self._frames(which)
+
+    def _frames(self, which: Iterable[int]) -> list[Any]:
+        return [rendering.render(self._games, e, self.render_mode) for e in which]
