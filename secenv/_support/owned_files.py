@@ -4,7 +4,7 @@ import hashlib
 import os
 from pathlib import Path
 
-from secenv._support.files import sha256_of_file, write_atomic
+from secenv._support.files import sha256_of_file, when_not_in_use, write_atomic
 from secenv.errors import InputError
 
 _LIST = ".secenv-files"
@@ -64,7 +64,7 @@ class OwnedFiles:
     def remove(self, name: str) -> None:
         """Delete the file if it is ours."""
         if self.owns(name):
-            (self.folder / name).unlink()
+            when_not_in_use((self.folder / name).unlink)
             del self._hashes[name]
 
     def _save_list(self) -> None:
