@@ -23,6 +23,7 @@ from secenv.cli import (
     train,
 )
 from secenv.cli._signals import stopping_on_signals
+from secenv.cli._stdout import closed_stdout_as_broken_pipe
 from secenv.errors import InputError, PluginError, SecenvNote, SecenvWarning
 
 app = typer.Typer(
@@ -71,7 +72,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     warnings.showwarning = _show_warning
     try:
-        with stopping_on_signals():
+        with stopping_on_signals(), closed_stdout_as_broken_pipe():
             _run_app()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
