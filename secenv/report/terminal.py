@@ -27,6 +27,13 @@ def print_text(*lines: str) -> None:
         out.print(_encodable(line))
 
 
+def print_document(text: str) -> None:
+    """Print CSV, LaTeX or the like. Redirected, it is UTF-8, as the files that we write are."""
+    if not sys.stdout.isatty() and hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors)
+    sys.stdout.write(text.rstrip("\n") + "\n")
+
+
 def print_message(message: object, label: str = "warning") -> None:
     """One line on stderr, never wrapped, so that it can be searched for."""
     style = "bold red" if label == "error" else "bold yellow"
