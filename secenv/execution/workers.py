@@ -26,9 +26,16 @@ _START = (
     "from secenv.execution.worker_process import serve; serve()"
 )
 # One thread and one hash seed, or figures could depend on the machine and the process.
-_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",  # Apple's Accelerate
+)
 _ENVIRONMENT = {"PYTHONHASHSEED": "0", "PYTHONIOENCODING": ":backslashreplace"}
 _POLL = 0.1
+_FIRST_WINDOWS_ERROR = 0xC0000000  # exit codes from here on are the system's, not the program's
 
 
 @dataclasses.dataclass(frozen=True)
@@ -99,7 +106,9 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ENVIRONMENT | dict.fromkeys(_THREAD_VARIABLES, str(threads)),
-            start_new_session=True,  # out of Ctrl-C's reach, and one group with its own children
+            # Out of Ctrl-C's reach, and one group with its own children: on POSIX, and on Windows.
+            start_new_session=hasattr(os, "killpg"),
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         # Pipes have no portable timeout, so a thread talks to the process while we keep time.
         self._thread = concurrent.futures.ThreadPoolExecutor(1)
@@ -124,11 +133,7 @@ class _Worker:
         return outcome
 
     def kill(self) -> None:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            if sys.platform == "win32":
-                self._process.kill()
-            else:
-                os.killpg(self._process.pid, signal.SIGKILL)
+        _kill_with_children(self._process)
         self._process.wait()
         self._thread.submit(self._close_pipes)
         self._thread.shutdown(wait=False)
@@ -155,5 +160,23 @@ class _Worker:
             code = self._process.wait(5)
         except subprocess.TimeoutExpired:
             return Outcome(None, Failure.CRASHED, "its process stopped answering")
-        cause = {-number: number.name for number in signal.Signals}.get(code, "EXIT")
-        return Outcome(None, Failure.CRASHED, f"its process died with {cause}({code})")
+        return Outcome(None, Failure.CRASHED, f"its process died with {_cause_of_death(code)}")
+
+
+def _kill_with_children(process: subprocess.Popen[bytes]) -> None:
+    with contextlib.suppress(OSError):  # it is gone already, or there is no taskkill
+        if hasattr(os, "killpg"):
+            os.killpg(process.pid, signal.SIGKILL)
+        else:
+            # By its full path, since Windows would look in the working folder first.
+            taskkill = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32", "taskkill.exe")
+            subprocess.run([taskkill, "/F", "/T", "/PID", str(process.pid)], capture_output=True)
+    with contextlib.suppress(OSError):
+        process.terminate()  # which on Windows cannot be refused
+
+
+def _cause_of_death(code: int) -> str:
+    if code >= _FIRST_WINDOWS_ERROR:
+        return f"STATUS(0x{code:X})"
+    name = {-number: number.name for number in signal.Signals}.get(code, "EXIT")
+    return f"{name}({code})"
