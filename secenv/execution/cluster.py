@@ -16,8 +16,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
+
 from secenv._checks import import_extra
 from secenv._support.blame import describe_error
+from secenv._support.foreign_paths import loads_with_native_paths
 from secenv._version import __version__
 from secenv.errors import InputError, SecenvWarning
 from secenv.execution.task import Failure, Outcome
@@ -28,7 +31,10 @@ _IDLE = 20  # seconds after which a Dask worker takes a silent client for dead
 
 
 class Cluster:
-    """The client's side. `files` go to every worker that lacks them."""
+    """The client's side. `files` go to every worker that lacks them.
+
+    Whatever may hold a path travels as our own pickle, since the other side may be another system.
+    """
 
     def __init__(self, address: str, files: Iterable[Path]) -> None:
         distributed = import_extra("distributed", "cluster")
@@ -44,7 +50,7 @@ class Cluster:
                 hint = "start `dask scheduler` and `dask worker`"
                 raise InputError(f"no Dask scheduler answers at {address}; {hint}") from error
             closing.callback(self._disconnect)
-            contents = tuple((str(path), path.read_bytes()) for path in files)
+            contents = tuple((cloudpickle.dumps(path), path.read_bytes()) for path in files)
             with self._talking_to_the_scheduler():
                 self._executor = self._client.get_executor(pure=False)
                 # A task, not scattered data, so that it survives the worker that holds it.
@@ -62,19 +68,19 @@ class Cluster:
             self._counted_at = time.monotonic()
         return max(self._capacity, 1)
 
-    def submit(self, job: Job) -> concurrent.futures.Future[Outcome[Any]]:
+    def submit(self, job: Job) -> concurrent.futures.Future[Any]:
         with self._talking_to_the_scheduler():
             # As a tuple, since Dask would look inside a dataclass.
             arguments = self._run, __version__, self._files, *dataclasses.astuple(job)
             return self._executor.submit(_run_on_worker, *arguments)
 
-    def outcome(self, future: concurrent.futures.Future[Outcome[Any]]) -> Outcome[Any]:
+    def outcome(self, future: concurrent.futures.Future[Any]) -> Outcome[Any]:
         """The outcome of a future that is done."""
         from distributed import KilledWorker
 
         with self._talking_to_the_scheduler():
             try:
-                return future.result()
+                return loads_with_native_paths(future.result())
             except KilledWorker:
                 return Outcome(None, Failure.CRASHED, "every Dask worker that ran it died")
 
@@ -133,13 +139,14 @@ def _without_dask_logs() -> Iterator[None]:
 class _Visit:
     """What one client keeps on one Dask worker: processes, and copies of its files."""
 
-    def __init__(self, run: str, files: dict[str, bytes]) -> None:
+    def __init__(self, run: str, pickled_files: dict[bytes, bytes]) -> None:
         self.workers, self.busy, self.last_used = Workers(), 0, time.monotonic()
         self.copies = None
-        if not all(_has_content(Path(name), content) for name, content in files.items()):
+        files = {loads_with_native_paths(path): content for path, content in pickled_files.items()}
+        if not all(_has_content(path, content) for path, content in files.items()):
             self.copies = Path(tempfile.mkdtemp(prefix="secenv-")).resolve()
-            for name, content in files.items():
-                copy = self.copies.joinpath(*Path(name).parts[1:])
+            for path, content in files.items():
+                copy = self.copies.joinpath(*path.parts[1:])
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 copy.write_bytes(content)
         threading.Thread(target=self._expire, args=(run,), daemon=True).start()
@@ -156,7 +163,7 @@ _visits: dict[str, _Visit] = {}
 _lock = threading.RLock()
 
 
-def _run_on_worker(run: str, version: str, files: dict[str, bytes], *job: Any) -> Outcome[Any]:
+def _run_on_worker(run: str, version: str, files: dict[bytes, bytes], *job: Any) -> bytes:
     from distributed import get_worker
 
     if version != __version__:
@@ -167,7 +174,8 @@ def _run_on_worker(run: str, version: str, files: dict[str, bytes], *job: Any) -
         visit = _visits[run] = _visits.get(run) or _Visit(run, files)
         visit.busy += 1
     try:
-        return visit.workers.run(Job(*job), visit.copies, lambda: task.state != "cancelled")
+        outcome = visit.workers.run(Job(*job), visit.copies, lambda: task.state != "cancelled")
+        return cloudpickle.dumps(outcome)
     finally:
         with _lock:
             visit.busy -= 1

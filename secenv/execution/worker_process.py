@@ -16,6 +16,7 @@ import cloudpickle
 
 from secenv._support.blame import describe_error
 from secenv._support.files import is_disk_full
+from secenv._support.foreign_paths import loads_with_native_paths
 from secenv.execution.task import Failure, NamesFiles, Outcome, attempt
 
 READY = b"secenv worker ready\n"  # whatever start-up code printed before this is not ours
@@ -48,7 +49,7 @@ def serve() -> None:
     sys.stdout = sys.stderr
     requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
-    with contextlib.suppress(BrokenPipeError):
+    with contextlib.suppress(OSError):  # a closed pipe is EPIPE, or on Windows EINVAL
         outgoing.write(b"\n" + READY)
         outgoing.flush()
         while True:
@@ -58,7 +59,7 @@ def serve() -> None:
 
 def _listen(incoming: IO[bytes], requests: queue.SimpleQueue[Request]) -> None:
     """In a thread, so that the pipe's end is noticed in the middle of a task too."""
-    with contextlib.suppress(EOFError, pickle.UnpicklingError):
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             requests.put(pickle.load(incoming))
     os._exit(1)
@@ -74,7 +75,7 @@ def _answer(request: Request) -> Outcome[Any] | OSError:
 
 
 def _call(request: Request) -> Any:
-    function, args = cloudpickle.loads(request.call)
+    function, args = loads_with_native_paths(request.call)
     if request.copies:
         args = [a.with_copies_in(request.copies) if isinstance(a, NamesFiles) else a for a in args]
     return function(*args)

@@ -1,21 +1,22 @@
 """An entrant: one strategy of a tournament, from what its user wrote to what results store."""
 
 import collections
+import contextlib
 import dataclasses
 import json
 import math
 import os
 import re
 from collections.abc import Iterable, Mapping
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from secenv import limits
 from secenv._checks import closest_name, is_number, require_at_most, require_int
 from secenv._support.files import sha256_of_file
 from secenv.errors import InputError, PluginError
+from secenv.loading.paths import Plugin, find_path
 
-Plugin = Path | str  # a file, or the name of a module
 _KEYS = ("use", "name", "episodes", "timeout")
 
 
@@ -36,6 +37,8 @@ class Entrant:
         episodes, timeout: Its own, or None for the tournament's.
         plugins: Those that it may need.
         error: Why it cannot play at all.
+        found: Where each path in `use` and `options` led on the first machine. Another could not
+            tell, since it has other drives, links and home folders.
         copies: On another machine, the folder that stands for the root of the first one's.
     """
 
@@ -52,6 +55,7 @@ class Entrant:
     timeout: float | None = dataclasses.field(default=None, repr=False)
     plugins: tuple[Plugin, ...] = dataclasses.field(default=(), repr=False)
     error: str | None = dataclasses.field(default=None, repr=False)
+    found: dict[str, Path] = dataclasses.field(default_factory=dict, repr=False)
     copies: Path | None = dataclasses.field(default=None, repr=False)
 
     def stored_fields(self) -> dict[str, Any]:
@@ -68,10 +72,15 @@ class Entrant:
         """With these laid over its own, whatever their letter case."""
         replaced = {key.lower() for key in options}
         kept = {key: value for key, value in self.options.items() if key.lower() not in replaced}
-        return dataclasses.replace(self, options={**kept, **options})
+        found = self.found | _existing_paths(options.values(), self.base)
+        return dataclasses.replace(self, options={**kept, **options}, found=found)
 
     def with_copies_in(self, folder: Path) -> "Entrant":
         return dataclasses.replace(self, copies=folder)
+
+    def path_of(self, written: str | os.PathLike[str]) -> Path:
+        """Where a path that the user wrote in this entry leads on this machine."""
+        return self.local_path(self.found.get(_spelling(written)) or find_path(written, self.base))
 
     def local_path(self, path: Path) -> Path:
         """Where a file of the machine that started the tournament is on this one."""
@@ -87,8 +96,11 @@ class Entrant:
         return Path(self.base.anchor, path.relative_to(self.copies))
 
     def with_hashes(self) -> "Entrant":
+        """With its `files` and `found` as they are now, on this machine."""
         files = tuple((path.name, sha256_of_file(path)) for path in self.paths)
-        return dataclasses.replace(self, files=files)
+        source = self.use.rpartition(":")[0] if isinstance(self.use, str) else None
+        found = _existing_paths([self.use, source, *self.options.values()], self.base)
+        return dataclasses.replace(self, files=files, found=found)
 
     def require_unchanged_files(self) -> None:
         """Figures are filed under the hashes of `files`, so no other version may play."""
@@ -174,6 +186,21 @@ def checked_timeout(value: Any) -> float | None:
     if value is not None and not (is_number(value) and value > 0):
         raise InputError(f"timeout must be a number of seconds above 0, not {value!r}")
     return None if value in (None, math.inf) else float(min(value, 1e9))
+
+
+def _existing_paths(values: Iterable[Any], base: Path) -> dict[str, Path]:
+    """Where those of `values` lead that name a file or a folder."""
+    found = {}
+    for value in values:
+        with contextlib.suppress(TypeError, ValueError):  # it cannot be a path
+            if os.path.exists(path := find_path(value, base)):
+                found[_spelling(value)] = path
+    return found
+
+
+def _spelling(written: str | os.PathLike[str]) -> str:
+    """The same for a text and the `Path` that any system makes of it."""
+    return PureWindowsPath(os.fspath(written)).as_posix()
 
 
 def _checked_use(use: Any) -> Any:

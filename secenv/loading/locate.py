@@ -17,7 +17,7 @@ from secenv.errors import InputError, PluginError
 from secenv.loading.entrant import Entrant, Plugin
 from secenv.loading.hooks import PluginHooks
 from secenv.loading.options import checked_options
-from secenv.loading.paths import find_path, missing_file_message
+from secenv.loading.paths import missing_file_message
 from secenv.loading.registry import BUILT_IN, Kind, Registry
 from secenv.loading.sources import files_of, module_files, run_file
 
@@ -54,7 +54,7 @@ def locate(entrant: Entrant, registry: Registry) -> Located | None:
         return _in_source_file(entrant, existing_file(entrant, source), attribute)
     if use.lower().endswith(".py"):
         return _in_plugin_file(entrant, existing_file(entrant, use), registry.kind)
-    is_a_file = entrant.local_path(find_path(use, entrant.base)).exists()
+    is_a_file = entrant.path_of(use).exists()
     if re.fullmatch(r"\w[\w.]*:[\w.]+", use) and not is_a_file:
         return _in_module(entrant, source, attribute)
     return None
@@ -78,7 +78,7 @@ def bind_options(entrant: Entrant, function: Any, positional: int) -> tuple[Entr
     options, paths = checked_options(function, entrant.options, positional), set(entrant.paths)
     for key, value in options.items():
         if isinstance(value, Path):
-            options[key] = path = entrant.local_path(find_path(value, entrant.base))
+            options[key] = path = entrant.path_of(value)
             if path.is_file():
                 paths.add(path)
     bound = functools.partial(function, **options) if options else function
@@ -157,7 +157,7 @@ def _attribute(module: Any, name: str, where: str) -> Any:
 
 
 def existing_file(entrant: Entrant, text: str) -> Path:
-    path = entrant.local_path(find_path(text, entrant.base))
+    path = entrant.path_of(text)
     if not path.is_file():
         raise InputError(missing_file_message("file", path))
     return path

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from secenv._checks import closest_name
 from secenv.errors import InputError
-from secenv.loading.entrant import Plugin
+
+Plugin = Path | str  # a file, or the name of a module
 
 
 def find_path(text: str | os.PathLike[str], base: Path) -> Path:

@@ -22,7 +22,6 @@ from secenv.loading.locate import (
 )
 from secenv.loading.models.kinds import FILE_KINDS, live_model_factory
 from secenv.loading.options import first_parameter
-from secenv.loading.paths import find_path
 from secenv.loading.registry import Kind, Registry
 from secenv.policies import ArrayPolicy, Policy, as_policy, fitted
 from secenv.problem import Problem
@@ -53,7 +52,7 @@ def resolve(entrant: Entrant, problem: Problem) -> tuple[Entrant, Factory]:
     registry = registry_for(entrant, Kind.STRATEGY)
     if located := locate(entrant, registry):
         return _as_factory(*located)
-    path = entrant.local_path(find_path(entrant.use, entrant.base))
+    path = entrant.path_of(entrant.use)
     if re.search(r"[./\\]", entrant.use) or path.is_file():
         return _from_model_file(entrant, registry, existing_file(entrant, entrant.use), problem)
     raise unknown_name(entrant, registry)
