@@ -144,10 +144,13 @@ def test_any_other_einval_is_still_an_error(cli, monkeypatch):
     assert (run.code, "Invalid argument" in run.err) == (2, True)
 
 
-def test_a_redirected_document_is_utf8_whatever_the_code_page():
-    code = r"from secenv.report.terminal import print_document; print_document('Zo\xeb \u79d8')"
-    done = python(code, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
-    assert done.stdout == "Zoë 秘\n".encode()
+@pytest.mark.parametrize("kind", ["csv", "markdown", "latex"])
+def test_a_redirected_document_is_utf8_whatever_the_code_page(write, kind):
+    text = "episodes = 0\nstrategies = [{use = 'aosp', name = 'Zoë 秘书'}]\n[problem]\nn = 9"
+    command = ["tournament", write("c.toml", text), "--format", kind]
+    narrow = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    done = python("from secenv.cli import main; main()", *command, env=narrow)
+    assert "Zoë 秘书".encode() in done.stdout
 
 
 def test_the_progress_bar_fits_a_narrow_code_page():

@@ -32,7 +32,7 @@ def chosen_format(as_json: bool, output_format: OutputFormat) -> OutputFormat:
 
 
 def print_results(results: "AnyResults", output_format: OutputFormat) -> None:
-    from secenv.report.terminal import print_grid
+    from secenv.report.terminal import print_document, print_grid
     from secenv.tournament.results import Results, main_grid
 
     if output_format is OutputFormat.table and isinstance(results, Results):
@@ -51,4 +51,4 @@ def print_results(results: "AnyResults", output_format: OutputFormat) -> None:
         OutputFormat.csv: results.to_csv,
         OutputFormat.json: results.to_json,
     }[output_format]
-    typer.echo(convert().rstrip("\n"))
+    print_document(convert())
