@@ -118,6 +118,6 @@ def _stdout_to_stderr() -> Iterator[None]:
     finally:
         stream.flush()
         with contextlib.suppress(OSError, TypeError, AttributeError):
-            ctypes.CDLL(None).fflush(None)
+            ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
         os.dup2(saved, 1)
         os.close(saved)

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from secenv._support.files import write_atomic
+from secenv._support.files import when_not_in_use, write_atomic
 from secenv.errors import InputError
 from secenv.execution.lock import locked
 from secenv.execution.reuse import Inputs, Reuse
@@ -60,14 +60,14 @@ class Store:
 
     def finish(self) -> None:
         with contextlib.suppress(FileNotFoundError):
-            self._unfinished.replace(self._finished)
+            when_not_in_use(lambda: self._unfinished.replace(self._finished))
 
     def saved_pieces(self) -> list[Path]:
         return [path for path in self._tasks.glob("*.npz") if _FINGERPRINT.fullmatch(path.stem)]
 
     def discard_saved_pieces(self) -> None:
         for path in self.saved_pieces():
-            path.unlink()
+            when_not_in_use(path.unlink)
 
     def load(self, saving: Saving) -> Outcome[Any] | None:
         """None if the piece is missing, damaged or stale, so that the work is done again."""

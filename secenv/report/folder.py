@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
-from secenv._support.files import write_atomic
+from secenv._support.files import when_not_in_use, write_atomic
 from secenv._support.owned_files import OwnedFiles
 from secenv.errors import InputError, SecenvWarning
 from secenv.execution.store import Store
@@ -134,6 +134,6 @@ class RunFolder:
     def _set_damaged_results_aside(self) -> None:
         names = (f"{RESULTS}.damaged-{k}" for k in itertools.count(1))
         name = next(name for name in names if not os.path.lexists(self.path / name))
-        (self.path / RESULTS).rename(self.path / name)
+        when_not_in_use(lambda: (self.path / RESULTS).rename(self.path / name))
         message = f"{self.path / RESULTS} was damaged; it is kept as {name}, and written again"
         warnings.warn(message, SecenvWarning, stacklevel=1)

@@ -79,14 +79,14 @@ def hires_anyone(policy: PolicyArrays) -> bool:
 def deepest_ranks(policy: PolicyArrays, schedule: Schedule) -> np.ndarray:
     """At each interview, the largest rank that the policy needs to be told."""
     if len(policy.table):
-        return policy.width * policy.table.any(axis=(1, 2))
+        return np.where(policy.table.any(axis=(1, 2)), policy.width, 0)
     # [queue, k]: the first position at which any rank past k is hired, which rises with k.
     first = np.minimum.accumulate(policy.thresholds.min(axis=1)[:, ::-1], axis=1)[:, ::-1]
     # One search serves all queues, once each has a range of numbers to itself.
     offsets = np.arange(len(first)) * (first.max() + len(schedule.queue))
     own = offsets[schedule.queue - 1] + schedule.position
     found = np.searchsorted((first + offsets[:, None]).ravel(), own, side="right")
-    return np.asarray(found - (schedule.queue - 1) * policy.width)
+    return found - (schedule.queue - 1) * policy.width
 
 
 @kernel
