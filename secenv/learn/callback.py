@@ -5,6 +5,7 @@ from stable_baselines3.common.callbacks import BaseCallback
 from secenv._checks import require_int
 from secenv.errors import InputError, NoExactScore
 from secenv.loading.models.evidence import Trained, write_record
+from secenv.loading.models.live_play import check_against_play
 from secenv.loading.models.sb3 import check_against_returns, is_recurrent, network_table
 from secenv.loading.models.setting import Setting
 from secenv.loading.models.wrappers import live_setting, plays_secenv
@@ -33,10 +34,12 @@ class ExactScoreCallback(BaseCallback):
         super().__init__()
         self.curve: list[tuple[int, Score]] = []
         self._setting: Setting | None = None
+        self._contradicted = False
         self._problem, self._every = problem, require_int("every", every, 1)
 
     def _on_training_start(self) -> None:
-        self._setting = None  # each call of `learn` may have another environment
+        # Each call of `learn` may have another environment.
+        self._setting, self._contradicted = None, False
         self._note_setting()
 
     def _on_rollout_start(self) -> None:
@@ -60,11 +63,15 @@ class ExactScoreCallback(BaseCallback):
         if not plays_secenv(self.model):
             raise InputError("ExactScoreCallback needs a model that trains on Secretary-v0")
         setting = self._setting = live_setting(self.model, self._setting)
-        write_record(self.model, setting)
+        write_record(self.model, setting, self._contradicted)
         return setting
 
     def _record(self, final: bool = False) -> None:
         setting = self._note_setting()  # afresh, since a wrapper's statistics move
+        # Playing takes time, so it is done ever more seldom: at the powers of two.
+        if not self._contradicted and (final or len(self.curve).bit_count() <= 1):
+            self._contradicted = check_against_play(self.model, setting)
+            write_record(self.model, setting, self._contradicted)
         trained, problem = (
             Trained(self.model.policy, vars(self.model)),
             self._problem or setting.problem,

@@ -56,16 +56,19 @@ class Record:
     verified: bool
 
 
-def write_record(model: Any, setting: Setting) -> None:
-    """Note the setting on the model, so that it is saved with it."""
+def write_record(model: Any, setting: Setting, contradicted: bool) -> None:
+    """Note the setting on the model, to be saved with it. `contradicted`: by its live play."""
     assert setting.problem
     options: dict[str, Any] = {"observation": setting.observation, "skip": setting.skip}
     if setting.max_rank is not None:
         options["max_rank"] = setting.max_rank
+    wrappers = [] if _can_be_inferred(setting, model.observation_space) else [*setting.wrappers]
+    if contradicted:
+        wrappers = [*setting.wrappers] or ["action masks"]
     record = Record(
         start_time=model.start_time,
         problem=problem_arguments(setting.problem),
-        wrappers=[] if _can_be_inferred(setting, model.observation_space) else [*setting.wrappers],
+        wrappers=wrappers,
         normalised=setting.normalise is not unchanged,
         verified=setting.verified,
     )

@@ -14,6 +14,7 @@ from secenv.envs.observation import Observer
 from secenv.errors import InputError, Misfit, SecenvWarning
 from secenv.loading.models import evidence
 from secenv.loading.models.evidence import Trained
+from secenv.loading.models.live_play import check_against_play
 from secenv.loading.models.options import MaxRank, load_normaliser, note_other_problem, shape_misfit
 from secenv.loading.models.recurrent import from_recurrent
 from secenv.loading.models.setting import (
@@ -66,6 +67,7 @@ def live_model_policy(
         return saved_policy(trained, problem, skip, max_rank, stochastic, normalise)
     _require_two_actions(trained)
     setting = live_setting(model)
+    check_against_play(model, setting)
     if normalise:
         setting = dataclasses.replace(setting, normalise=normalise)
     if model._last_obs is None and model.num_timesteps:

@@ -2,7 +2,7 @@
 
 Wrappers without memory are applied. That they have none is tested on copies, which play beside a
 plain environment. A `step` of the user's own may write logs, so it is not played; there, and where
-wrappers are out of reach, what the model was last shown is checked.
+wrappers are out of reach, what the model was last shown is checked. `live_play` checks the result.
 """
 
 import copy
@@ -20,6 +20,8 @@ from secenv._support.seeding import seeded
 from secenv.envs.observation import Observer
 from secenv.errors import NoExactScore
 from secenv.loading.models.setting import Setting, can_arise, transform_behind, unchanged, undo
+from secenv.loading.models.snapshot import restoring
+from secenv.problem import Problem
 
 # These change neither observations nor actions. Some hold open files, so they cannot be copied.
 _PASSIVE = {
@@ -45,6 +47,20 @@ def takes_masks(policy: Any) -> bool:
     return "action_masks" in inspect.signature(policy.predict).parameters
 
 
+def is_masked(model: Any) -> bool:
+    """Whether the model takes masks, and its environment gives them."""
+    return takes_masks(model.policy) and model.get_env().unwrapped.has_attr("action_masks")
+
+
+def trial_steps(problem: Problem) -> int:
+    return int(np.clip(5 * problem.candidates, *_TRIAL_STEPS))
+
+
+def trial_hiring_rate(problem: Problem, rng: np.random.Generator) -> float:
+    """For one episode of blind hiring. Some never hire, so that late states are reached."""
+    return rng.choice([0, 1, 4]) * problem.hires / problem.candidates
+
+
 def live_setting(model: Any, earlier: Setting | None = None) -> Setting:
     """Raises `NoExactScore` if the model does not play by the present state alone.
 
@@ -63,13 +79,12 @@ def live_setting(model: Any, earlier: Setting | None = None) -> Setting:
         if env is not normaliser and type(env).__name__ not in _PASSIVE:
             unknown.append(type(env).__name__)
         env = env.venv
-    masked = takes_masks(model.policy) and env.has_attr("action_masks")
+    masked = is_masked(model)
     if unknown or isinstance(env, SubprocVecEnv):
         return _from_last_observations(model, setting, unknown, masked)
     if isinstance(env, DummyVecEnv):
-        with seeded(0):  # a wrapper may draw from the generators that training uses
-            setting = _from_wrappers(env.envs[0], setting, masked, earlier)
-        if all(map(_has_known_step, [*_chain(env.envs[0]), env.envs[0].unwrapped])):
+        setting = _from_wrappers(env.envs[0], setting, masked, earlier)
+        if all(map(has_known_step, [*chain(env.envs[0]), env.envs[0].unwrapped])):
             return dataclasses.replace(setting, verified=True)
         return _checked_under_own_steps(model, env, setting)
     return dataclasses.replace(setting, verified=True)
@@ -99,19 +114,21 @@ def _from_wrappers(
     env: gym.Env[Any, Any], setting: Setting, masked: bool, earlier: Setting | None
 ) -> Setting:
     # Masks may rest on any wrapper, so for those all are played.
-    active = [w for w in _chain(env) if not _is_passive(w) and (masked or _has_known_step(w))]
+    active = [w for w in chain(env) if not is_passive(w) and (masked or has_known_step(w))]
     names = tuple(type(wrapper).__name__ for wrapper in active)
     if not names:
         return setting
     try:
-        # One copy is applied and never stepped, so whatever the other remembers will show.
-        applied = _chain(_frozen_copy(env, active))
-        observing = _Applied([w for w in applied if isinstance(w, gym.ObservationWrapper)])
-        passing, hiring = (_inner_action(applied, action) for action in (0, 1))
-        masks = set()
-        if earlier is None:
-            played = _frozen_copy(env, active)
-            masks = _play_side_by_side(played, observing, (passing, hiring), masked)
+        # Copies still share the global generators with training, and what functions close over.
+        with seeded(0), restoring(env):
+            # One copy is applied and never stepped, so whatever the other remembers will show.
+            applied = chain(_frozen_copy(env, active))
+            observing = _Applied([w for w in applied if isinstance(w, gym.ObservationWrapper)])
+            passing, hiring = (inner_action(applied, action) for action in (0, 1))
+            masks = set()
+            if earlier is None:
+                played = _frozen_copy(env, active)
+                masks = _play_side_by_side(played, observing, (passing, hiring), masked)
     except _Differs:
         raise NoExactScore(
             f"under {', '.join(names)}, the model's observations or actions depend on more than "
@@ -147,8 +164,8 @@ def _checked_under_own_steps(model: Any, env: Any, setting: Setting) -> Setting:
     ):
         return setting
     # The environment may only have been stepped by hand, so see whether it is any state at all.
-    own = [*_chain(env.envs[0]), env.envs[0].unwrapped]
-    names = [type(one).__name__ for one in own if not _has_known_step(one)]
+    own = [*chain(env.envs[0]), env.envs[0].unwrapped]
+    names = [type(one).__name__ for one in own if not has_known_step(one)]
     return _from_last_observations(model, setting, names, masked=False)
 
 
@@ -192,10 +209,10 @@ def _play_side_by_side(
     problem, rng = plain.problem, np.random.default_rng(0)
     max_rank = plain.secenv_options.get("max_rank", problem.best)
     masks, over = set(), True
-    for _ in range(np.clip(5 * problem.candidates, *_TRIAL_STEPS)):
+    for _ in range(trial_steps(problem)):
         if over:
             shown, (ours, info) = wrapped.reset()[0], plain.reset()
-            hiring = rng.choice([0, 1, 4]) * problem.hires / problem.candidates
+            hiring = trial_hiring_rate(problem, rng)
         space = wrapped.observation_space
         flat: list[Any] = [gym.spaces.flatten(space, one) for one in (shown, observing.one(ours))]
         if flat[0].shape != flat[1].shape or not np.allclose(flat[0], flat[1], atol=1e-6):
@@ -223,9 +240,9 @@ def _masks_amount_to_skip(masks: set[tuple[bool, bool, bool]]) -> bool:
     )
 
 
-def _chain(env: gym.Env[Any, Any]) -> list[gym.Wrapper[Any, Any, Any, Any]]:
+def chain(env: gym.Env[Any, Any]) -> list[gym.Wrapper[Any, Any, Any, Any]]:
     """The wrappers around an environment, innermost first."""
-    return [*_chain(env.env), env] if isinstance(env, gym.Wrapper) else []
+    return [*chain(env.env), env] if isinstance(env, gym.Wrapper) else []
 
 
 def _definers(env: gym.Env[Any, Any]) -> list[type]:
@@ -233,11 +250,11 @@ def _definers(env: gym.Env[Any, Any]) -> list[type]:
     return [next(k for k in type(env).__mro__ if name in vars(k)) for name in ("step", "reset")]
 
 
-def _has_known_step(env: gym.Env[Any, Any]) -> bool:
-    return _is_passive(env) or all(k.__module__.startswith(_LIBRARIES) for k in _definers(env))
+def has_known_step(env: gym.Env[Any, Any]) -> bool:
+    return is_passive(env) or all(k.__module__.startswith(_LIBRARIES) for k in _definers(env))
 
 
-def _is_passive(env: gym.Env[Any, Any]) -> bool:
+def is_passive(env: gym.Env[Any, Any]) -> bool:
     return all(k.__name__ in _PASSIVE for k in _definers(env)) and not hasattr(env, "action_masks")
 
 
@@ -246,7 +263,7 @@ def _frozen_copy(env: gym.Env[Any, Any], kept: Sequence[gym.Env[Any, Any]]) -> g
     copies: dict[int, Any] = {}
     outermost: Any = copy.deepcopy(env.unwrapped, copies)
     outermost.render_mode = None
-    for wrapper in _chain(env):
+    for wrapper in chain(env):
         if wrapper not in kept:
             copies[id(wrapper)] = outermost
             continue
@@ -256,7 +273,7 @@ def _frozen_copy(env: gym.Env[Any, Any], kept: Sequence[gym.Env[Any, Any]]) -> g
     return outermost
 
 
-def _inner_action(wrappers: Sequence[gym.Env[Any, Any]], action: Any) -> int:
+def inner_action(wrappers: Sequence[gym.Env[Any, Any]], action: Any) -> int:
     for wrapper in reversed(wrappers):
         if isinstance(wrapper, gym.ActionWrapper):
             action = wrapper.action(action)
