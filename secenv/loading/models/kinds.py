@@ -11,7 +11,7 @@ from secenv.loading.models.onnx_file import external_data_files, load_onnx
 from secenv.loading.models.options import note_other_problem
 from secenv.loading.models.sb3 import live_model_policy, sb3_object
 from secenv.loading.models.sb3_file import load_sb3, source_files
-from secenv.loading.models.tabulate import Predict, model_table
+from secenv.loading.models.tabulate import Predict, model_table, require_no_memory_arguments
 from secenv.loading.models.torch_module import call_module, is_torch_module, module_policy
 from secenv.policies import ArrayPolicy, Table, fitted, is_agent
 from secenv.problem import Problem, require_problem
@@ -71,4 +71,5 @@ def from_model(
         return policy
     if is_torch_module(predict):
         predict = functools.partial(call_module, predict)
+    require_no_memory_arguments(predict, "the function")
     return model_table(predict, problem, Observer(problem, observation, max_rank), known_skip)

@@ -41,6 +41,15 @@ def from_recurrent(
     return _Recurrent(predict, problem, observation, max_rank, bool(skip))
 
 
+def moved_to(policy: Any, problem: Problem, made_for: Problem) -> Any:
+    """What `from_recurrent` made for one problem, for another. Other policies stay as they are."""
+    if not isinstance(policy, _Recurrent) or policy._problem != made_for or made_for == problem:
+        return policy
+    if policy._options["observation"] != "features":
+        raise Misfit(f"indices mean something else on {problem}; give it the features")
+    return from_recurrent(policy._predict, problem, **policy._options)
+
+
 class _Recurrent(BatchAgent):
     def __init__(
         self,
@@ -72,7 +81,10 @@ class _Recurrent(BatchAgent):
     def play_batch(self, problem: Problem, cards: np.ndarray, rng: np.random.Generator) -> Hires:
         """Each row takes the next episode as soon as its own is over."""
         if problem != self._problem:
-            raise Misfit(f"the policy was made for {self._problem}; make it in a factory")
+            raise Misfit(
+                f"the policy was made for {self._problem}, but is to play {problem}; give "
+                "from_recurrent that problem, as a factory can, or in the suite run.task.problem"
+            )
         rows = min(_ROWS, len(cards))
         games, result = Games(rows, problem, **self._options), no_hires(len(cards), problem)
         state, memory = games.state, None

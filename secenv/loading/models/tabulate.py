@@ -1,5 +1,6 @@
 """Turning a function of observations into a table, by batched queries."""
 
+import inspect
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -37,7 +38,7 @@ def model_table(predict: Predict, problem: Problem, observer: Observer, skip: bo
     def ask(batch: np.ndarray) -> np.ndarray:
         t, hired, k = np.unravel_index(batch, shape)
         views = make_views(schedule.queue[t], schedule.position[t], hired, k + 1)
-        return checked_chances(predict(encode(observer, views)), len(views))
+        return _chances_of_batch(predict, encode(observer, views))
 
     with stage("asking the model") as progress:
         for start in range(0, len(cells), _BATCH):
@@ -79,6 +80,51 @@ def warn_if_skip_matters(table: Table, problem: Problem) -> None:
             SecenvWarning,
             stacklevel=4,
         )
+
+
+def require_no_memory_arguments(function: Any, who: str) -> None:
+    """Refuse a function that needs more than a batch, as a recurrent one does."""
+    try:
+        parameters = inspect.signature(function, follow_wrapped=False).parameters.values()
+    except (TypeError, ValueError):  # it is compiled
+        return
+    needed = [
+        parameter.name
+        for parameter in parameters
+        if parameter.default is parameter.empty and parameter.kind < parameter.VAR_POSITIONAL
+    ]
+    if len(needed) > 1:
+        raise InputError(
+            f"{who} takes ({', '.join(needed)}), but is given only a batch of observations. If it "
+            "has memory, use secenv.from_recurrent(predict, problem), where "
+            "predict(observations, memory, starts) gives (chances, memory)"
+        )
+
+
+def _chances_of_batch(predict: Predict, batch: np.ndarray) -> np.ndarray:
+    try:
+        return checked_chances(predict(batch), len(batch))
+    except Exception as error:
+        if _takes_one_observation(predict, batch):
+            raise InputError(
+                f"the model takes one observation, but is given a batch of shape {batch.shape}; "
+                "index it as batch[:, 0], or use lambda batch: [f(row) for row in batch]"
+            ) from error
+        raise
+
+
+def _takes_one_observation(predict: Predict, batch: np.ndarray) -> bool:
+    """Whether a function that failed on `batch` did so since it wants the rows one by one."""
+    try:
+        checked_chances([as_array(predict(row)) for row in batch[:2]], len(batch[:2]))
+    except Exception:
+        return False
+    try:  # if it gives a number a row, the fault lies in those numbers
+        return as_array(predict(batch)).shape[:1] != (len(batch),)
+    except InputError:  # it already names the cause
+        return False
+    except Exception:
+        return True
 
 
 def _require_one_answer(before: np.ndarray, again: np.ndarray, repeat: np.ndarray) -> None:

@@ -12,7 +12,7 @@ from secenv._support.blame import describe_error
 from secenv.envs.observation import Observer, encode, make_views
 from secenv.errors import InputError, Misfit
 from secenv.loading.models.options import MaxRank, ObservationKind, OutputKind, chances_from
-from secenv.loading.models.tabulate import as_array, model_table
+from secenv.loading.models.tabulate import as_array, model_table, require_no_memory_arguments
 from secenv.policies import Rule, Table
 from secenv.problem import Problem, State, ValueState
 from secenv.simulation.stepwise import hiring_chance
@@ -64,6 +64,7 @@ def call_module(module: Any, batch: np.ndarray, output: OutputKind = "probabilit
     """The module's answer, in evaluation mode, to `batch` in its own number type and device."""
     import torch
 
+    require_plain_forward(module)
     tensor = torch.as_tensor(batch)
     held = [*module.parameters(), *module.buffers()]
     if example := [values for values in held if values.is_floating_point()][:1]:
@@ -84,6 +85,23 @@ def call_module(module: Any, batch: np.ndarray, output: OutputKind = "probabilit
     if output == "scores" and isinstance(answers, torch.distributions.Categorical):
         return answers.logits
     return getattr(answers, "probs", answers)
+
+
+def require_plain_forward(module: Any) -> None:
+    """Refuse a module that cannot be called with a batch alone."""
+    import torch
+
+    if type(module).__call__ is not torch.nn.Module.__call__:
+        return
+    name = type(module).__name__
+    if getattr(module.forward, "__func__", None) is torch.nn.Module.forward:
+        parts = [f"module.{part}" for part, _ in module.named_children()]
+        such_as = f" ({', '.join(parts)})" if parts else ""
+        raise InputError(
+            f"the module {name} has no forward; use the part of it that chooses actions{such_as}, "
+            "or a function from a batch of observations to chances of hiring"
+        )
+    require_no_memory_arguments(module.forward, f"{name}.forward")
 
 
 @contextlib.contextmanager
