@@ -16,7 +16,7 @@ def learn(run, envs=64, rollout=32):
     run.watch(actor, output="scores")  # it gives logits for (pass, hire)
 
     seen, over = torch.as_tensor(env.reset()[0]), torch.zeros(envs, dtype=torch.bool)
-    while True:  # until the budget is spent
+    while run.steps_taken < run.steps:
         steps = []
         for _ in range(rollout):
             with torch.no_grad():

@@ -6,14 +6,20 @@ import numpy as np
 import pytest
 import torch
 from gymnasium.envs.registration import EnvSpec
+from tensordict.nn import TensorDictModule
+from tianshou.algorithm import DQN
 from tianshou.algorithm.algorithm_base import RandomActionPolicy
+from tianshou.algorithm.modelfree.dqn import DiscreteQLearningPolicy
+from tianshou.algorithm.optim import AdamOptimizerFactory
 from tianshou.data import Collector, VectorReplayBuffer
 from tianshou.env import DummyVectorEnv
-from torchrl.envs import GymEnv
+from tianshou.utils.net.common import Net
+from tianshou.utils.torch_utils import policy_within_training_step
+from torchrl.envs import GymEnv, GymWrapper
 from torchrl.envs.utils import check_env_specs
 
 import secenv
-from secenv import InputError, Problem
+from secenv import InputError, Problem, suite
 from secenv.learn import SecretaryVecEnv
 
 ID = "secenv:Secretary-v0"
@@ -120,3 +126,80 @@ def test_the_teams_state_is_all_of_its_observations(observation):
         assert team.state().tolist() == seen.tolist()
         assert team.state() in team.state_space
         team.step(None if team.last()[2] else int(turn % 4 == 3))
+
+
+def in_the_suite(learner, steps):
+    (result,) = suite.run({"it": learner}, "ValuesEasy", 1, steps)["it"].runs
+    assert (result.status, result.message) == ("ok", None)
+    return result
+
+
+def test_a_tianshou_learner_in_the_suite():
+    def learner(run):
+        envs = DummyVectorEnv([lambda: run.make(info="fixed")] * 4)
+        network = Net(state_shape=4, action_shape=2, hidden_sizes=[16])
+        policy = DiscreteQLearningPolicy(
+            model=network, action_space=envs.action_space[0], eps_training=1.0
+        )
+        dqn = DQN(policy=policy, optim=AdamOptimizerFactory(lr=0.01), gamma=0.9)
+        buffer = VectorReplayBuffer(run.steps, 4)
+        collector = Collector(dqn, envs, buffer, exploration_noise=True)
+        collector.reset()
+        run.watch(lambda seen: network(seen)[0], output="scores")
+        with policy_within_training_step(policy):
+            while run.steps_taken < run.steps:
+                collector.collect(n_step=12)
+                dqn.update(buffer, 64)
+
+    result = in_the_suite(learner, 1000)
+    assert (result.steps, result.score > 0.2) == (1000, True)
+
+
+def test_a_torchrl_learner_in_the_suite():
+    def learner(run):
+        vector = run.make(50, info="fixed", autoreset_mode="SameStep")
+        env, price = GymWrapper(vector, categorical_action_encoding=True), 0.0
+        run.watch(lambda seen: seen[:, 3] > price)
+
+        act = TensorDictModule(
+            lambda seen: (seen[:, 3] > price).long(), ["observation"], ["action"]
+        )
+        while run.steps_taken < run.steps:  # ask for what a hire has lately brought
+            steps = env.rollout(10, act, break_when_any_done=False)["next"]
+            price = steps["reward"][steps["done"]].mean().item()
+
+    result = in_the_suite(learner, 2000)
+    assert (result.steps, result.score > 0.7) == (2000, True)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_minari_learner_in_the_suite(tmp_path, monkeypatch):
+    monkeypatch.setenv("MINARI_DATASETS_PATH", str(tmp_path))
+
+    def learner(run):
+        env = minari.DataCollector(run.make(info="fixed"), record_infos=True)
+        for _ in range(5):
+            env.reset()
+            while not env.step(0)[2]:
+                pass
+        dataset = env.create_dataset("secretary/suite-v0")
+        price = np.quantile([episode.infos["value"] for episode in dataset], 0.85)
+        run.watch(lambda seen: seen[:, 3] > price)
+
+    result = in_the_suite(learner, 4000)
+    assert (result.steps, result.score > 0.7) == (100, True)
+
+
+@pytest.mark.filterwarnings("ignore::secenv.SecenvWarning")
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"skip": True}, "run.make takes no skip"),
+        ({"num_envs": 2, "reward": "expected"}, "run.make takes no reward"),
+        ({"autoreset_mode": "SameStep"}, "give num_envs too"),
+        ({"info": "fix"}, "did you mean 'fixed'"),
+    ],
+)
+def test_the_suite_refuses_options_that_would_change_its_task(options, words):
+    results = suite.run({"it": lambda run: run.make(**options)}, "PaperEasy", 1)
+    assert words in results["it"].runs[0].message

@@ -7,6 +7,7 @@ from typing import Any, NoReturn, Self
 
 import gymnasium as gym
 
+from secenv.envs.games import Games
 from secenv.errors import InputError
 
 MOVED = (
@@ -16,9 +17,9 @@ MOVED = (
 
 
 class Counter:
-    """Calls `before_step` with the size of each step. It refuses to leave this process."""
+    """Calls `before_step` with each step's games and actions. It stays in this process."""
 
-    def __init__(self, before_step: Callable[[int], None]) -> None:
+    def __init__(self, before_step: Callable[[Games, Any], None]) -> None:
         self._before_step = before_step
         self._process = os.getpid()
         self._moved = mmap.mmap(-1, 1)  # shared with a fork, whose own error we would never see
@@ -27,9 +28,9 @@ class Counter:
     def was_moved(self) -> bool:
         return bool(self._moved[0])
 
-    def count(self, steps: int) -> None:
+    def count(self, games: Games, actions: Any) -> None:
         self.require_this_process()
-        self._before_step(steps)
+        self._before_step(games, actions)
 
     def require_this_process(self) -> None:
         if os.getpid() != self._process:
@@ -46,18 +47,23 @@ class Counter:
 class CountedEnv(gym.Wrapper[Any, Any, Any, Any]):
     def __init__(self, env: gym.Env[Any, Any], counter: Counter) -> None:
         super().__init__(env)
-        self._counter = counter
+        self._counter, self._games = counter, vars(env.unwrapped)["_games"]
 
     def step(self, action: Any) -> Any:
-        self._counter.count(1)
+        self._counter.count(self._games, action)
         return self.env.step(action)
 
 
 class CountedVectorEnv(gym.vector.VectorWrapper):
     def __init__(self, env: gym.vector.VectorEnv, counter: Counter) -> None:
         super().__init__(env)
-        self._counter = counter
+        self._counter, self._games = counter, vars(env.unwrapped)["_games"]
+
+    @property
+    def autoreset_mode(self) -> gym.vector.AutoresetMode:
+        """TorchRL reads it here, and not from the metadata."""
+        return self.metadata["autoreset_mode"]
 
     def step(self, actions: Any) -> Any:
-        self._counter.count(self.num_envs)
+        self._counter.count(self._games, actions)
         return self.env.step(actions)

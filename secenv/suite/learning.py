@@ -13,19 +13,23 @@ from secenv._checks import import_extra, require_choice
 from secenv._support.blame import describe_error
 from secenv._support.seeding import seeded
 from secenv.envs.catalogue import Task
-from secenv.errors import InputError
+from secenv.envs.games import Games
+from secenv.errors import InputError, UnknownArgument
 from secenv.loading.models.options import OutputKind
-from secenv.policies import Agent, ArrayPolicy, Rule
+from secenv.loading.models.recurrent import moved_to
+from secenv.policies import Agent, ArrayPolicy, Rule, Table
 from secenv.problem import Problem
 from secenv.scoring.exact import evaluate
 from secenv.simulation.batches import play_stepwise
 from secenv.simulation.moments import moments
 from secenv.suite.counting import MOVED, CountedEnv, CountedVectorEnv, Counter
+from secenv.suite.habits import Habits
 from secenv.suite.watching import Watched
 from secenv.theory.exact import score
 
 CHECKPOINTS = 20
 _EPISODES = (100, 10_000)  # the least and the most, for a policy that must be simulated
+_GRACE_STEPS, _GRACE_STEPS_A_ROW = 2048, 256  # the least grace: rollouts of the usual lengths
 
 
 class RunOver(BaseException):
@@ -44,59 +48,98 @@ class Checkpoint:
 class Referee:
     """Keeps one run's budget, and scores its checkpoints.
 
+    The score is fixed at the first step that would pass the budget. The learner then gets some
+    steps of grace, which count for nothing, so that it can end its rollout and return.
+
     Attributes:
+        steps_taken: Those that counted.
+        overran: Whether a step has passed the budget.
+        is_scored: Whether the final score is fixed, so that nothing can fail the run any more.
         error: What was wrong with the watched policy, if that ended the run.
+        doubt: Why the final score may not be the learner's own.
         final_policy: As it stood at the end.
     """
 
-    def __init__(self, problem: Problem, steps: int, seed: int) -> None:
-        self.problem, self.steps, self.steps_taken = problem, steps, 0
+    def __init__(self, task: Task, steps: int, seed: int) -> None:
+        self.problem, self.steps, self.steps_taken = task.problem, steps, 0
         self._seed = seed
         self.counter = Counter(self._before_step)
         self.checkpoints: list[Checkpoint] = []
         self.error: str | None = None
+        self.doubt: str | None = None
         self.final_policy: ArrayPolicy | None = None
-        self.watched: Watched | None = None
-        self.watched_at = ""
+        self.overran = False
+        self.is_scored = False
+        self._watched: Watched | None = None
+        self._watched_at = ""
+        self._habits = Habits(task.problem, task.training_problem)
+        self._grace = 0
         self._over = False
+
+    def watch(self, watched: Watched, place: str) -> None:
+        """Score this from now on, unless the score is already fixed."""
+        if self._watched:
+            self._watched.release()
+        self._watched, self._watched_at = watched, place
+        if self._over:
+            watched.release()
 
     def finish(self) -> None:
         """The policy as it now stands is final, and fills the checkpoints that remain."""
         if not self._over:
             self._over = True
             self._fill_checkpoints(CHECKPOINTS)
-            if self.watched:
-                self.watched.release()
+            if self._watched:
+                self._watched.release()
+                self.is_scored = not (self.error or self.counter.was_moved)
 
-    def _before_step(self, count: int) -> None:
-        if self.steps_taken + count > self.steps:
+    def _before_step(self, games: Games, actions: Any) -> None:
+        count = len(games.state.over)
+        if self.steps_taken + count > self.steps and not self._over:
+            self.overran = True
             self.finish()
+            self._grace = self._steps_of_grace(count)
         # Scored now and not after the last step, so that the learner has learned from that.
         due = self.steps_taken * CHECKPOINTS // self.steps
         if due > len(self.checkpoints) and not self._over:
             self._fill_checkpoints(due)
         if self._over:
-            raise RunOver
+            self._grace -= count
+            if self._grace < 0:
+                raise RunOver
+            return
         self.steps_taken += count
+        self._habits.note(games, actions)
+
+    def _steps_of_grace(self, rows: int) -> int:
+        if not (self._watched and self.is_scored):
+            return 0
+        usual = max(self.steps // 10, _GRACE_STEPS, _GRACE_STEPS_A_ROW * rows)
+        if self._watched.steps_asked_for() > usual:
+            return 0  # it could not return in time
+        return usual + self._watched.rollout()
 
     def _fill_checkpoints(self, count: int) -> None:
         try:
             with seeded(0):  # the learner's random state is put back afterwards
                 checkpoint = self._checkpoint(final=count == CHECKPOINTS)
         except Exception as error:
-            self.error = f"the policy watched at {self.watched_at} failed: {describe_error(error)}"
+            self.error = f"the policy watched at {self._watched_at} failed: {describe_error(error)}"
             self._over = True
         else:
             self.checkpoints += [checkpoint] * (count - len(self.checkpoints))
 
     def _checkpoint(self, final: bool) -> Checkpoint:
-        if self.watched is None:
+        if self._watched is None:
             return Checkpoint(random_ratio(self.problem), watched=False)
-        policy = self.watched.policy(self.problem)
+        policy = self._watched.policy(self.problem)
         if not isinstance(policy, ArrayPolicy):
             self.final_policy = None
             return self._simulated(policy, self.steps if final else self.steps // 10)
         self.final_policy = policy
+        if isinstance(policy, Table):
+            self._habits.compare(policy)
+            self.doubt = self._habits.doubt() if final else None
         return Checkpoint(score(self.problem, policy).ratio)
 
     def _simulated(self, policy: Rule | Agent, interviews: int) -> Checkpoint:
@@ -125,17 +168,39 @@ class Run:
 
     @property
     def steps_taken(self) -> int:
-        """In all of this run's environments."""
-        return self._referee.steps_taken
+        """In all of this run's environments. Once a step has passed the budget, it is all spent."""
+        return self.steps if self._referee.overran else self._referee.steps_taken
 
-    def make(self, num_envs: int | None = None) -> Any:
-        """The task's Gymnasium environment, or with `num_envs` its native vector environment."""
+    def make(
+        self,
+        num_envs: int | None = None,
+        *,
+        info: str = "default",
+        autoreset_mode: gym.vector.AutoresetMode | str | None = None,
+        **refused: Any,
+    ) -> Any:
+        """The task's Gymnasium environment, or with `num_envs` its native vector environment.
+
+        Args:
+            info: "fixed" for the same keys and shapes at every step.
+            autoreset_mode: Of the vector environment. By default the step after an episode's end
+                only resets, and is billed all the same; "SameStep" spends no step on that.
+        """
+        if refused:
+            raise UnknownArgument(
+                f"run.make takes no {', '.join(refused)}: the task is the same for every learner, "
+                "so its only options are num_envs, info and autoreset_mode"
+            )
+        options: dict[str, Any] = {} if info == "default" else {"info": info}
+        if autoreset_mode is not None:
+            if num_envs is None:
+                raise InputError("autoreset_mode is for a vector environment; give num_envs too")
+            options["autoreset_mode"] = autoreset_mode
         env: Any
         if num_envs is None:
-            env = CountedEnv(gym.make(self.task.id), self._counter)
+            env = CountedEnv(gym.make(self.task.id, **options), self._counter)
         else:
-            env = gym.make_vec(self.task.id, num_envs)
-            env = CountedVectorEnv(env, self._counter)
+            env = CountedVectorEnv(gym.make_vec(self.task.id, num_envs, **options), self._counter)
         env.reset(seed=self._seed_spaces(env))
         return env
 
@@ -162,11 +227,10 @@ class Run:
                 softmax of scores, and not take the likelier action. Chances are always drawn from.
         """
         require_choice("output", output, ("probability", "scores"))
-        referee, caller = self._referee, traceback.extract_stack(limit=2)[0]
-        if referee.watched:
-            referee.watched.release()
-        referee.watched = Watched(model, output, stochastic)
-        referee.watched_at = f"{Path(caller.filename).name}:{caller.lineno}"
+        caller = traceback.extract_stack(limit=2)[0]
+        model = moved_to(model, self.task.problem, made_for=self.task.training_problem)
+        place = f"{Path(caller.filename).name}:{caller.lineno}"
+        self._referee.watch(Watched(model, output, stochastic), place)
 
     def __reduce__(self) -> NoReturn:
         raise InputError(MOVED)

@@ -2,11 +2,12 @@
 
 import contextlib
 import dataclasses
+import functools
 import importlib
 import importlib.util
-import signal
+import logging
 import sys
-import threading
+import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -16,9 +17,11 @@ from secenv._support.blame import defined_at, describe_error, raised_at
 from secenv._support.files import is_disk_full
 from secenv._support.seeding import seeded
 from secenv.envs.catalogue import Task
+from secenv.errors import SecenvWarning
 from secenv.loading.entrant import Entrant
 from secenv.loading.remarks import collecting_remarks
 from secenv.loading.resolve import resolve_learner
+from secenv.suite.alarm import TimedOut, alarm
 from secenv.suite.counting import MOVED
 from secenv.suite.learning import Referee, Run, RunOver
 from secenv.theory.regret import split_gap
@@ -57,24 +60,17 @@ class Failed:
     reason: str
 
 
-class _TimedOut(BaseException):
-    """Raised wherever the learner is, so that the line can be named."""
-
-
 def learn(entrant: Entrant, order: Order) -> Learned | Failed:
     entrant.require_unchanged_files()
     _, learner = resolve_learner(entrant)
     _import_torch_if_used(entrant)
-    referee = Referee(order.task.problem, order.steps, order.seed)
+    referee = Referee(order.task, order.steps, order.seed)
     with seeded(order.seed), _torch_threads(order.threads), collecting_remarks() as remarks:
         reason = _call(learner, Run(order.task, order.seed, referee), referee, order)
     entrant.require_unchanged_files()
     if reason:
         return Failed(referee.steps_taken, reason)
-    if unwatched := sum(not checkpoint.watched for checkpoint in referee.checkpoints):
-        remarks.warnings.append(
-            f"its first {unwatched} checkpoints came before run.watch, and count as 0 in its area"
-        )
+    remarks.warnings += _doubts(referee)
     picture = None
     if order.with_map and referee.final_policy:
         explanation = split_gap(referee.problem, referee.final_policy)
@@ -87,51 +83,61 @@ def learn(entrant: Entrant, order: Order) -> Learned | Failed:
 
 
 def _call(learner: Callable[[Run], Any], run: Run, referee: Referee, order: Order) -> str | None:
-    """Returns why the run failed, if it did."""
+    """Returns why the run failed, if it did. Nothing fails it once its score is fixed."""
     reason = None
     try:
-        with _alarm(order.timeout), contextlib.suppress(RunOver):
+        with alarm(order.timeout):
             learner(run)
             referee.finish()
-    except _TimedOut as error:
+    except RunOver as ending:
+        if referee.is_scored:
+            _say_it_was_ended(raised_at(ending))
+    except TimedOut as error:
         reason = timeout_message(order.timeout) + raised_at(error)
     except (Exception, SystemExit) as error:
-        if is_disk_full(error):
+        if is_disk_full(error) and not referee.is_scored:
             raise
         reason = describe_error(error)
+    if referee.is_scored:
+        if reason:
+            message = f"its score was fixed at the budget and stands, but after that: {reason}"
+            warnings.warn(message, SecenvWarning, stacklevel=1)
+        return None
     if referee.counter.was_moved:
         return MOVED + defined_at(learner)
-    if referee.error or reason:
-        return referee.error or reason
-    if not referee.checkpoints[-1].watched:
-        return (
-            f"it never called run.watch(model), so there is nothing to score{defined_at(learner)}"
+    unwatched = "it never called run.watch(model) within its budget, so there is nothing to score"
+    return referee.error or reason or unwatched + defined_at(learner)
+
+
+def _doubts(referee: Referee) -> list[str]:
+    """What a reader of this run's figures should know."""
+    doubts = [referee.doubt] if referee.doubt else []
+    if unwatched := sum(not checkpoint.watched for checkpoint in referee.checkpoints):
+        doubts.append(
+            f"its first {unwatched} checkpoints came before run.watch, and count as 0 in its area"
         )
-    return None
+    if not referee.steps_taken and referee.overran:
+        doubts.append("it counted no steps, since its first would pass the budget; use fewer envs")
+    elif not referee.steps_taken:
+        doubts.append(
+            "it counted no steps, so any training was outside the budget; take the environment "
+            "from run.make(), run.make(num_envs) or run.make_sb3(num_envs), not from gym.make"
+        )
+    return doubts
+
+
+@functools.cache  # once a process, and not for each of its runs
+def _say_it_was_ended(place: str) -> None:
+    """No warning, since a learner may well loop for ever, and its figures are not in doubt."""
+    logging.getLogger("secenv.suite").warning(
+        "note: a learner went on past its budget and was ended%s, so any code after that did not "
+        "run. To let it return, train for run.steps, or while run.steps_taken < run.steps.",
+        place,
+    )
 
 
 def timeout_message(seconds: float | None) -> str:
     return f"it ran past the timeout of {seconds:g} s"
-
-
-@contextlib.contextmanager
-def _alarm(seconds: float | None) -> Iterator[None]:
-    """If this cannot stop the learner, as inside C code, its worker is killed a little later."""
-
-    def ring(number: int, frame: Any) -> None:
-        raise _TimedOut
-
-    can_ring = hasattr(signal, "SIGALRM") and threading.current_thread() is threading.main_thread()
-    if seconds is None or not can_ring:
-        yield
-        return
-    handler = signal.signal(signal.SIGALRM, ring)
-    signal.setitimer(signal.ITIMER_REAL, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, handler)
 
 
 def _import_torch_if_used(entrant: Entrant) -> None:

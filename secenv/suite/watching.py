@@ -12,8 +12,12 @@ from secenv.errors import InputError
 from secenv.loading.models.options import OutputKind, chances_from
 from secenv.loading.models.sb3 import live_model_policy, sb3_object
 from secenv.loading.models.setting import are_features
-from secenv.loading.models.tabulate import as_array, model_table
-from secenv.loading.models.torch_module import is_torch_module, module_chances
+from secenv.loading.models.tabulate import as_array, model_table, require_no_memory_arguments
+from secenv.loading.models.torch_module import (
+    is_torch_module,
+    module_chances,
+    require_plain_forward,
+)
 from secenv.policies import Policy, is_agent
 from secenv.problem import Problem
 
@@ -27,6 +31,11 @@ class Watched:
                 "run.watch takes a Stable-Baselines3 model, a torch module, or a function from a "
                 f"batch of observations to chances of hiring, not {type(model).__name__}"
             )
+        if not (sb3_object(model) or is_agent(model)):
+            if is_torch_module(model):
+                require_plain_forward(model)
+            else:
+                require_no_memory_arguments(model, "the function")
         self._model, self._output, self._stochastic = model, output, stochastic
         self._input = _LastInput()
         self._hook = None
@@ -44,6 +53,17 @@ class Watched:
             self._require_plain_inputs(observer)
             predict = functools.partial(module_chances, self._model, self._output, self._stochastic)
         return model_table(predict, problem, observer, skip=False)
+
+    def steps_asked_for(self) -> int:
+        """What is left of a Stable-Baselines3 model's `total_timesteps`; 0 for others."""
+        model = sb3_object(self._model)
+        return max(getattr(model, "_total_timesteps", 0) - getattr(model, "num_timesteps", 0), 0)
+
+    def rollout(self) -> int:
+        """The steps that a Stable-Baselines3 model takes between updates; 0 for others."""
+        model = sb3_object(self._model)
+        length = getattr(getattr(model, "train_freq", None), "frequency", None)
+        return (length or getattr(model, "n_steps", 0)) * (getattr(model, "n_envs", None) or 0)
 
     def release(self) -> None:
         if self._hook:
