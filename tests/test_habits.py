@@ -1,9 +1,11 @@
 """In the suite, a watched policy that is not the one that plays is noticed; exploring is not."""
 
+import gymnasium as gym
 import numpy as np
 import pytest
 import torch
 from gymnasium.wrappers.vector import NormalizeObservation
+from stable_baselines3 import PPO
 
 from secenv import suite
 
@@ -88,3 +90,13 @@ def test_sampling_may_earn_more_than_the_greedy_policy():
         return rng.random(len(seen)) < 0.45 * patient(seen)
 
     assert message(sampling, never) == ""
+
+
+def test_a_model_that_knows_fewer_ranks_is_still_scored():
+    def learner(run):
+        run.watch(PPO("MlpPolicy", gym.make(run.task.id, max_rank=1), seed=0))
+        env = run.make(50)
+        for _ in range(20):
+            env.step(np.zeros(50, int))
+
+    assert suite.run({"it": learner}, "PaperMedium", 1, 20_000)["it"].runs[0].status == "ok"

@@ -31,6 +31,7 @@ class Habits:
 
     def __init__(self, problem: Problem, trained_on: Problem) -> None:
         self._trained_on, self._rows = trained_on, _rows_seen_in_training(problem, trained_on)
+        self._columns = Observer(trained_on).columns
         self._views = np.zeros((_KEPT_STEPS, len(VIEW_FIELDS)), np.int64)
         self._actions = np.zeros(_KEPT_STEPS, np.bool_)
         self._playing = np.zeros(_KEPT_STEPS, np.bool_)
@@ -53,7 +54,8 @@ class Habits:
 
     def compare(self, table: Table) -> None:
         """Count the steps since the last table. It learned meanwhile, so both tables must agree."""
-        chances = table.probabilities[self._rows]
+        # A model may have been given another max_rank, and the last column stands for the rest.
+        chances = table.probabilities[self._rows].take(range(self._columns), axis=2, mode="clip")
         earlier = chances if self._chances is None else self._chances
         queue, position, hired, rank = self._views[self._playing].T
         states = _interviews(self._trained_on, queue, position), hired, rank - 1
@@ -71,16 +73,17 @@ class Habits:
         hiring, passing = _clear_habits(counts), _clear_habits(counts[..., ::-1])
         if not (hiring.any() and passing.any() and (hiring[0] or passing[1])):
             return None
-        opposed = np.stack(
-            [counts[:, 0, 1] > counts[:, 0, 0], counts[:, 1, 0] > counts[:, 1, 1]], 1
+        interview, hired, column = np.ix_(*map(np.arange, chances.shape))
+        cells = self._groups(interview, hired, column), (chances > 0.5).astype(np.int8)
+        steps = counts.sum(axis=-1)
+        rates = np.where((steps > 0)[cells], (counts[..., 1] / steps.clip(1))[cells], chances)
+        by_habit = np.where((rates > 0.5) != (chances > 0.5), rates > 0.5, chances)
+        ratio, earned, as_played = (
+            score(self._trained_on, Table(one)).ratio for one in (chances, by_habit, rates)
         )
-        scored = chances > 0.5
-        interview, hired, column = np.indices(chances.shape, sparse=True)
-        groups = self._groups(interview, hired, column)
-        by_habit = np.where(opposed[groups, scored.astype(np.int8)], ~scored, chances)
-        ratio, earned = (score(self._trained_on, Table(one)).ratio for one in (chances, by_habit))
         unit = optimal_ratio(self._trained_on) - evaluate(self._trained_on, "random").ratio
-        if earned - ratio <= _CLEARLY_MORE * unit:
+        # The habits of a population may beat all its members, so the play itself must be ahead too.
+        if earned - ratio <= _CLEARLY_MORE * unit or as_played - ratio <= _CLEARLY_MORE * unit / 2:
             return None
         return (
             f"in training it takes other actions than the watched policy, which there has a ratio "
@@ -91,11 +94,10 @@ class Habits:
 
     def _groups(self, interview: np.ndarray, hired: np.ndarray, column: np.ndarray) -> np.ndarray:
         problem = self._trained_on
-        columns = Observer(problem).columns
         position_bin = interview * _POSITION_BINS // sum(problem.lengths)
         hired_bin = hired * _HIRED_BINS // problem.max_quota
         # The last column has a bin to itself, since by rank it stands for all who earn nothing.
-        column_bin = column * (_COLUMN_BINS - 1) // max(columns - 1, 1)
+        column_bin = column * (_COLUMN_BINS - 1) // max(self._columns - 1, 1)
         return (position_bin * _HIRED_BINS + hired_bin) * _COLUMN_BINS + column_bin
 
 
