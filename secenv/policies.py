@@ -122,7 +122,7 @@ class Table:
         array = _array("a table", probabilities, "interview, hired, rank")
         if not (valid := (array >= 0) & (array <= 1)).all():
             raise InputError(f"a table holds probabilities from 0 to 1, not {array[~valid][0]}")
-        if problem is not None and _has_coarse_columns(array, problem):
+        if problem is not None and has_coarse_width(problem, array.shape[2]):
             array = _with_finer_columns(array, problem)
         vars(self).update(probabilities=array, problem=problem)
         if problem is not None:
@@ -248,6 +248,11 @@ def fitted(policy: ArrayPolicy, problem: Problem) -> ArrayPolicy:
     return policy
 
 
+def has_coarse_width(problem: Problem, columns: int) -> bool:
+    """Whether so many columns can only stand for the problem's `coarse_values`."""
+    return len(problem.coarse_values or ()) == columns != len(problem.values or ())
+
+
 def coarse_columns(problem: Problem) -> np.ndarray:
     """For each of `problem.values`, the column of the nearest of its `coarse_values`."""
     return nearest_columns(np.array(problem.coarse_values), distribution_of(problem).values)
@@ -284,10 +289,6 @@ def as_table(policy: ArrayPolicy, problem: Problem) -> Table:
 
 def _has_the_queues_of(origin: Problem, problem: Problem) -> bool:
     return (origin.lengths, origin.pools) == (problem.lengths, problem.pools)
-
-
-def _has_coarse_columns(chances: np.ndarray, problem: Problem) -> bool:
-    return len(problem.coarse_values or ()) == chances.shape[2] != len(problem.values or ())
 
 
 def _with_finer_columns(chances: np.ndarray, problem: Problem) -> np.ndarray:

@@ -3,6 +3,7 @@
 import json
 import math
 import warnings
+from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import stats
 import secenv
 from secenv import InputError, Problem, SecenvWarning, evaluate, solve
 
+STORED = Path(__file__).parent / "stored"
 pytestmark = pytest.mark.filterwarnings("error::secenv.SecenvWarning")
 
 
@@ -176,6 +178,29 @@ def test_a_model_is_shown_the_finer_cut_on_the_coarse_scale():
     assert table.probabilities[0, 0].tolist() == [value > 5 for value in fine.values]
     env = gym.make("Secretary-v0", problem=fine)
     assert env.reset(options={"values": [fine.values[0]] * 200})[0][3] == 1
+
+
+@pytest.mark.filterwarnings("ignore::secenv.SecenvNote")
+def test_stored_files_play_as_they_did():
+    def played(problem, name):
+        return evaluate(problem, STORED / name)
+
+    assert played(Problem(12, values=stats.lognorm(1)), "table-2-lognorm.npz").share > 0.9999
+    assert played(secenv.Table.load(STORED / "table-3.npz").problem, "table-3.npz").gap == 0
+    text = (STORED / "results-3.json").read_text()
+    assert secenv.Results.load(STORED / "results-3.json").to_json() == text
+
+
+def test_a_model_of_the_coarse_indices_is_shown_the_nearest_of_those():
+    from stable_baselines3 import PPO
+
+    distribution = stats.poisson(0.7)
+    coarse, fine = coarse_cut(distribution, 60), Problem(60, values=distribution)
+    PPO("MlpPolicy", gym.make("Secretary-v0", problem=coarse, observation="indices")).save("m.zip")
+    old, new = (secenv.tabulate(p, "m.zip", stochastic=True).probabilities for p in (coarse, fine))
+    columns = [coarse.values.index(min(round(value), coarse.values[0])) for value in fine.values]
+    assert len(fine.values) > len(coarse.values)
+    assert new == pytest.approx(old[:, :, columns], abs=1e-6)
 
 
 def test_features_that_hide_what_matters_are_warned_of():

@@ -28,7 +28,7 @@ from secenv.loading.models.setting import (
 from secenv.loading.models.tabulate import model_table, warn_if_skip_matters, with_skip
 from secenv.loading.models.torch_module import evaluation_mode
 from secenv.loading.models.wrappers import live_setting, plays_secenv
-from secenv.policies import Agent, Table
+from secenv.policies import Agent, Table, coarse_columns, has_coarse_width
 from secenv.problem import Problem, ratio_range
 from secenv.theory.exact import score
 
@@ -181,6 +181,7 @@ def _policy(
         setting = dataclasses.replace(setting, max_rank=max_rank)
     if setting.problem and bool(setting.problem.values) != bool(problem.values):
         raise Misfit(f"the model was trained on {setting.problem}; train it on this kind of game")
+    setting = _with_coarse_indices(trained, setting, problem)
     observer = _fitting_observer(trained, setting, problem)
     note_other_problem(setting.problem, problem)
     if is_recurrent(trained.policy):
@@ -232,6 +233,21 @@ def _require_no_nan(policy: Any) -> None:
 def _require_two_actions(trained: Trained) -> None:
     if trained.policy.action_space != spaces.Discrete(2):
         raise Misfit(f"the model's actions are {trained.policy.action_space}, not Discrete(2)")
+
+
+def _with_coarse_indices(trained: Trained, setting: Setting, problem: Problem) -> Setting:
+    """A model that knows the indices of the coarse cut is shown the nearest of those."""
+    known = setting.inner_space or trained.policy.observation_space
+    if not (isinstance(known, spaces.MultiDiscrete) and has_coarse_width(problem, known.nvec[-1])):
+        return setting
+    columns, sizes = coarse_columns(problem), [*known.nvec[:-1], len(problem.values or ())]
+
+    def transform(indices: np.ndarray) -> Any:
+        return setting.transform(np.column_stack([indices[:, :-1], columns[indices[:, -1]]]))
+
+    return dataclasses.replace(
+        setting, transform=transform, inner_space=spaces.MultiDiscrete(sizes)
+    )
 
 
 def _fitting_observer(trained: Trained, setting: Setting, problem: Problem) -> Observer:
