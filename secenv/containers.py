@@ -72,7 +72,7 @@ def values_and_weights(values: Any, odds: Any) -> tuple[np.ndarray, np.ndarray]:
         raise InputError("odds must be 0 or more, and not all 0; they are relative, as in [1, 2]")
     if not present.all():
         message = f"values: {(~present).sum():,} of {len(numbers):,} are missing, and are left out"
-        warnings.warn(message, SecenvNote, stacklevel=5)
+        warnings.warn(message, SecenvNote, stacklevel=2)
     return numbers[present], weights[present]
 
 

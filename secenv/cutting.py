@@ -116,4 +116,4 @@ def _percent(fraction: float) -> str:
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, SecenvWarning, stacklevel=5)
+    warnings.warn(message, SecenvWarning, stacklevel=2)

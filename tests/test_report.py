@@ -117,7 +117,7 @@ def test_stored_format_1_models_open():
     [
         ("", "no whole results"),
         ("[]", "no whole results"),
-        ('{"format": 3}', "upgrade"),
+        ('{"format": 99}', "upgrade"),
         ('{"format": 1, "seed": 0, "problems": [{"problem": {}}]}', "damaged at problems.0"),
     ],
 )

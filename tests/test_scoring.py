@@ -140,7 +140,7 @@ def test_a_table_is_saved_without_pickle_and_enters_as_a_file():
         evaluate(Problem(100, 4, 2, 2), "fair.npz")
     with pytest.raises(secenv.Misfit, match=r"\(100, 2, 3\).*\(50, 1, any\)"):
         evaluate(Problem(50), "fair.npz")
-    np.savez("newer.npz", **fields | {"format": 3})
+    np.savez("newer.npz", **fields | {"format": 99})
     with pytest.raises(InputError, match="upgrade"):
         Table.load("newer.npz")
 

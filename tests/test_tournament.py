@@ -1,4 +1,3 @@
-import dataclasses
 import random
 import sys
 import tracemalloc
@@ -172,8 +171,7 @@ def test_a_cheat_is_flagged_and_not_clipped():
 
 
 def test_a_mean_far_from_its_exact_value_is_flagged(monkeypatch):
-    true = standings.score
-    monkeypatch.setattr(standings, "score", lambda *a: dataclasses.replace(true(*a), ratio=0.3))
+    monkeypatch.setattr(standings, "exact_ratio", lambda *a: 0.3)
     with pytest.warns(SecenvWarning, match="far from its exact"):
         assert run_tournament(MAIN, ["aosp"])["aosp"].mean > 0.37
 

@@ -184,6 +184,7 @@ def test_a_problem_survives_being_written_down(problem):
     assert hash(Problem(**fields)) == hash(problem)
 
 
+@pytest.mark.filterwarnings("ignore:with levels")
 def test_ways_to_give_payoffs_and_values():
     assert Problem(9, payoffs=(3, 2, 2)) == Problem(9, weights=(3, 2, 2))
     counted = Problem(9, values=np.array([1, -2, 5, 1]))

@@ -99,7 +99,6 @@ def _go_back(
         t, shortest = t + min(length, last), min(shortest, length)
     for i in range(last, first - 1, -1):
         count, total = extent(ranked, len(mass), i)
-        per_mass = (zero + 1) / total
         if not falling:
             _sort_gains(row, count, order, gain)
         hiring = False
@@ -117,7 +116,7 @@ def _go_back(
                     rise += mass[k] * (gain[k] - price)
                     mass_above += mass[k]
                     k += 1
-                prices[p, j], dropped[p, j] = add(price, dropped[p, j], rise * per_mass)
+                prices[p, j], dropped[p, j] = add(price, dropped[p, j], rise / total)
                 ceiling = price
                 if len(history):
                     history[t, j] = price
