@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from secenv._checks import is_number
+from secenv._support.checks import is_number
 from secenv.errors import InputError, SecenvNote
 from secenv.values import LARGEST
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from secenv import limits
-from secenv._checks import require_at_most, require_int
+from secenv._support.checks import require_at_most, require_int
 from secenv.containers import values_and_weights
 from secenv.errors import InputError, SecenvWarning
 from secenv.scipy_values import equal_cut, few_points, fine_cut

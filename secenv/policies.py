@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from secenv import limits
-from secenv._checks import require_at_most, require_int
+from secenv._support.checks import require_at_most, require_int
 from secenv._support.files import write_atomic
 from secenv.errors import InputError, Misfit, SecenvWarning
 from secenv.problem import Problem, State, distribution_of, file_format, problem_arguments

@@ -17,8 +17,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from secenv import limits
-from secenv._checks import is_number, require_at_most, require_int
-from secenv._tables import plain_number
+from secenv._support.checks import is_number, require_at_most, require_int
+from secenv._support.grids import plain_number
 from secenv.containers import plain_numbers, without_decimal
 from secenv.cutting import cut_values, estimated_optimum
 from secenv.errors import InputError, MissingStateField

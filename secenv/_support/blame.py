@@ -9,7 +9,7 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
-from secenv._extras import extra_with, install_hint
+from secenv._support.extras import extra_with, install_hint
 from secenv.errors import InputError, PluginError
 
 _OUR_PACKAGES = {"secenv", "secenv_strategies", "pluggy", "contextlib"}

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from secenv._checks import parse_float
+from secenv._support.checks import parse_float
 from secenv.errors import InputError
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ def check(
     ] = None,
 ) -> None:
     """Test a strategy. It must give valid answers, replay alike, and have no hidden memory."""
-    from secenv._tables import printable
+    from secenv._support.grids import printable
     from secenv.config.config import load_config
     from secenv.scoring.conformance import edge_findings, findings, verdict
 

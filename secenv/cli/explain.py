@@ -33,8 +33,8 @@ def explain(
     """Show where a policy loses against the optimum."""
     from secenv._support.blame import blaming
     from secenv._support.files import write_atomic
+    from secenv._support.grids import printable
     from secenv._support.seeding import BUILDING, seeded
-    from secenv._tables import printable
     from secenv.config.config import load_config
     from secenv.errors import Misfit, NoExactScore, Unsupported
     from secenv.loading.resolve import call_factory, resolve

@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from secenv._checks import require_int
+from secenv._support.checks import require_int
 from secenv.cli._shared import CONFIG_HELP, number_option
 from secenv.problem import Problem
 

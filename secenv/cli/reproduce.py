@@ -7,7 +7,7 @@ from secenv.cli._shared import Json, print_json, working
 
 def reproduce(as_json: Json = False) -> None:
     """Recompute the paper's claims. Each is set beside the published value."""
-    from secenv._tables import Grid
+    from secenv._support.grids import Grid
     from secenv.report.terminal import print_grid
     from secenv.scoring.claims import claims
 

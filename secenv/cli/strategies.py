@@ -8,7 +8,7 @@ from secenv.cli._shared import Plugins, working
 
 def strategies(plugin: Plugins = None) -> None:
     """List the strategies, with their origins and options."""
-    from secenv._tables import Grid, printable
+    from secenv._support.grids import Grid, printable
     from secenv.execution.runner import Runner
     from secenv.loading.options import named_options
     from secenv.loading.paths import find_plugins

@@ -26,7 +26,7 @@ def train(
 ) -> None:
     """Train a PPO model on one problem. Save it with its exact learning curve."""
     from secenv._support.files import write_atomic
-    from secenv._tables import printable
+    from secenv._support.grids import printable
     from secenv.config.config import load_config
     from secenv.scoring.wording import score_line
 

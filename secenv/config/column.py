@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from secenv._checks import errors_prefixed
+from secenv._support.checks import errors_prefixed
 from secenv.config.cell_numbers import parse_numbers
 from secenv.config.cells import is_missing
 from secenv.config.header import plain_heading

@@ -10,7 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from secenv import limits
-from secenv._checks import errors_prefixed, require_at_most, require_choice, unknown_name_message
+from secenv._support.checks import (
+    errors_prefixed,
+    require_at_most,
+    require_choice,
+    unknown_name_message,
+)
 from secenv.config.overrides import flag_name, overridden
 from secenv.config.plan import Plan, as_in_json, default_field
 from secenv.config.sweep import flattened, values_to_try

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from secenv._checks import unknown_name_message
+from secenv._support.checks import unknown_name_message
 from secenv.config.cells import is_missing, is_number_text, is_words
 from secenv.config.row_names import has_row_names
 from secenv.config.rows import Cells, Row, Source

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Mapping, Sized
 from typing import Any
 
-from secenv._checks import is_number
+from secenv._support.checks import is_number
 from secenv.errors import SecenvNote
 
 _BY_RANK = ("best", "weights", "payoffs")

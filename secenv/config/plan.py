@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from secenv._checks import require_int, unknown_name_message
+from secenv._support.checks import require_int, unknown_name_message
 from secenv.errors import InputError
 from secenv.loading.entrant import (
     Entrant,

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from secenv import limits
-from secenv._checks import require_at_most, unknown_name_message
+from secenv._support.checks import require_at_most, unknown_name_message
 from secenv.config.cells import StoredNumber
 from secenv.errors import InputError
 

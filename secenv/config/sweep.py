@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from secenv import limits
-from secenv._checks import AmbiguousNumber, is_number, require_at_most, unknown_name_message
+from secenv._support.checks import AmbiguousNumber, is_number, require_at_most, unknown_name_message
 from secenv.errors import InputError
 
 _RANGE_KEYS = ("from", "to", "step")

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from secenv import limits
-from secenv._checks import THOUSANDS_WITH_A_POINT, AmbiguousNumber, parse_float
+from secenv._support.checks import THOUSANDS_WITH_A_POINT, AmbiguousNumber, parse_float
 from secenv._support.text import read_text
 from secenv.errors import InputError
 

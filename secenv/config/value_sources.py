@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from secenv._checks import is_number, unknown_name_message
+from secenv._support.checks import is_number, unknown_name_message
 from secenv.config.cell_numbers import checked_decimal
 from secenv.config.column import read_column
 from secenv.config.spreadsheet import is_spreadsheet

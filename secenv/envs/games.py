@@ -6,7 +6,12 @@ from typing import Any
 import numpy as np
 
 from secenv import limits
-from secenv._checks import require_at_most, require_choice, require_int, unknown_name_message
+from secenv._support.checks import (
+    require_at_most,
+    require_choice,
+    require_int,
+    unknown_name_message,
+)
 from secenv.envs.observation import (
     Observer,
     encode,

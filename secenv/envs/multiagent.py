@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from secenv._checks import import_extra
+from secenv._support.checks import import_extra
 from secenv.problem import Problem
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from gymnasium import spaces
 
 from secenv import limits
-from secenv._checks import require_choice, require_int
+from secenv._support.checks import require_choice, require_int
+from secenv._support.grids import plain_number
 from secenv._support.jit import kernel
-from secenv._tables import plain_number
 from secenv.cutting import TOLERANCE
 from secenv.errors import InputError, SecenvWarning
 from secenv.problem import Problem, State, ValueState, distribution_of, layout_of, optimum_with

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from secenv._checks import require_choice
+from secenv._support.checks import require_choice
 from secenv.envs.games import Games
 
 _MODES = ["ansi", "rgb_array", "human"]

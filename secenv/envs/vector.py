@@ -8,7 +8,7 @@ import numpy as np
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from secenv._checks import require_choice, require_int
+from secenv._support.checks import require_choice, require_int
 from secenv.envs import rendering
 from secenv.envs.games import Games, checked_actions
 from secenv.envs.observation import view_arrays

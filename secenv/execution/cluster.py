@@ -18,8 +18,8 @@ from typing import Any
 
 import cloudpickle
 
-from secenv._checks import import_extra
 from secenv._support.blame import describe_error
+from secenv._support.checks import import_extra
 from secenv._support.foreign_paths import loads_with_native_paths
 from secenv._version import __version__
 from secenv.errors import InputError, SecenvWarning

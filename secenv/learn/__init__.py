@@ -1,6 +1,6 @@
 """Tools for Stable-Baselines3. They need the `[rl]` extra."""
 
-from secenv._checks import import_extra
+from secenv._support.checks import import_extra
 
 import_extra("stable_baselines3", "rl")
 

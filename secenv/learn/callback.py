@@ -2,7 +2,7 @@
 
 from stable_baselines3.common.callbacks import BaseCallback
 
-from secenv._checks import require_int
+from secenv._support.checks import require_int
 from secenv.errors import InputError, NoExactScore
 from secenv.loading.models.evidence import Trained, write_record
 from secenv.loading.models.live_play import check_against_play

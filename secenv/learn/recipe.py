@@ -6,7 +6,7 @@ import torch
 from stable_baselines3 import PPO
 from stable_baselines3.common.utils import LinearSchedule
 
-from secenv._checks import require_int
+from secenv._support.checks import require_int
 from secenv._support.progress import stage
 from secenv.learn.callback import ExactScoreCallback
 from secenv.learn.vec_env import SecretaryVecEnv

@@ -12,7 +12,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from secenv import limits
-from secenv._checks import closest_name, is_number, require_at_most, require_int
+from secenv._support.checks import closest_name, is_number, require_at_most, require_int
 from secenv._support.files import sha256_of_file
 from secenv.errors import InputError, PluginError
 from secenv.loading.paths import Plugin, find_path

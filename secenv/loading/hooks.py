@@ -5,8 +5,8 @@ from typing import Any
 
 import pluggy
 
-from secenv._checks import unknown_name_message
 from secenv._support.blame import defined_at
+from secenv._support.checks import unknown_name_message
 from secenv.errors import PluginError
 from secenv.loading import hookspecs
 

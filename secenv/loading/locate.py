@@ -10,8 +10,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from secenv._checks import unknown_name_message
 from secenv._support.blame import blaming
+from secenv._support.checks import unknown_name_message
 from secenv._support.imports import allow_imports_from
 from secenv.errors import InputError, PluginError
 from secenv.loading.entrant import Entrant, Plugin

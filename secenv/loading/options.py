@@ -6,7 +6,7 @@ import typing
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from secenv._checks import AmbiguousNumber, unknown_name_message
+from secenv._support.checks import AmbiguousNumber, unknown_name_message
 from secenv.errors import InputError
 
 _LIKE_AN_INT = int | float  # the type of an option with a whole default and no annotation

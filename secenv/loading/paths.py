@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from secenv._checks import closest_name
+from secenv._support.checks import closest_name
 from secenv.errors import InputError
 
 Plugin = Path | str  # a file, or the name of a module

@@ -12,7 +12,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from secenv._tables import printable
+from secenv._support.grids import printable
 
 BLUE, ORANGE, RED = "#0072B2", "#E69F00", "#D55E00"
 COLOURS = (BLUE, ORANGE, "#009E73", RED, "#CC79A7", "#56B4E9", "#666666")

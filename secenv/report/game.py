@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from secenv import limits
-from secenv._tables import Grid, plain_number
+from secenv._support.grids import Grid, plain_number
 from secenv.envs.single import SecretaryEnv
 from secenv.policies import ArrayPolicy, Prices, Thresholds
 from secenv.problem import Problem

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 
-from secenv._tables import Grid
+from secenv._support.grids import Grid
 from secenv.loading.registry import Kind
 from secenv.report import legend
 from secenv.report.templating import render_page

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from secenv._checks import is_number
+from secenv._support.checks import is_number
 from secenv.report.figures import (
     BLUE,
     COLOURS,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secenv._tables import Grid
+from secenv._support.grids import Grid
 from secenv.problem import Problem, distribution_of
 from secenv.report.screen import WIDTH, Parts, even_decimals, spread_evenly, those_that_fit
 

@@ -6,8 +6,8 @@ import threading
 import time
 from collections.abc import Iterator
 
+from secenv._support.grids import printable
 from secenv._support.progress import COMPILING, COMPILING_UNSAVED, open_stages
-from secenv._tables import printable
 from secenv.report.terminal import console, print_message
 
 _POLL = 0.1

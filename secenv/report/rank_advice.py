@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secenv._tables import Grid
+from secenv._support.grids import Grid
 from secenv.problem import Problem
 from secenv.report.screen import WIDTH, Parts, height, spread_evenly, those_that_fit
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from secenv._tables import Grid
+from secenv._support.grids import Grid
 
 Parts = list[str | Grid]
 WIDTH, HEIGHT = 80, 23  # a line is left for the prompt

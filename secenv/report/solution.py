@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from secenv import limits
-from secenv._tables import Grid, to_text
+from secenv._support.grids import Grid, to_text
 from secenv.errors import SecenvWarning
 from secenv.policies import Table
 from secenv.problem import Problem, problem_arguments, queue_fractions

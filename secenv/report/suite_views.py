@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Iterator
 
-from secenv._tables import to_csv
+from secenv._support.grids import to_csv
 from secenv.loading.registry import Kind
 from secenv.report import legend, suite_plots
 from secenv.report.map_plot import draw_hire_map

@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from secenv._tables import printable, to_html
+from secenv._support.grids import printable, to_html
 from secenv.scoring.wording import gap_line
 from secenv.tournament.tables import swept_value
 

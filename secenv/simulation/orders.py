@@ -15,7 +15,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from secenv import limits
-from secenv._checks import require_at_most
+from secenv._support.checks import require_at_most
 from secenv._support.jit import helper, kernel
 from secenv.problem import Problem
 

@@ -8,8 +8,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from secenv._checks import require_int
 from secenv._support.blame import defined_at
+from secenv._support.checks import require_int
 from secenv.errors import NotInThisGame, PluginError
 from secenv.policies import Agent, Rule
 from secenv.problem import Problem, State, ValueState, distribution_of, layout_of

@@ -9,8 +9,8 @@ from typing import Any, NoReturn, Self
 import gymnasium as gym
 import numpy as np
 
-from secenv._checks import import_extra, require_choice
 from secenv._support.blame import describe_error
+from secenv._support.checks import import_extra, require_choice
 from secenv._support.seeding import seeded
 from secenv.envs.catalogue import Task
 from secenv.envs.games import Games

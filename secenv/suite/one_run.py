@@ -15,11 +15,11 @@ import numpy as np
 
 from secenv._support.blame import defined_at, describe_error, raised_at
 from secenv._support.files import is_disk_full
+from secenv._support.remarks import collecting_remarks
 from secenv._support.seeding import seeded
 from secenv.envs.catalogue import Task
 from secenv.errors import SecenvWarning
 from secenv.loading.entrant import Entrant
-from secenv.loading.remarks import collecting_remarks
 from secenv.loading.resolve import resolve_learner
 from secenv.suite.alarm import TimedOut, alarm
 from secenv.suite.counting import MOVED

@@ -9,8 +9,8 @@ from typing import Annotated
 import numpy as np
 import pydantic
 
-from secenv import _tables
-from secenv._checks import unknown_name_message
+from secenv._support import grids
+from secenv._support.checks import unknown_name_message
 from secenv.envs.catalogue import TASKS
 from secenv.suite import tables
 from secenv.suite.records import LearnerResult, score_matrix, summarised
@@ -56,21 +56,21 @@ class SuiteResults:
 
     def to_csv(self) -> str:
         """A row for each run."""
-        return _tables.to_csv(tables.csv_rows(self.learners))
+        return grids.to_csv(tables.csv_rows(self.learners))
 
     def to_markdown(self) -> str:
         """The overall scores and those by task, beside the reference learners'."""
-        return "\n".join(_tables.to_markdown(grid).lstrip() for grid in suite_grids(self))
+        return "\n".join(grids.to_markdown(grid).lstrip() for grid in suite_grids(self))
 
     def to_latex(self) -> str:
         """Those two tables, which need the booktabs package."""
-        return "\n".join(map(_tables.to_latex, suite_grids(self)))
+        return "\n".join(map(grids.to_latex, suite_grids(self)))
 
     def _repr_html_(self) -> str:
-        return "".join(map(_tables.to_html, suite_grids(self)))
+        return "".join(map(grids.to_html, suite_grids(self)))
 
     def __repr__(self) -> str:
-        return "\n\n".join(map(_tables.to_text, suite_grids(self)))
+        return "\n\n".join(map(grids.to_text, suite_grids(self)))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "SuiteResults":
@@ -116,7 +116,7 @@ def trouble_lines(results: SuiteResults) -> list[str]:
     return [*results.plugin_faults, *tables.remarks(results.learners)]
 
 
-def suite_grids(results: SuiteResults) -> list[_tables.Grid]:
+def suite_grids(results: SuiteResults) -> list[grids.Grid]:
     """The overall scores, and those by task."""
     tasks = "1 task" if len(results.tasks) == 1 else f"{len(results.tasks)} tasks"
     seeds = "1 seed" if results.seeds == 1 else f"{results.seeds} seeds"

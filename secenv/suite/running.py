@@ -14,7 +14,7 @@ import numpy as np
 import pydantic
 
 from secenv import limits
-from secenv._checks import import_extra, require_int, unknown_name_message
+from secenv._support.checks import import_extra, require_int, unknown_name_message
 from secenv._support.progress import stage
 from secenv._version import __version__
 from secenv.envs.catalogue import TASKS, VERSION, Task, task_named

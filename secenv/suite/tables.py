@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from secenv._tables import Grid, printable
+from secenv._support.grids import Grid, printable
 from secenv.envs.catalogue import Task
 from secenv.scoring.status import Status
 from secenv.suite.records import LearnerResult, RunResult, seeds_are_alike, task_scores

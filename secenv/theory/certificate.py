@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from secenv import limits
-from secenv._checks import require_at_most
+from secenv._support.checks import require_at_most
 from secenv._support.progress import stage
 from secenv.errors import InputError
 from secenv.policies import Thresholds, require_fit

@@ -17,7 +17,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from secenv import limits
-from secenv._checks import require_at_most
+from secenv._support.checks import require_at_most
 from secenv._support.jit import kernel
 from secenv._support.progress import stage
 from secenv.errors import InputError

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from secenv._tables import plain_number
+from secenv._support.grids import plain_number
 from secenv.policies import ArrayPolicy
 from secenv.problem import Problem
 from secenv.theory.backward import backward_pass

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from secenv import limits
-from secenv._checks import require_at_most
+from secenv._support.checks import require_at_most
 from secenv.policies import ArrayPolicy, Prices, Table, Thresholds, require_table_size
 from secenv.problem import Problem, largest_amount, require_problem, schedule_of
 from secenv.theory.backward import TIE, backward_pass

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from secenv._tables import plain_number
+from secenv._support.grids import plain_number
 from secenv.policies import ArrayPolicy
 from secenv.problem import Problem
 from secenv.theory.regret import Explanation, split_gap

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import pydantic
 
-from secenv._checks import unknown_name_message
+from secenv._support.checks import unknown_name_message
 from secenv._support.deferred import deferrable
 from secenv.problem import Problem
 from secenv.scoring.status import Status

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import pydantic
 
-from secenv import _tables
+from secenv._support import grids
 from secenv.loading.entrant import Entrant
 from secenv.problem import file_format
 from secenv.tournament import tables
@@ -41,21 +41,21 @@ class Results:
 
     def to_csv(self) -> str:
         """A row for each problem and strategy."""
-        return _tables.to_csv(tables.csv_rows(self.problems, self.seed))
+        return grids.to_csv(tables.csv_rows(self.problems, self.seed))
 
     def to_markdown(self) -> str:
         """The main table, as Markdown."""
-        return _tables.to_markdown(main_grid(self))
+        return grids.to_markdown(main_grid(self))
 
     def to_latex(self) -> str:
         """The main table as a `tabular`, which needs the booktabs package."""
-        return _tables.to_latex(main_grid(self))
+        return grids.to_latex(main_grid(self))
 
     def _repr_html_(self) -> str:
-        return _tables.to_html(main_grid(self))
+        return grids.to_html(main_grid(self))
 
     def __repr__(self) -> str:
-        return _tables.to_text(main_grid(self))
+        return grids.to_text(main_grid(self))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Results":
@@ -63,7 +63,7 @@ class Results:
         return load_json_file(results_file(path), cls, FORMATS, "secenv tournament CONFIG")
 
 
-def main_grid(results: Results) -> _tables.Grid:
+def main_grid(results: Results) -> grids.Grid:
     """The leaderboard, or for several problems a row for each."""
     if len(results.problems) == 1:
         return tables.leaderboard(results.problems[0], results.seed)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from secenv import limits
-from secenv._checks import errors_prefixed, require_int
+from secenv._support.checks import errors_prefixed, require_int
 from secenv._support.progress import Stage, stage
 from secenv._version import __version__
 from secenv.config.config import load_config

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from secenv._tables import Grid, printable
+from secenv._support.grids import Grid, printable
 from secenv.problem import Problem, describe_values, problem_arguments
 from secenv.scoring.status import Status
 from secenv.scoring.wording import EQUAL, decimals, percent

@@ -15,11 +15,11 @@ import numpy as np
 from secenv import limits
 from secenv._support.blame import describe_error
 from secenv._support.imports import allow_imports_from, allowed_imports
+from secenv._support.remarks import collecting_remarks
 from secenv._support.seeding import BUILDING, PLAYING, seeded
 from secenv.errors import Misfit, TooLargeToScore, Unsupported
 from secenv.loading.entrant import Entrant
 from secenv.loading.models.recurrent import from_recurrent
-from secenv.loading.remarks import collecting_remarks
 from secenv.loading.resolve import build
 from secenv.loading.rules import InconsistentRule, TooManyStates, rule_table
 from secenv.policies import Agent, ArrayPolicy, Prices, Rule, Table, Thresholds

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from secenv._checks import import_extra
+from secenv._support.checks import import_extra
 from secenv.envs.observation import Observer
 from secenv.errors import InputError, SecenvWarning
 from secenv.loading.models.options import (

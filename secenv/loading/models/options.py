@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from annotated_types import Ge
 
-from secenv._checks import import_extra
+from secenv._support.checks import import_extra
 from secenv.envs.observation import RANK_OFFSET
 from secenv.errors import InputError, Misfit, SecenvNote
 from secenv.problem import Problem, in_natural_units, problem_arguments

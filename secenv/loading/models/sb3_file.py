@@ -8,7 +8,7 @@ import pickletools
 import zipfile
 from pathlib import Path
 
-from secenv._checks import import_extra
+from secenv._support.checks import import_extra
 from secenv._support.imports import allow_imports_from
 from secenv.errors import InputError
 from secenv.loading.models.evidence import Trained

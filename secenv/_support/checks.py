@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator
 from types import ModuleType
 from typing import Any
 
-from secenv._extras import install_hint
+from secenv._support.extras import install_hint
 from secenv.errors import InputError, MissingExtra
 
 THOUSANDS_WITH_A_POINT = re.compile(r"(?<![\w.])[1-9]\d{0,2}\.000(?![\w.])")
