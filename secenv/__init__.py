@@ -13,9 +13,9 @@ if TYPE_CHECKING:
     from secenv import suite
     from secenv.envs.multiagent import aec_env
     from secenv.envs.observation import Observer
-    from secenv.loading.hookspecs import hookimpl
-    from secenv.loading.models.kinds import from_model
-    from secenv.loading.models.recurrent import from_recurrent
+    from secenv.models.kinds import from_model
+    from secenv.models.recurrent import from_recurrent
+    from secenv.plugins.hookspecs import hookimpl
     from secenv.report.saving import write_report
     from secenv.scoring.conformance import check
     from secenv.scoring.exact import evaluate, explain, tabulate
@@ -35,10 +35,10 @@ _LAZY = {
     "check": "scoring.conformance",
     "evaluate": "scoring.exact",
     "explain": "scoring.exact",
-    "from_model": "loading.models.kinds",
-    "from_recurrent": "loading.models.recurrent",
+    "from_model": "models.kinds",
+    "from_recurrent": "models.recurrent",
     "gains": "theory.columns",
-    "hookimpl": "loading.hookspecs",
+    "hookimpl": "plugins.hookspecs",
     "run_tournament": "tournament.run",
     "solve": "theory.solver",
     "solve_limit": "theory.limit",

@@ -6,8 +6,8 @@ import importlib.metadata
 import pytest
 
 import secenv
-from secenv.loading import registry
-from secenv.loading.registry import Kind, Registry
+from secenv.plugins import registry
+from secenv.plugins.registry import Kind, Registry
 
 PROBLEM = secenv.Problem(4)
 RULES = """\

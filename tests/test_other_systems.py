@@ -139,7 +139,7 @@ def test_any_other_einval_is_still_an_error(cli, monkeypatch):
     def fail(*args, **options):
         raise OSError(errno.EINVAL, "Invalid argument")
 
-    monkeypatch.setattr("secenv.loading.scaffold.scaffold", fail)
+    monkeypatch.setattr("secenv.plugins.scaffold.scaffold", fail)
     run = cli("new", "mine")
     assert (run.code, "Invalid argument" in run.err) == (2, True)
 

@@ -11,7 +11,7 @@ import pytest
 
 import secenv
 from secenv import Problem, evaluate
-from secenv.loading.registry import BUILT_IN, Registry
+from secenv.plugins.registry import BUILT_IN, Registry
 
 MAIN = Problem(100, 2, 2, 2)
 PLUGINS = Path(__file__).parents[1] / "plugins"

@@ -16,7 +16,7 @@ from secenv.errors import InputError
 
 if TYPE_CHECKING:
     from secenv.config.plan import Plan
-    from secenv.loading.entrant import Entrant
+    from secenv.plugins.entrant import Entrant
 
 
 def parse_number(text: str) -> float:
@@ -82,8 +82,8 @@ def named_entrant(text: str, plan: "Plan | None", plugins: list[str] | None) -> 
     """The strategy that `text` names. An entrant of the config comes first, with its options."""
     import dataclasses
 
-    from secenv.loading.entrant import parse_entrant, with_unique_names
-    from secenv.loading.paths import find_plugins
+    from secenv.plugins.entrant import parse_entrant, with_unique_names
+    from secenv.plugins.paths import find_plugins
 
     listed = with_unique_names(plan.entrants) if plan and plan.entrants else []
     entrant = next((entrant for entrant in listed if entrant.name == text), None)

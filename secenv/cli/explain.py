@@ -37,7 +37,7 @@ def explain(
     from secenv._support.seeding import BUILDING, seeded
     from secenv.config.config import load_config
     from secenv.errors import Misfit, NoExactScore, Unsupported
-    from secenv.loading.resolve import call_factory, resolve
+    from secenv.plugins.resolve import call_factory, resolve
     from secenv.report.sketch import sketch
     from secenv.report.terminal import print_text
     from secenv.scoring.exact import as_array_policy

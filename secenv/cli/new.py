@@ -15,8 +15,8 @@ def new(
     ] = False,
 ) -> None:
     """Write a working plugin to start from."""
-    from secenv.loading.registry import Kind
-    from secenv.loading.scaffold import scaffold
+    from secenv.plugins.registry import Kind
+    from secenv.plugins.scaffold import scaffold
 
     name, files = scaffold(name, Path(), package, Kind.LEARNER if learner else Kind.STRATEGY)
     typer.echo("\n".join(f"wrote {path}" for path in files))

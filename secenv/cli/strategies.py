@@ -10,9 +10,9 @@ def strategies(plugin: Plugins = None) -> None:
     """List the strategies, with their origins and options."""
     from secenv._support.grids import Grid, printable
     from secenv.execution.runner import Runner
-    from secenv.loading.options import named_options
-    from secenv.loading.paths import find_plugins
-    from secenv.loading.registry import Registry
+    from secenv.plugins.options import named_options
+    from secenv.plugins.paths import find_plugins
+    from secenv.plugins.registry import Registry
     from secenv.report.terminal import print_grid, print_message
     from secenv.tournament.roster import check_plugins
 

@@ -23,7 +23,7 @@ from secenv.config.toml_file import read_toml
 from secenv.config.value_sources import ValueSources, require_table_for_decimal
 from secenv.envs.catalogue import TASKS, task_named
 from secenv.errors import InputError
-from secenv.loading.paths import missing_file_message
+from secenv.plugins.paths import missing_file_message
 from secenv.problem import PROBLEM_ARGUMENTS, Problem, even_split, needed_arguments
 
 PROBLEM_KEYS = (*PROBLEM_ARGUMENTS, "decimal")

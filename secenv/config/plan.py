@@ -8,14 +8,14 @@ from typing import Any
 
 from secenv._support.checks import require_int, unknown_name_message
 from secenv.errors import InputError
-from secenv.loading.entrant import (
+from secenv.plugins.entrant import (
     Entrant,
     Plugin,
     checked_episodes,
     checked_timeout,
     parse_entrants,
 )
-from secenv.loading.paths import find_plugins
+from secenv.plugins.paths import find_plugins
 from secenv.problem import Problem, describe_values, require_problem
 
 

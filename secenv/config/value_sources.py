@@ -11,7 +11,7 @@ from secenv.config.cell_numbers import checked_decimal
 from secenv.config.column import read_column
 from secenv.config.spreadsheet import is_spreadsheet
 from secenv.errors import InputError
-from secenv.loading.paths import find_path, missing_file_message
+from secenv.plugins.paths import find_path, missing_file_message
 
 _FORMS = '[1, 2, 3], "offers.csv:price" or {distribution = "norm", loc = 100, scale = 15}'
 

@@ -4,11 +4,11 @@ from stable_baselines3.common.callbacks import BaseCallback
 
 from secenv._support.checks import require_int
 from secenv.errors import InputError, NoExactScore
-from secenv.loading.models.evidence import Trained, write_record
-from secenv.loading.models.live_play import check_against_play
-from secenv.loading.models.sb3 import check_against_returns, is_recurrent, network_table
-from secenv.loading.models.setting import Setting
-from secenv.loading.models.wrappers import live_setting, plays_secenv
+from secenv.models.evidence import Trained, write_record
+from secenv.models.live_play import check_against_play
+from secenv.models.sb3 import check_against_returns, is_recurrent, network_table
+from secenv.models.setting import Setting
+from secenv.models.wrappers import live_setting, plays_secenv
 from secenv.problem import Problem
 from secenv.theory.exact import Score, score
 

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Iterable
 from typing import Any
 
-from secenv.loading.registry import BUILT_IN, Kind, Registry
+from secenv.plugins.registry import BUILT_IN, Kind, Registry
 from secenv.problem import Problem
 
 

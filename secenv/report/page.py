@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Mapping
 
 from secenv._support.grids import Grid
-from secenv.loading.registry import Kind
+from secenv.plugins.registry import Kind
 from secenv.report import legend
 from secenv.report.templating import render_page
 from secenv.tournament import tables

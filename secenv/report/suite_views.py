@@ -4,7 +4,7 @@ import functools
 from collections.abc import Iterator
 
 from secenv._support.grids import to_csv
-from secenv.loading.registry import Kind
+from secenv.plugins.registry import Kind
 from secenv.report import legend, suite_plots
 from secenv.report.map_plot import draw_hire_map
 from secenv.report.templating import render_page

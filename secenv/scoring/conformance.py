@@ -11,12 +11,12 @@ import numpy as np
 from secenv._support.blame import describe_error
 from secenv._support.seeding import seeded
 from secenv.errors import Misfit, NotInThisGame, PluginError, SecenvNote, SecenvWarning, Unsupported
-from secenv.loading.entrant import Entrant
-from secenv.loading.resolve import build, resolve
-from secenv.loading.rules import TooManyStates, rule_table
+from secenv.plugins.entrant import Entrant
+from secenv.plugins.resolve import build, resolve
 from secenv.policies import ArrayPolicy, Rule, as_table
 from secenv.problem import Problem
 from secenv.scoring.exact import Plugins, entrant_for
+from secenv.scoring.rule_table import TooManyStates, rule_table
 from secenv.scoring.status import Status
 from secenv.simulation.replay import hires_by_episode
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from secenv.errors import NoExactScore
-from secenv.loading.entrant import Entrant, parse_entrant
-from secenv.loading.paths import find_plugins
-from secenv.loading.resolve import build
-from secenv.loading.rules import rule_table
+from secenv.plugins.entrant import Entrant, parse_entrant
+from secenv.plugins.paths import find_plugins
+from secenv.plugins.resolve import build
 from secenv.policies import ArrayPolicy, Policy, Rule, Table, as_table
 from secenv.problem import Problem
+from secenv.scoring.rule_table import rule_table
 from secenv.theory.exact import Score, score
 from secenv.theory.regret import Explanation, split_gap
 from secenv.theory.solver import require_solvable

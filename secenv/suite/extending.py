@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from secenv._version import __version__
 from secenv.envs.catalogue import VERSION
-from secenv.loading.entrant import Entrant
+from secenv.plugins.entrant import Entrant
 from secenv.scoring.status import Status
 from secenv.suite.records import LearnerResult
 from secenv.suite.results import SuiteResults

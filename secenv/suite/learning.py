@@ -15,8 +15,8 @@ from secenv._support.seeding import seeded
 from secenv.envs.catalogue import Task
 from secenv.envs.games import Games
 from secenv.errors import InputError, UnknownArgument
-from secenv.loading.models.options import OutputKind
-from secenv.loading.models.recurrent import moved_to
+from secenv.models.options import OutputKind
+from secenv.models.recurrent import moved_to
 from secenv.policies import Agent, ArrayPolicy, Rule, Table
 from secenv.problem import Problem
 from secenv.scoring.exact import evaluate

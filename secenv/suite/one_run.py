@@ -19,8 +19,8 @@ from secenv._support.remarks import collecting_remarks
 from secenv._support.seeding import seeded
 from secenv.envs.catalogue import Task
 from secenv.errors import SecenvWarning
-from secenv.loading.entrant import Entrant
-from secenv.loading.resolve import resolve_learner
+from secenv.plugins.entrant import Entrant
+from secenv.plugins.resolve import resolve_learner
 from secenv.suite.alarm import TimedOut, alarm
 from secenv.suite.counting import MOVED
 from secenv.suite.learning import Referee, Run, RunOver

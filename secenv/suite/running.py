@@ -23,10 +23,10 @@ from secenv.execution import task as work
 from secenv.execution.cluster import Cluster
 from secenv.execution.runner import Runner
 from secenv.execution.store import Store, fingerprint
-from secenv.loading.entrant import Entrant, checked_timeout, parse_entrants, with_unique_names
-from secenv.loading.paths import find_plugins
-from secenv.loading.registry import BUILT_IN, Kind
-from secenv.loading.resolve import resolve_learner
+from secenv.plugins.entrant import Entrant, checked_timeout, parse_entrants, with_unique_names
+from secenv.plugins.paths import find_plugins
+from secenv.plugins.registry import BUILT_IN, Kind
+from secenv.plugins.resolve import resolve_learner
 from secenv.scoring.status import Status
 from secenv.suite import extending, one_run
 from secenv.suite.learning import CHECKPOINTS, random_ratio

@@ -9,11 +9,11 @@ import numpy as np
 
 from secenv.envs.observation import Observer
 from secenv.errors import InputError
-from secenv.loading.models.options import OutputKind, chances_from
-from secenv.loading.models.sb3 import live_model_policy, sb3_object
-from secenv.loading.models.setting import are_features
-from secenv.loading.models.tabulate import as_array, model_table, require_no_memory_arguments
-from secenv.loading.models.torch_module import (
+from secenv.models.options import OutputKind, chances_from
+from secenv.models.sb3 import live_model_policy, sb3_object
+from secenv.models.setting import are_features
+from secenv.models.tabulate import as_array, model_table, require_no_memory_arguments
+from secenv.models.torch_module import (
     is_torch_module,
     module_chances,
     require_plain_forward,

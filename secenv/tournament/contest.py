@@ -12,9 +12,9 @@ import numpy as np
 from secenv import limits
 from secenv.execution.store import fingerprint
 from secenv.execution.task import Budget, Outcome, Saving, Task
-from secenv.loading.entrant import Entrant
-from secenv.loading.models.kinds import live_model_factory
-from secenv.loading.registry import BUILT_IN
+from secenv.models.kinds import live_model_factory
+from secenv.plugins.entrant import Entrant
+from secenv.plugins.registry import BUILT_IN
 from secenv.policies import ArrayPolicy, Table, Thresholds, policy_arrays
 from secenv.problem import Problem, problem_arguments
 from secenv.scoring.status import Status

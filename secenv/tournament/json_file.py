@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import pydantic
 
 from secenv.errors import InputError
-from secenv.loading.entrant import Entrant
+from secenv.plugins.entrant import Entrant
 from secenv.problem import Problem, problem_arguments
 from secenv.tournament.maps import Panel
 

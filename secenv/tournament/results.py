@@ -7,7 +7,7 @@ from typing import Annotated
 import pydantic
 
 from secenv._support import grids
-from secenv.loading.entrant import Entrant
+from secenv.plugins.entrant import Entrant
 from secenv.problem import file_format
 from secenv.tournament import tables
 from secenv.tournament.json_file import load_json_file, results_file, to_json_text

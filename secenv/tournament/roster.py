@@ -14,9 +14,9 @@ from secenv.errors import InputError, PluginError
 from secenv.execution.reads import Reads
 from secenv.execution.runner import Runner
 from secenv.execution.task import Budget, Task, UserCode
-from secenv.loading.entrant import Entrant, Plugin
-from secenv.loading.locate import UnknownName
-from secenv.loading.registry import BUILT_IN, Kind, Registry, plugin_name
+from secenv.plugins.entrant import Entrant, Plugin
+from secenv.plugins.locate import UnknownName
+from secenv.plugins.registry import BUILT_IN, Kind, Registry, plugin_name
 
 Finder = Callable[[Entrant], tuple[Entrant, Any]]  # such as `resolve_learner`
 

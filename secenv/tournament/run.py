@@ -19,8 +19,8 @@ from secenv.errors import SecenvNote, SecenvWarning
 from secenv.execution.cluster import Cluster
 from secenv.execution.runner import Runner
 from secenv.execution.store import Store, fingerprint
-from secenv.loading.entrant import Entrant, with_unique_names
-from secenv.loading.resolve import resolve
+from secenv.plugins.entrant import Entrant, with_unique_names
+from secenv.plugins.resolve import resolve
 from secenv.problem import Problem, problem_arguments
 from secenv.simulation.orders import require_playable
 from secenv.theory.solver import require_solvable

@@ -8,7 +8,7 @@ import numpy as np
 
 from secenv.execution.reads import Reads
 from secenv.execution.task import Budget, Failure, Outcome
-from secenv.loading.entrant import Entrant
+from secenv.plugins.entrant import Entrant
 from secenv.policies import ArrayPolicy
 from secenv.scoring.status import Status
 from secenv.simulation.moments import Moments

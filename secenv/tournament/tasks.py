@@ -18,12 +18,12 @@ from secenv._support.imports import allow_imports_from, allowed_imports
 from secenv._support.remarks import collecting_remarks
 from secenv._support.seeding import BUILDING, PLAYING, seeded
 from secenv.errors import Misfit, TooLargeToScore, Unsupported
-from secenv.loading.entrant import Entrant
-from secenv.loading.models.recurrent import from_recurrent
-from secenv.loading.resolve import build
-from secenv.loading.rules import InconsistentRule, TooManyStates, rule_table
+from secenv.models.recurrent import from_recurrent
+from secenv.plugins.entrant import Entrant
+from secenv.plugins.resolve import build
 from secenv.policies import Agent, ArrayPolicy, Prices, Rule, Table, Thresholds
 from secenv.problem import Problem
+from secenv.scoring.rule_table import InconsistentRule, TooManyStates, rule_table
 from secenv.simulation.batches import BatchAgent, play_arrays, play_stepwise
 from secenv.simulation.moments import Moments, moments
 from secenv.simulation.paying import rank_bins

@@ -11,8 +11,8 @@ import numpy as np
 from secenv._support.blame import describe_error
 from secenv.envs.observation import Observer, encode, make_views
 from secenv.errors import InputError, Misfit
-from secenv.loading.models.options import MaxRank, ObservationKind, OutputKind, chances_from
-from secenv.loading.models.tabulate import as_array, model_table, require_no_memory_arguments
+from secenv.models.options import MaxRank, ObservationKind, OutputKind, chances_from
+from secenv.models.tabulate import as_array, model_table, require_no_memory_arguments
 from secenv.policies import Rule, Table
 from secenv.problem import Problem, State, ValueState
 from secenv.simulation.stepwise import hiring_chance

@@ -14,7 +14,7 @@ from gymnasium import spaces
 
 from secenv.envs.observation import RANK_OFFSET, Observer, encode, make_views
 from secenv.errors import NoExactScore, SecenvNote, SecenvWarning
-from secenv.loading.models.setting import (
+from secenv.models.setting import (
     Rescaling,
     Setting,
     Transform,
@@ -24,7 +24,7 @@ from secenv.loading.models.setting import (
     unchanged,
     undo,
 )
-from secenv.loading.models.wrappers import takes_masks
+from secenv.models.wrappers import takes_masks
 from secenv.problem import Problem, problem_arguments
 
 _SCORE_IT_LIVE = "score it live in that environment, as in evaluate(problem, PPO.load(path, env))"

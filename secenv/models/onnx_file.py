@@ -11,7 +11,7 @@ import numpy as np
 from secenv._support.checks import import_extra
 from secenv.envs.observation import Observer
 from secenv.errors import InputError, SecenvWarning
-from secenv.loading.models.options import (
+from secenv.models.options import (
     MaxRank,
     ObservationKind,
     OutputKind,
@@ -19,7 +19,7 @@ from secenv.loading.models.options import (
     load_normaliser,
     shape_misfit,
 )
-from secenv.loading.models.tabulate import model_table
+from secenv.models.tabulate import model_table
 from secenv.policies import Table
 from secenv.problem import Problem
 

@@ -14,12 +14,12 @@ from secenv._support.blame import blaming
 from secenv._support.checks import unknown_name_message
 from secenv._support.imports import allow_imports_from
 from secenv.errors import InputError, PluginError
-from secenv.loading.entrant import Entrant, Plugin
-from secenv.loading.hooks import PluginHooks
-from secenv.loading.options import checked_options
-from secenv.loading.paths import missing_file_message
-from secenv.loading.registry import BUILT_IN, Kind, Registry
-from secenv.loading.sources import files_of, module_files, run_file
+from secenv.plugins.entrant import Entrant, Plugin
+from secenv.plugins.hooks import PluginHooks
+from secenv.plugins.options import checked_options
+from secenv.plugins.paths import missing_file_message
+from secenv.plugins.registry import BUILT_IN, Kind, Registry
+from secenv.plugins.sources import files_of, module_files, run_file
 
 
 class UnknownName(InputError):

@@ -9,8 +9,9 @@ from typing import Any
 
 from secenv._support.blame import defined_at
 from secenv.errors import InputError, PluginError
-from secenv.loading.entrant import Entrant
-from secenv.loading.locate import (
+from secenv.models.kinds import FILE_KINDS, live_model_factory
+from secenv.plugins.entrant import Entrant
+from secenv.plugins.locate import (
     Located,
     bind_options,
     existing_file,
@@ -20,9 +21,8 @@ from secenv.loading.locate import (
     unknown_name,
     with_origin,
 )
-from secenv.loading.models.kinds import FILE_KINDS, live_model_factory
-from secenv.loading.options import first_parameter
-from secenv.loading.registry import Kind, Registry
+from secenv.plugins.options import first_parameter
+from secenv.plugins.registry import Kind, Registry
 from secenv.policies import ArrayPolicy, Policy, as_policy, fitted
 from secenv.problem import Problem
 

@@ -12,12 +12,12 @@ from gymnasium import spaces
 
 from secenv.envs.observation import Observer
 from secenv.errors import InputError, Misfit, SecenvWarning
-from secenv.loading.models import evidence
-from secenv.loading.models.evidence import Trained
-from secenv.loading.models.live_play import check_against_play
-from secenv.loading.models.options import MaxRank, load_normaliser, note_other_problem, shape_misfit
-from secenv.loading.models.recurrent import from_recurrent
-from secenv.loading.models.setting import (
+from secenv.models import evidence
+from secenv.models.evidence import Trained
+from secenv.models.live_play import check_against_play
+from secenv.models.options import MaxRank, load_normaliser, note_other_problem, shape_misfit
+from secenv.models.recurrent import from_recurrent
+from secenv.models.setting import (
     Setting,
     Transform,
     can_arise,
@@ -25,9 +25,9 @@ from secenv.loading.models.setting import (
     unchanged,
     undo,
 )
-from secenv.loading.models.tabulate import model_table, warn_if_skip_matters, with_skip
-from secenv.loading.models.torch_module import evaluation_mode
-from secenv.loading.models.wrappers import live_setting, plays_secenv
+from secenv.models.tabulate import model_table, warn_if_skip_matters, with_skip
+from secenv.models.torch_module import evaluation_mode
+from secenv.models.wrappers import live_setting, plays_secenv
 from secenv.policies import Agent, Table, coarse_columns, has_coarse_width
 from secenv.problem import Problem, ratio_range
 from secenv.theory.exact import score

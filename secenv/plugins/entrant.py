@@ -15,7 +15,7 @@ from secenv import limits
 from secenv._support.checks import closest_name, is_number, require_at_most, require_int
 from secenv._support.files import sha256_of_file
 from secenv.errors import InputError, PluginError
-from secenv.loading.paths import Plugin, find_path
+from secenv.plugins.paths import Plugin, find_path
 
 _KEYS = ("use", "name", "episodes", "timeout")
 

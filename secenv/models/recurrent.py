@@ -9,7 +9,7 @@ from secenv.envs.games import Games
 from secenv.envs.observation import Observer, require_no_skip_by_value
 from secenv.envs.state import RESTART, WAIT
 from secenv.errors import InputError, Misfit
-from secenv.loading.models.tabulate import checked_chances
+from secenv.models.tabulate import checked_chances
 from secenv.policies import Agent
 from secenv.problem import Problem, State, ValueState, require_problem
 from secenv.simulation.batches import BatchAgent

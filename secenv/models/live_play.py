@@ -16,10 +16,10 @@ from gymnasium.vector.utils import concatenate, create_empty_array
 from secenv._support.blame import describe_error
 from secenv._support.seeding import seeded
 from secenv.errors import SecenvWarning
-from secenv.loading.models.setting import Setting
-from secenv.loading.models.snapshot import changeable_parts, restoring
-from secenv.loading.models.torch_module import evaluation_mode
-from secenv.loading.models.wrappers import (
+from secenv.models.setting import Setting
+from secenv.models.snapshot import changeable_parts, restoring
+from secenv.models.torch_module import evaluation_mode
+from secenv.models.wrappers import (
     chain,
     has_known_step,
     inner_action,

@@ -19,8 +19,8 @@ from secenv._support.blame import describe_error
 from secenv._support.seeding import seeded
 from secenv.envs.observation import Observer
 from secenv.errors import NoExactScore
-from secenv.loading.models.setting import Setting, can_arise, transform_behind, unchanged, undo
-from secenv.loading.models.snapshot import restoring
+from secenv.models.setting import Setting, can_arise, transform_behind, unchanged, undo
+from secenv.models.snapshot import restoring
 from secenv.problem import Problem
 
 # These change neither observations nor actions. Some hold open files, so they cannot be copied.

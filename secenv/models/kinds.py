@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from secenv.envs.observation import Observer
 from secenv.errors import NoExactScore
-from secenv.loading.models.onnx_file import external_data_files, load_onnx
-from secenv.loading.models.options import note_other_problem
-from secenv.loading.models.sb3 import live_model_policy, sb3_object
-from secenv.loading.models.sb3_file import load_sb3, source_files
-from secenv.loading.models.tabulate import Predict, model_table, require_no_memory_arguments
-from secenv.loading.models.torch_module import call_module, is_torch_module, module_policy
+from secenv.models.onnx_file import external_data_files, load_onnx
+from secenv.models.options import note_other_problem
+from secenv.models.sb3 import live_model_policy, sb3_object
+from secenv.models.sb3_file import load_sb3, source_files
+from secenv.models.tabulate import Predict, model_table, require_no_memory_arguments
+from secenv.models.torch_module import call_module, is_torch_module, module_policy
 from secenv.policies import ArrayPolicy, Table, fitted, is_agent
 from secenv.problem import Problem, require_problem
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from string import Template
 
 from secenv.errors import InputError
-from secenv.loading.registry import Kind, Registry
+from secenv.plugins.registry import Kind, Registry
 
 
 def scaffold(name: str, folder: Path, package: bool, kind: Kind) -> tuple[str, list[Path]]:

@@ -8,7 +8,7 @@ import pluggy
 from secenv._support.blame import defined_at
 from secenv._support.checks import unknown_name_message
 from secenv.errors import PluginError
-from secenv.loading import hookspecs
+from secenv.plugins import hookspecs
 
 _HOOKS = ("secenv_strategies", "secenv_load_policy", "secenv_learners")
 
