@@ -26,8 +26,8 @@ def play(
     """Play an episode by hand, then see what the optimum would have done."""
     import secrets
 
+    from secenv.cli.interactive import play_by_hand
     from secenv.config.config import load_config
-    from secenv.report.game import play_by_hand
 
     problem = load_config(config).problem if config else Problem(20, 2, 2, 2)
     play_by_hand(

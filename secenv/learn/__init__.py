@@ -4,8 +4,8 @@ from secenv._support.checks import import_extra
 
 import_extra("stable_baselines3", "rl")
 
+from secenv.envs.sb3 import SecretaryVecEnv  # noqa: E402
 from secenv.learn.callback import ExactScoreCallback  # noqa: E402
 from secenv.learn.recipe import train  # noqa: E402
-from secenv.learn.vec_env import SecretaryVecEnv  # noqa: E402
 
 __all__ = ["ExactScoreCallback", "SecretaryVecEnv", "train"]

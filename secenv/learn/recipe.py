@@ -8,8 +8,8 @@ from stable_baselines3.common.utils import LinearSchedule
 
 from secenv._support.checks import require_int
 from secenv._support.progress import stage
+from secenv.envs.sb3 import SecretaryVecEnv
 from secenv.learn.callback import ExactScoreCallback
-from secenv.learn.vec_env import SecretaryVecEnv
 from secenv.problem import Problem, in_natural_units, problem_arguments, require_problem
 from secenv.theory.exact import Score
 

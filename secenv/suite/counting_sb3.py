@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from secenv.learn import SecretaryVecEnv
+from secenv.envs.sb3 import SecretaryVecEnv
 from secenv.problem import Problem
 from secenv.suite.counting import Counter
 
