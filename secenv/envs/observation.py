@@ -10,10 +10,10 @@ from secenv import limits
 from secenv._support.checks import require_choice, require_int
 from secenv._support.grids import plain_number
 from secenv._support.jit import kernel
-from secenv.cutting import TOLERANCE
 from secenv.errors import InputError, SecenvWarning
 from secenv.problem import Problem, State, ValueState, distribution_of, layout_of, optimum_with
-from secenv.values import merged, nearest_columns
+from secenv.problem.cutting import TOLERANCE
+from secenv.problem.values import merged, nearest_columns
 
 # What the interviewer knows at an interview. `hired` counts from 0, and the others from 1.
 # In a game by value, `rank` is the value's rank among `problem.values`.

@@ -6,7 +6,7 @@ import numpy as np
 
 from secenv._support.jit import helper
 from secenv.problem import Problem, distribution_of
-from secenv.values import chances_above
+from secenv.problem.values import chances_above
 
 
 class ValueDraws(NamedTuple):

@@ -23,7 +23,7 @@ from typing import Any
 import numpy as np
 
 from secenv.problem import Problem
-from secenv.values import as_typed, odds_as_fractions
+from secenv.problem.values import as_typed, odds_as_fractions
 
 FLOAT_TOLERANCE = 1e-9
 

@@ -15,8 +15,8 @@ from secenv import limits
 from secenv._support.jit import helper
 from secenv.errors import TooLargeToScore
 from secenv.problem import Problem, distribution_of, require_problem
+from secenv.problem.values import as_typed, odds_as_fractions
 from secenv.theory.gain import expected_order_statistics, gain_table, last_row
-from secenv.values import as_typed, odds_as_fractions
 
 
 class Columns(NamedTuple):

@@ -14,8 +14,8 @@ import numpy as np
 from secenv._support.jit import helper, kernel
 from secenv.policies import require_table_size
 from secenv.problem import Problem
+from secenv.problem.values import Distribution, chances_above
 from secenv.theory.passes import add
-from secenv.values import Distribution, chances_above
 
 
 def gain_table(problem: Problem, row: np.ndarray) -> np.ndarray:

@@ -10,10 +10,10 @@ import numpy as np
 
 from secenv import limits
 from secenv._support.checks import require_at_most, require_int
-from secenv.containers import values_and_weights
 from secenv.errors import InputError, SecenvWarning
-from secenv.scipy_values import equal_cut, few_points, fine_cut
-from secenv.values import Distribution, merged, middle_chances
+from secenv.problem.containers import values_and_weights
+from secenv.problem.scipy_values import equal_cut, few_points, fine_cut
+from secenv.problem.values import Distribution, merged, middle_chances
 
 DEFAULT_LEVELS = 1000
 TOLERANCE = 1e-3  # how far a cut may move the optimum, as a fraction of it

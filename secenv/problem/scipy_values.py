@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from secenv.errors import InputError
-from secenv.fine_cut import NO_MEAN, FineCut, cut_by_quantiles, cut_points
-from secenv.values import LARGEST, Distribution, merged, middle_chances
+from secenv.problem.fine_cut import NO_MEAN, FineCut, cut_by_quantiles, cut_points
+from secenv.problem.values import LARGEST, Distribution, merged, middle_chances
 
 _MOST_POINTS = 2**21  # of a discrete distribution, that are asked about one by one
 _NEGLIGIBLE = 1e-18

@@ -10,7 +10,7 @@ import numpy as np
 
 from secenv._support.checks import is_number
 from secenv.errors import InputError, SecenvNote
-from secenv.values import LARGEST
+from secenv.problem.values import LARGEST
 
 
 def listed_items(name: str, given: Any) -> list[Any] | np.ndarray:

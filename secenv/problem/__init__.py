@@ -19,10 +19,10 @@ import numpy as np
 from secenv import limits
 from secenv._support.checks import is_number, require_at_most, require_int
 from secenv._support.grids import plain_number
-from secenv.containers import plain_numbers, without_decimal
-from secenv.cutting import cut_values, estimated_optimum
 from secenv.errors import InputError, MissingStateField
-from secenv.values import LARGEST, Distribution, prophet
+from secenv.problem.containers import plain_numbers, without_decimal
+from secenv.problem.cutting import cut_values, estimated_optimum
+from secenv.problem.values import LARGEST, Distribution, prophet
 
 Amount = TypeVar("Amount", int, float)
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from secenv.errors import InputError
-from secenv.values import LARGEST, Distribution, merged
+from secenv.problem.values import LARGEST, Distribution, merged
 
 UpperQuantile = Callable[[np.ndarray], np.ndarray]  # the value that is exceeded with each chance
 

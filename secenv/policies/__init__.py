@@ -20,7 +20,7 @@ from secenv._support.checks import require_at_most, require_int
 from secenv._support.files import write_atomic
 from secenv.errors import InputError, Misfit, SecenvWarning
 from secenv.problem import Problem, State, distribution_of, file_format, problem_arguments
-from secenv.values import chances_above, expected_capped_count, nearest_columns
+from secenv.problem.values import chances_above, expected_capped_count, nearest_columns
 
 TABLE_FORMATS = (1, 2, 3)  # each for problems that those before it cannot state
 
