@@ -10,11 +10,11 @@ from pathlib import Path
 
 from secenv._support.checks import import_extra
 from secenv._support.imports import allow_imports_from
+from secenv._support.sources import files_of_modules, local_modules
 from secenv.errors import InputError
 from secenv.models.evidence import Trained
 from secenv.models.options import MaxRank, load_normaliser
 from secenv.models.sb3 import saved_policy
-from secenv.plugins.sources import files_of_modules, local_modules
 from secenv.policies import Agent, Table
 from secenv.problem import Problem
 

@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 from secenv._support.blame import blaming
 from secenv._support.checks import unknown_name_message
 from secenv._support.imports import allow_imports_from
+from secenv._support.sources import files_of, module_files, run_file
 from secenv.errors import InputError, PluginError
 from secenv.plugins.entrant import Entrant, Plugin
 from secenv.plugins.hooks import PluginHooks
 from secenv.plugins.options import checked_options
 from secenv.plugins.paths import missing_file_message
 from secenv.plugins.registry import BUILT_IN, Kind, Registry
-from secenv.plugins.sources import files_of, module_files, run_file
 
 
 class UnknownName(InputError):

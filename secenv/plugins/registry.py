@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from secenv._support.blame import describe_error
+from secenv._support.sources import files_of, run_file
 from secenv.plugins.entrant import Plugin
 from secenv.plugins.hooks import PluginHooks, new_manager
-from secenv.plugins.sources import files_of, run_file
 from secenv.problem import Problem
 
 BUILT_IN = "built-in"
