@@ -222,7 +222,7 @@ def test_an_agent_with_a_generator_of_its_own_is_not_trusted(own, recwarn):
 def test_a_hire_map_is_worked_out_only_when_it_is_read(monkeypatch):
     import pickle
 
-    from secenv.tournament import maps
+    from secenv.scoring import maps
 
     split, calls = maps.split_gap, []
     monkeypatch.setattr(maps, "split_gap", lambda *args: calls.append(1) or split(*args))

@@ -41,10 +41,10 @@ def explain(
     from secenv.report.sketch import sketch
     from secenv.report.terminal import print_text
     from secenv.scoring.exact import as_array_policy
+    from secenv.scoring.maps import hire_map
     from secenv.scoring.wording import gap_line, score_line
     from secenv.theory.regret import split_gap
     from secenv.theory.solver import require_solvable
-    from secenv.tournament.maps import hire_map
 
     if plot:
         _require_free_for_a_plot(plot)

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 
 from secenv.report.figures import WIDTH, as_floats, shortened
 from secenv.report.sketch import row_labels
-from secenv.tournament.maps import HireMap, Panel
+from secenv.scoring.maps import HireMap, Panel
 
 _BETWEEN, _ABOVE, _BELOW = 0.3, 0.7, 1.2
 _DARKEST = 0.75  # of a colour map: any darker would hide the black line

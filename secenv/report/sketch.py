@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from secenv.tournament.maps import HireMap, Panel
+from secenv.scoring.maps import HireMap, Panel
 
 _WIDTH = 60
 LEGEND = (

@@ -11,8 +11,8 @@ from secenv.report import page, plots
 from secenv.report.figures import looks_like_our_figure, png_and_svg
 from secenv.report.map_plot import draw_hire_map
 from secenv.report.page import Section
+from secenv.scoring.maps import detailed_problems
 from secenv.scoring.status import Status
-from secenv.tournament.maps import detailed_problems
 from secenv.tournament.results import Results
 
 Drawing = Callable[[], Any]

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from secenv.scoring.maps import HireMap
 from secenv.scoring.status import Status
-from secenv.tournament.maps import HireMap
 
 _RESAMPLES = 10_000
 

@@ -27,6 +27,7 @@ from secenv.plugins.entrant import Entrant, checked_timeout, parse_entrants, wit
 from secenv.plugins.paths import find_plugins
 from secenv.plugins.registry import BUILT_IN, Kind
 from secenv.plugins.resolve import resolve_learner
+from secenv.scoring.maps import HireMap
 from secenv.scoring.status import Status
 from secenv.suite import extending, one_run
 from secenv.suite.learning import CHECKPOINTS, random_ratio
@@ -41,7 +42,6 @@ from secenv.suite.results import (
 )
 from secenv.theory.exact import optimal_ratio
 from secenv.tournament.earlier import DifferentRun, stored_fields
-from secenv.tournament.maps import HireMap
 from secenv.tournament.roster import (
     check_plugins,
     enrol,

@@ -13,7 +13,7 @@ import pydantic
 from secenv.errors import InputError
 from secenv.plugins.entrant import Entrant
 from secenv.problem import Problem, problem_arguments
-from secenv.tournament.maps import Panel
+from secenv.scoring.maps import Panel
 
 Record = TypeVar("Record")
 

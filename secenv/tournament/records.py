@@ -8,9 +8,9 @@ import pydantic
 from secenv._support.checks import unknown_name_message
 from secenv._support.deferred import deferrable
 from secenv.problem import Problem
+from secenv.scoring.maps import HireMap
 from secenv.scoring.status import Status
 from secenv.simulation.moments import interval_half_width
-from secenv.tournament.maps import HireMap
 
 
 @deferrable("hire_map")

@@ -22,11 +22,11 @@ from secenv.execution.store import Store, fingerprint
 from secenv.plugins.entrant import Entrant, with_unique_names
 from secenv.plugins.resolve import resolve
 from secenv.problem import Problem, problem_arguments
+from secenv.scoring.maps import detailed_problems
 from secenv.simulation.orders import require_playable
 from secenv.theory.solver import require_solvable
 from secenv.tournament.contest import Conditions, Contest, Piece
 from secenv.tournament.earlier import DifferentRun, entry_key
-from secenv.tournament.maps import detailed_problems
 from secenv.tournament.records import Standings
 from secenv.tournament.results import Results, trouble_lines
 from secenv.tournament.roster import check_plugins, enrol, files_for_workers, package_versions

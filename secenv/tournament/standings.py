@@ -8,12 +8,12 @@ import numpy as np
 
 from secenv._support.deferred import Deferred
 from secenv.problem import Problem, ratio_range
+from secenv.scoring.maps import hire_map_of
 from secenv.scoring.status import Status
 from secenv.simulation.moments import Moments, interval_half_width
 from secenv.theory.columns import column_count
 from secenv.theory.exact import Score, exact_ratio
 from secenv.tournament.contest import OPTIMUM, Contest
-from secenv.tournament.maps import hire_map_of
 from secenv.tournament.records import Pair, Result, Standings
 from secenv.tournament.tally import Tally
 
