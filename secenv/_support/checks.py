@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterable, Iterator
 from types import ModuleType
 from typing import Any
 
+from secenv import limits
 from secenv._support.extras import install_hint
 from secenv.errors import InputError, MissingExtra
 
@@ -58,6 +59,11 @@ def require_at_most(name: str, size: int, limit: int, hint: str) -> None:
     """Refuse work whose `size` is past one of `limits`."""
     if size > limit:
         raise InputError(f"{name} must be at most {limit:,}, not {size:,}; {hint}")
+
+
+def require_table_size(cells: int) -> None:
+    hint = "use fewer candidates, ranks or levels"
+    require_at_most("the number of cells in a table", cells, limits.TABLE_CELLS, hint)
 
 
 def require_choice(what: str, value: Any, valid: Collection[str]) -> str:

@@ -24,7 +24,7 @@ from secenv.config.value_sources import ValueSources, require_table_for_decimal
 from secenv.envs.catalogue import TASKS, task_named
 from secenv.errors import InputError
 from secenv.plugins.paths import missing_file_message
-from secenv.problem import PROBLEM_ARGUMENTS, Problem, even_split, needed_arguments
+from secenv.problem import PROBLEM_ARGUMENTS, Problem, even_split, needed_arguments, value_count
 
 PROBLEM_KEYS = (*PROBLEM_ARGUMENTS, "decimal")
 _TOP = ("episodes", "seed", "timeout", "plugins", "strategies", "problem", "sweep")
@@ -176,7 +176,7 @@ def _swept_problems(
                 where = _blamed(str(error), arguments, flagged, is_everywhere)
                 raise InputError(f"{where}, {error}") from None
         problem = made[places]
-        held_values += len(problem.values or ())
+        held_values += value_count(problem)
         hint = "set levels, or split the sweep"
         require_at_most("the values of all points together", held_values, limits.SWEPT_VALUES, hint)
         for key, value in arguments.items():

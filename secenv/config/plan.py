@@ -16,7 +16,8 @@ from secenv.plugins.entrant import (
     parse_entrants,
 )
 from secenv.plugins.paths import find_plugins
-from secenv.problem import Problem, describe_values, require_problem
+from secenv.problem import Problem, brief_arguments, require_problem, value_count
+from secenv.problem.words import LISTED
 
 
 @dataclasses.dataclass(frozen=True)
@@ -75,8 +76,9 @@ def plan_for(problems: list[Problem]) -> Plan:
             swept.append(field.name)
     points = [{key: as_in_json(getattr(problem, key)) for key in swept} for problem in problems]
     for point, problem in zip(points, problems, strict=True):
-        if len(problem.values or ()) > 6:  # too many to name a point by
-            point |= dict.fromkeys(point.keys() & {"values", "odds"}, describe_values(problem))
+        if value_count(problem) > LISTED:  # too many to name a point by
+            words = brief_arguments(problem, LISTED)["values"]
+            point |= dict.fromkeys(point.keys() & {"values", "odds"}, words)
     return Plan(problems, points)
 
 

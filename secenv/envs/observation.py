@@ -11,8 +11,9 @@ from secenv._support.checks import require_choice, require_int
 from secenv._support.grids import plain_number
 from secenv._support.jit import kernel
 from secenv.errors import InputError, SecenvWarning
-from secenv.problem import Problem, State, ValueState, distribution_of, layout_of, optimum_with
+from secenv.problem import Problem, State, ValueState, distribution_of, layout_of
 from secenv.problem.cutting import TOLERANCE
+from secenv.problem.definition import optimum_with
 from secenv.problem.values import merged, nearest_columns
 
 # What the interviewer knows at an interview. `hired` counts from 0, and the others from 1.

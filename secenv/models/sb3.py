@@ -28,8 +28,9 @@ from secenv.models.setting import (
 from secenv.models.tabulate import model_table, warn_if_skip_matters, with_skip
 from secenv.models.torch_module import evaluation_mode
 from secenv.models.wrappers import live_setting, plays_secenv
-from secenv.policies import Agent, Table, coarse_columns, has_coarse_width
+from secenv.policies import Agent, Table
 from secenv.problem import Problem, ratio_range
+from secenv.problem.derived import coarse_columns, has_coarse_width
 from secenv.theory.exact import score
 
 # Training returns cast doubt on a score when they are this far above it, over enough episodes.
@@ -240,7 +241,8 @@ def _with_coarse_indices(trained: Trained, setting: Setting, problem: Problem) -
     known = setting.inner_space or trained.policy.observation_space
     if not (isinstance(known, spaces.MultiDiscrete) and has_coarse_width(problem, known.nvec[-1])):
         return setting
-    columns, sizes = coarse_columns(problem), [*known.nvec[:-1], len(problem.values or ())]
+    columns = coarse_columns(problem)
+    sizes = [*known.nvec[:-1], len(columns)]
 
     def transform(indices: np.ndarray) -> Any:
         return setting.transform(np.column_stack([indices[:, :-1], columns[indices[:, -1]]]))

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from secenv._support.checks import require_table_size
 from secenv._support.progress import stage
 from secenv.envs.observation import Observer, encode, make_views, require_no_skip_by_value
 from secenv.errors import InputError, NoExactScore, SecenvWarning
-from secenv.policies import Table, require_table_size
+from secenv.policies import Table
 from secenv.problem import Problem, schedule_of
 from secenv.theory.exact import score
 

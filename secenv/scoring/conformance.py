@@ -13,12 +13,13 @@ from secenv._support.seeding import seeded
 from secenv.errors import Misfit, NotInThisGame, PluginError, SecenvNote, SecenvWarning, Unsupported
 from secenv.plugins.entrant import Entrant
 from secenv.plugins.resolve import build, resolve
-from secenv.policies import ArrayPolicy, Rule, as_table
+from secenv.policies import ArrayPolicy, Rule
 from secenv.problem import Problem
 from secenv.scoring.exact import Plugins, entrant_for
 from secenv.scoring.rule_table import TooManyStates, rule_table
 from secenv.scoring.status import Status
 from secenv.simulation.replay import hires_by_episode
+from secenv.theory.tables import as_table
 
 PROBLEMS = (
     Problem(1),

@@ -10,12 +10,13 @@ from secenv.errors import NoExactScore
 from secenv.plugins.entrant import Entrant, parse_entrant
 from secenv.plugins.paths import find_plugins
 from secenv.plugins.resolve import build
-from secenv.policies import ArrayPolicy, Policy, Rule, Table, as_table
+from secenv.policies import ArrayPolicy, Policy, Rule, Table
 from secenv.problem import Problem
 from secenv.scoring.rule_table import rule_table
 from secenv.theory.exact import Score, score
 from secenv.theory.regret import Explanation, split_gap
 from secenv.theory.solver import require_solvable
+from secenv.theory.tables import as_table
 
 Plugins = Iterable[str | os.PathLike[str]]
 

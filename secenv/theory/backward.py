@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from secenv._support.checks import require_table_size
 from secenv._support.jit import helper, kernel
 from secenv._support.progress import stage
-from secenv.policies import require_table_size
 from secenv.problem import Layout, Problem, layout_of
 from secenv.theory.columns import Columns, extent
 from secenv.theory.gain import step_back

@@ -9,7 +9,7 @@ from secenv import limits
 from secenv._support.checks import require_at_most
 from secenv._support.progress import stage
 from secenv.errors import InputError
-from secenv.policies import Thresholds, require_fit
+from secenv.policies import Thresholds, fitted
 from secenv.problem import Problem, require_problem
 from secenv.theory.backward import backward_pass
 from secenv.theory.checker import Certificate, verify
@@ -87,7 +87,7 @@ def _checked_positions(thresholds: ArrayLike, problem: Problem) -> np.ndarray:
     if problem.values:
         raise InputError("thresholds are on ranks, and this game shows values; give none")
     policy = Thresholds(thresholds)
-    require_fit(policy, problem)
+    fitted(policy, problem)
     if policy.positions.shape[2] != problem.best:
         raise InputError(f"thresholds need {problem.best} ranks, not {policy.positions.shape[2]}")
     return policy.positions

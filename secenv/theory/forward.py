@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from secenv._support.checks import require_table_size
 from secenv._support.jit import kernel
-from secenv.policies import ArrayPolicy, as_table, require_table_size
+from secenv.policies import ArrayPolicy
 from secenv.problem import Problem, layout_of
+from secenv.theory.tables import as_table
 
 
 def hire_chances(problem: Problem, policy: ArrayPolicy) -> np.ndarray:

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from secenv._support.checks import require_table_size
 from secenv._support.jit import helper, kernel
-from secenv.policies import require_table_size
 from secenv.problem import Problem
 from secenv.problem.values import Distribution, chances_above
 from secenv.theory.passes import add

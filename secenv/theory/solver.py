@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from secenv import limits
-from secenv._support.checks import require_at_most
-from secenv.policies import ArrayPolicy, Prices, Table, Thresholds, require_table_size
+from secenv._support.checks import require_at_most, require_table_size
+from secenv.policies import ArrayPolicy, Prices, Table, Thresholds
 from secenv.problem import Problem, largest_amount, require_problem, schedule_of
 from secenv.theory.backward import TIE, backward_pass
 from secenv.theory.columns import (

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from secenv._support.grids import Grid, printable
-from secenv.problem import Problem, describe_values, problem_arguments
+from secenv.problem import Problem, brief_arguments
 from secenv.scoring.status import Status
 from secenv.scoring.wording import EQUAL, decimals, percent
 from secenv.simulation.moments import interval_half_width
@@ -149,10 +149,7 @@ def _best_point_notes(problems: Sequence[Standings]) -> Iterator[str]:
 
 def _csv_problem(standings: Standings) -> dict[str, Any]:
     """The problem's arguments, and whatever else is swept."""
-    cells = problem_arguments(standings.problem)
-    cells.pop("coarse_values", None)
-    if len(standings.problem.values or ()) > _CSV_VALUES:  # a spreadsheet's cell holds little
-        cells |= {"values": describe_values(standings.problem), "odds": None}
+    cells = brief_arguments(standings.problem, _CSV_VALUES)  # a spreadsheet's cell holds little
     for key, value in standings.point.items():
         if "." in key or key == "levels":
             cells[key] = value if isinstance(value, int | float) else swept_value(value)

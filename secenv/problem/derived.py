@@ -1,0 +1,81 @@
+"""What follows from a problem's fields alone, whatever its game."""
+
+from typing import Any
+
+import numpy as np
+
+from secenv.problem.definition import Problem, distribution_of, problem_arguments
+from secenv.problem.queues import even_split
+from secenv.problem.values import nearest_columns
+from secenv.problem.words import describe_values
+
+FILE_FORMATS = (1, 2, 3)  # each for problems that those before it cannot state
+
+
+def file_format(problem: Problem) -> int:
+    """The lowest format of results and tables that can state it, so that more releases open it."""
+    if problem.coarse_values:
+        return 3
+    return 2 if problem.payoffs or problem.vacancy or problem.values else 1
+
+
+def brief_arguments(problem: Problem, most_values: int) -> dict[str, Any]:
+    """`problem_arguments` for a table's cells, with more values than that put in words."""
+    arguments = problem_arguments(problem)
+    arguments.pop("coarse_values", None)
+    if value_count(problem) > most_values:
+        arguments["values"] = describe_values(arguments["values"], arguments["odds"])
+        arguments["odds"] = None
+    return arguments
+
+
+def value_count(problem: Problem) -> int:
+    """How many values it holds, which is most of the memory that it takes."""
+    return len(problem.values or ())
+
+
+def has_coarse_width(problem: Problem, columns: int) -> bool:
+    """Whether so many columns can only stand for the problem's `coarse_values`."""
+    return len(problem.coarse_values or ()) == columns != value_count(problem)
+
+
+def coarse_columns(problem: Problem) -> np.ndarray:
+    """For each of `problem.values`, the column of the nearest of its `coarse_values`."""
+    return nearest_columns(np.array(problem.coarse_values), distribution_of(problem).values)
+
+
+def largest_amount(problem: Problem) -> float:
+    """The most that one hire or vacancy can earn or lose: the problem's natural unit.
+
+    The far tail of a finer cut does not count.
+    """
+    values = problem.coarse_values or problem.values or (0.0,)
+    return max(*problem.weights, values[0], -values[-1], problem.vacancy)
+
+
+def in_natural_units(problem: Problem) -> Problem:
+    """The same game, with a `largest_amount` of 1."""
+    unit, arguments = largest_amount(problem), problem_arguments(problem)
+    for name in arguments.keys() & {"weights", "payoffs", "values", "coarse_values"}:
+        arguments[name] = [amount / unit for amount in arguments[name]]
+    arguments["vacancy"] = problem.vacancy / unit
+    return Problem(**arguments)
+
+
+def ratio_range(problem: Problem) -> tuple[float, float]:
+    """The least and the most that one episode's ratio can be. Luck can beat the prophet's mean."""
+    if not problem.values:
+        return 0.0, 1.0
+    least, most = min(problem.values[-1], 0), max(problem.values[0], problem.vacancy)
+    return least * problem.hires / problem.perfect, most * problem.hires / problem.perfect
+
+
+def queue_fractions(problem: Problem) -> list[float]:
+    """Each queue's fraction of n as n grows.
+
+    The default sizes stand for equal fractions, whatever n leaves over, and even if they were
+    spelled out: the two problems are equal, so their limits must be.
+    """
+    if problem.queue_sizes == even_split(problem.candidates, problem.queues):
+        return [1 / problem.queues] * problem.queues
+    return [size / problem.candidates for size in problem.queue_sizes]

@@ -1,0 +1,37 @@
+"""What a strategy is shown at an interview."""
+
+from typing import NamedTuple
+
+from secenv.errors import MissingStateField
+
+
+class State(NamedTuple):
+    """All that a strategy sees at an interview. `queue`, `position` and `rank` count from 1."""
+
+    queue: int
+    position: int
+    queue_size: int  # how many this queue will interview
+    rank: int  # among those seen so far in this queue; 1 is best
+    hired: int  # by this queue's pool
+    hires_left: int
+
+    @property
+    def value(self) -> float:
+        raise MissingStateField("this game shows ranks, and no values; read state.rank")
+
+
+class ValueState(NamedTuple):
+    """All that a strategy sees at an interview of a game by value: `State`, with `value`."""
+
+    queue: int
+    position: int
+    queue_size: int
+    value: float  # what hiring this candidate earns
+    hired: int
+    hires_left: int
+
+    @property
+    def rank(self) -> int:
+        raise MissingStateField(
+            "this game shows values, and no ranks; read state.value, or return Thresholds"
+        )
