@@ -20,7 +20,7 @@ from stable_baselines3.common.vec_env import VecNormalize
 import secenv
 from secenv import Problem, SecenvWarning, evaluate
 from secenv.learn import ExactScoreCallback, SecretaryVecEnv, train
-from secenv.simulation.orders import draw_episodes
+from secenv.games.shuffling import draw_episodes
 
 SMALL, MAIN = Problem(5, 2, 2, 2), Problem(100, 2, 2, 2)
 ID = "secenv:Secretary-v0"

@@ -3,7 +3,7 @@ import pytest
 
 from secenv import Problem, Thresholds
 from secenv.simulation.batches import play_arrays
-from secenv.simulation.orders import draw_episodes
+from secenv.games.shuffling import draw_episodes
 from secenv.simulation.ranking import ranks_so_far
 
 SIZES = {"candidates": 1500, "queue_sizes": (1200, 1, 299), "hires": 9, "interviews": 1450}

@@ -15,7 +15,7 @@ import secenv
 from secenv import Problem, Table, Thresholds, run_tournament
 from secenv.policies import policy_arrays
 from secenv.simulation import batches
-from secenv.simulation.orders import draw_episodes
+from secenv.games.shuffling import draw_episodes
 
 
 def whole_orders(problem, seed, start, stop):

@@ -12,7 +12,7 @@ import secenv
 from secenv import Problem, SecenvWarning, Table, run_tournament
 from secenv.simulation.batches import play_arrays, play_stepwise
 from secenv.simulation.moments import Moments, interval_half_width, moments
-from secenv.simulation.orders import draw_episodes
+from secenv.games.shuffling import draw_episodes
 from secenv.simulation.ranking import ranks_so_far
 from secenv.tournament import standings
 

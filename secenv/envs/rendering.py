@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from secenv._support.checks import require_choice
-from secenv.envs.games import Games
+from secenv.envs.batch import Games
 
 _MODES = ["ansi", "rgb_array", "human"]
 METADATA: dict[str, Any] = {"render_modes": _MODES, "render_fps": 10}

@@ -9,7 +9,7 @@ import numpy as np
 from stable_baselines3.common.vec_env import VecEnv
 
 from secenv.envs import rendering
-from secenv.envs.games import Games, checked_actions
+from secenv.envs.batch import Games, checked_actions
 from secenv.envs.state import RESTART, WAIT
 from secenv.problem import Problem
 

@@ -7,7 +7,7 @@ import gymnasium as gym
 import numpy as np
 
 from secenv.envs import rendering
-from secenv.envs.games import Games, checked_actions
+from secenv.envs.batch import Games, checked_actions
 from secenv.envs.state import HIRE, PASS, RESTART
 from secenv.problem import Problem
 

@@ -9,7 +9,7 @@ import numpy as np
 from secenv._support.jit import helper, kernel
 from secenv.envs.observation import VIEW
 from secenv.problem import Problem, Schedule
-from secenv.simulation.orders import insert_leader, uniform
+from secenv.games.shuffling import insert_leader, uniform
 from secenv.simulation.quotas import (
     Hires,
     all_hired,

@@ -10,7 +10,7 @@ from gymnasium.vector.utils import batch_space
 
 from secenv._support.checks import require_choice, require_int
 from secenv.envs import rendering
-from secenv.envs.games import Games, checked_actions
+from secenv.envs.batch import Games, checked_actions
 from secenv.envs.observation import view_arrays
 from secenv.envs.state import RESTART, WAIT
 from secenv.errors import InputError

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from secenv.envs.games import Games
+from secenv.envs.batch import Games
 from secenv.envs.observation import Observer, require_no_skip_by_value
 from secenv.envs.state import RESTART, WAIT
 from secenv.errors import InputError, Misfit

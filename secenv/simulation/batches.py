@@ -9,14 +9,14 @@ import numpy as np
 from secenv.policies import Agent, ArrayPolicy, PolicyArrays, Rule, policy_arrays
 from secenv.problem import Problem, schedule_of
 from secenv.simulation.best_first import draw_arrivals, episode_cost
-from secenv.simulation.by_rank import (
+from secenv.simulation.on_ranks import (
     ArrivalFinder,
     choose_by_rank,
     deepest_ranks,
     hires_anyone,
 )
-from secenv.simulation.by_value import choose_by_value
-from secenv.simulation.orders import COINS, draw_episodes, stream_key
+from secenv.simulation.on_values import choose_by_value
+from secenv.games.shuffling import COINS, draw_episodes, stream_key
 from secenv.simulation.paying import Payer, rank_bins
 from secenv.simulation.quotas import Hires, no_hires
 from secenv.simulation.ranking import ranks_so_far

@@ -14,8 +14,8 @@ import numpy as np
 from secenv._support.jit import kernel
 from secenv.policies import PolicyArrays
 from secenv.problem import Problem, Schedule, layout_of
-from secenv.simulation.by_rank import Arrivals, hires_anyone
-from secenv.simulation.orders import ORDERS, interviews_of_slots, stream_key, swap_partner
+from secenv.simulation.on_ranks import Arrivals, hires_anyone
+from secenv.games.shuffling import ORDERS, interviews_of_slots, stream_key, swap_partner
 
 _ENTRIES = 2**14  # arrivals held at once: they stay in the processor's cache
 _EPISODES = 2**12

@@ -4,7 +4,7 @@ import numpy as np
 
 from secenv._support.jit import kernel
 from secenv.problem import Problem
-from secenv.simulation.by_value import pay_values
+from secenv.simulation.on_values import pay_values
 from secenv.simulation.quotas import Hires
 from secenv.simulation.value_draws import value_draws
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from secenv._support.jit import helper, kernel
 from secenv.problem import Problem, layout_of
-from secenv.simulation.orders import interviews_of_slots
+from secenv.games.shuffling import interviews_of_slots
 
 _BITS = 5  # of the number of branches
 

@@ -7,7 +7,7 @@ from typing import Any, NoReturn, Self
 
 import gymnasium as gym
 
-from secenv.envs.games import Games
+from secenv.envs.batch import Games
 from secenv.errors import InputError
 
 MOVED = (

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from secenv.envs.games import Games
+from secenv.envs.batch import Games
 from secenv.envs.observation import VIEW_FIELDS, Observer
 from secenv.policies import Table
 from secenv.problem import Problem, layout_of

@@ -20,7 +20,7 @@ from secenv._support.jit import helper, kernel
 from secenv._support.progress import stage
 from secenv.problem import Layout, Problem, layout_of
 from secenv.theory.columns import Columns, extent
-from secenv.theory.gain import step_back
+from secenv.games.rank_gains import step_back
 from secenv.theory.passes import add, position_ranges
 
 TIE = 1e-13  # a gain this near to the price, relatively, is a tie blurred by rounding

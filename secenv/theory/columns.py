@@ -16,7 +16,7 @@ from secenv._support.jit import helper
 from secenv.errors import TooLargeToScore
 from secenv.problem import Problem, distribution_of, require_problem
 from secenv.problem.values import as_typed, odds_as_fractions
-from secenv.theory.gain import expected_order_statistics, gain_table, last_row
+from secenv.games.rank_gains import expected_order_statistics, gain_table, last_row
 
 
 class Columns(NamedTuple):

@@ -26,7 +26,7 @@ from secenv.theory.columns import (
     extent,
     require_few_ranks,
 )
-from secenv.theory.gain import step_back
+from secenv.games.rank_gains import step_back
 from secenv.theory.passes import add, position_ranges
 from secenv.theory.solver import solve
 

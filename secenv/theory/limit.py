@@ -22,7 +22,7 @@ from secenv._support.jit import kernel
 from secenv._support.progress import stage
 from secenv.errors import InputError
 from secenv.problem import Problem, largest_amount, queue_fractions, require_problem, rounds_lasted
-from secenv.theory.gain import direct_row
+from secenv.games.rank_gains import direct_row
 from secenv.theory.solver import SATURATED
 
 

@@ -23,7 +23,7 @@ from secenv.plugins.entrant import Entrant, with_unique_names
 from secenv.plugins.resolve import resolve
 from secenv.problem import Problem, problem_arguments
 from secenv.scoring.maps import detailed_problems
-from secenv.simulation.orders import require_playable
+from secenv.games.shuffling import require_playable
 from secenv.theory.solver import require_solvable
 from secenv.tournament.contest import Conditions, Contest, Piece
 from secenv.tournament.earlier import DifferentRun, entry_key

@@ -5,7 +5,7 @@ import numpy as np
 from secenv._support.jit import kernel
 from secenv.policies import PolicyArrays
 from secenv.problem import Schedule
-from secenv.simulation.orders import uniform
+from secenv.games.shuffling import uniform
 from secenv.simulation.quotas import (
     Hires,
     all_hired,

@@ -23,7 +23,7 @@ from secenv.envs.observation import (
 from secenv.envs.state import HIRE, PASS, Reward, Rules, make_moves, new_state
 from secenv.errors import InputError, UnknownArgument
 from secenv.problem import PROBLEM_ARGUMENTS, PROBLEM_FIELDS, Problem, require_problem, schedule_of
-from secenv.simulation.orders import require_playable
+from secenv.games.shuffling import require_playable
 from secenv.simulation.value_draws import columns_of_grades, value_draws
 from secenv.theory.columns import gains
 
