@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from secenv import games  # noqa: F401  (it gives problems their `perfect`)
 from secenv._version import __version__
 from secenv.envs.catalogue import register_environments
 from secenv.errors import InputError, Misfit, SecenvNote, SecenvWarning, Unsupported
@@ -20,9 +21,8 @@ if TYPE_CHECKING:
     from secenv.scoring.conformance import check
     from secenv.scoring.exact import evaluate, explain, tabulate
     from secenv.theory.certificate import certify
-    from secenv.theory.columns import gains
     from secenv.theory.limit import solve_limit
-    from secenv.theory.solver import solve
+    from secenv.theory.solver import gains, solve
     from secenv.tournament.results import Results
     from secenv.tournament.run import run_tournament
 
@@ -37,7 +37,7 @@ _LAZY = {
     "explain": "scoring.exact",
     "from_model": "models.kinds",
     "from_recurrent": "models.recurrent",
-    "gains": "theory.columns",
+    "gains": "theory.solver",
     "hookimpl": "plugins.hookspecs",
     "run_tournament": "tournament.run",
     "solve": "theory.solver",

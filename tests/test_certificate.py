@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 
 from secenv import InputError, Problem, certify, solve
+from secenv.games import game_of
 from secenv.theory.certificate import dual, primal, threshold_hires
 from secenv.theory.checker import verify
-from secenv.theory.columns import columns_in_fractions, columns_of
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_a_shifted_threshold_is_rejected(n):
 @pytest.mark.parametrize("exact", [True, False])
 def test_a_lowered_y_or_a_raised_x_is_rejected(exact):
     problem = Problem(12, 2, 2, 2)
-    columns = columns_in_fractions(problem) if exact else columns_of(problem)
+    columns = game_of(problem).columns_in_fractions() if exact else game_of(problem).columns()
     x = primal(problem, columns, threshold_hires(problem, solve(problem).thresholds))
     y, _ = dual(problem, columns)
     nudge = Fraction(1, 10**30) if exact else 1e-7

@@ -19,8 +19,8 @@ from stable_baselines3.common.vec_env import VecNormalize
 
 import secenv
 from secenv import Problem, SecenvWarning, evaluate
+from secenv.games import game_of
 from secenv.learn import ExactScoreCallback, SecretaryVecEnv, train
-from secenv.games.shuffling import draw_episodes
 
 SMALL, MAIN = Problem(5, 2, 2, 2), Problem(100, 2, 2, 2)
 ID = "secenv:Secretary-v0"
@@ -89,7 +89,7 @@ def test_a_recurrent_model_is_simulated_with_its_memory():
             ratios.append(info["ratio"])
         return np.mean(ratios)
 
-    ((_, orders),) = draw_episodes(SMALL, 0, 0, 100)
+    ((_, orders),) = game_of(SMALL).draw_episodes(0, 0, 100)
     for _ in range(20):  # large random weights, until memory makes a difference
         for weights in model.policy.parameters():
             torch.nn.init.normal_(weights)

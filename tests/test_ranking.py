@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from secenv import Problem, Thresholds
+from secenv.games import game_of
 from secenv.simulation.batches import play_arrays
-from secenv.games.shuffling import draw_episodes
 from secenv.simulation.ranking import ranks_so_far
 
 SIZES = {"candidates": 1500, "queue_sizes": (1200, 1, 299), "hires": 9, "interviews": 1450}
@@ -19,7 +19,7 @@ def counted(problem, grades):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_ranks_are_right_as_deep_as_they_are_wanted(problem):
-    ((_, grades),) = draw_episodes(problem, 0, 0, 4)
+    ((_, grades),) = game_of(problem).draw_episodes(0, 0, 4)
     truth = counted(problem, grades)
     assert (ranks_so_far(problem, grades) == truth).all()
     rng = np.random.default_rng(0)
@@ -32,7 +32,7 @@ def test_deep_thresholds_hire_as_the_rules_say():
     problem, rng = PROBLEMS[0], np.random.default_rng(1)
     positions = np.where(rng.random((3, 9, 200)) < 0.05, rng.integers(1, 1300, (3, 9, 200)), 9999)
     positions[0, 0, 0] = 1  # so that it is played on whole episodes
-    ((_, orders),) = draw_episodes(problem, 0, 0, 5)
+    ((_, orders),) = game_of(problem).draw_episodes(0, 0, 5)
     wanted = []
     for order, ranks in zip(orders, counted(problem, orders), strict=True):
         cells = zip(*problem.schedule(), ranks, order, strict=False)

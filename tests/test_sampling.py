@@ -13,13 +13,15 @@ from scipy.stats import chisquare
 
 import secenv
 from secenv import Problem, Table, Thresholds, run_tournament
+from secenv.games import game_of
 from secenv.policies import policy_arrays
 from secenv.simulation import batches
-from secenv.games.shuffling import draw_episodes
 
 
 def whole_orders(problem, seed, start, stop):
-    return np.concatenate([rows.copy() for _, rows in draw_episodes(problem, seed, start, stop)])
+    return np.concatenate(
+        [rows.copy() for _, rows in game_of(problem).draw_episodes(seed, start, stop)]
+    )
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import secenv
 from secenv import Problem, SecenvWarning, Table, run_tournament
+from secenv.games import game_of
 from secenv.simulation.batches import play_arrays, play_stepwise
 from secenv.simulation.moments import Moments, interval_half_width, moments
-from secenv.games.shuffling import draw_episodes
 from secenv.simulation.ranking import ranks_so_far
 from secenv.tournament import standings
 
@@ -44,7 +44,7 @@ def test_each_simulated_episode_is_what_the_rules_give(problem, seed):
     rng = np.random.default_rng(seed)
     table = rng.integers(0, 2, (sum(problem.lengths), problem.max_quota, rng.integers(1, 5)))
     thresholds = rng.integers(1, 8, (problem.queues, problem.max_quota, rng.integers(1, 5)))
-    ((_, scores),) = draw_episodes(problem, seed, 3, 13)
+    ((_, scores),) = game_of(problem).draw_episodes(seed, 3, 13)
     orders = scores.argsort().argsort() + 1
     assert ranks_so_far(problem, scores).tolist() == [
         oracle.ranks_so_far(problem, o) for o in orders

@@ -163,11 +163,11 @@ def test_limits_of_games_by_rank(fields):
 
 
 def test_a_certificate_of_a_game_by_value_can_fail():
+    from secenv.games import game_of
     from secenv.theory.certificate import dual, primal
     from secenv.theory.checker import verify
-    from secenv.theory.columns import columns_in_fractions
 
-    columns = columns_in_fractions(DIE)
+    columns = game_of(DIE).columns_in_fractions()
     y, _ = dual(DIE, columns)
     assert "objectives differ" in verify(DIE, primal(DIE, columns, y >= 0), y).faults[0]
     assert (

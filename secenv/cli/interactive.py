@@ -9,6 +9,7 @@ import numpy as np
 from secenv import limits
 from secenv._support.grids import Grid, plain_number
 from secenv.envs.single import SecretaryEnv
+from secenv.games import game_of
 from secenv.policies import ArrayPolicy, Prices, Thresholds
 from secenv.problem import Problem
 from secenv.report.terminal import print_grid, print_text
@@ -23,14 +24,12 @@ Info = dict[str, Any]
 
 
 def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
-    rng, solution = np.random.default_rng(seed), solve(problem)
+    game, solution = game_of(problem), solve(problem)
+    true_ranks = game.deal(np.random.default_rng(seed))
+    episode = {game.words.episode_option: game.revealed(true_ranks)}
     max_rank = None
-    if problem.values:
-        episode = {"values": rng.choice(problem.values, problem.candidates, p=problem.odds)}
-    else:
-        episode = {"order": rng.permutation(problem.candidates) + 1}
-        all_ranks = max(problem.best, min(max(problem.lengths), limits.BEST))
-        max_rank = problem.best if skip else all_ranks
+    if game.can_skip and not skip:  # a person is shown every rank
+        max_rank = max(problem.best, min(max(problem.lengths), limits.BEST))
     env = SecretaryEnv(problem, observation="indices", max_rank=max_rank, skip=skip)
     expert = "the optimum" if solution.thresholds is None else "AOSP"
 
@@ -51,8 +50,7 @@ def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
         return
     theirs = _play(env, episode, advice)
     print_text("")
-    (candidates,) = episode.values()
-    _reveal(problem, candidates, {"you": yours, expert: theirs})
+    _reveal(problem, game.revealed(true_ranks), {"you": yours, expert: theirs})
     print_text(
         "",
         f"Your ratio is {yours[-1]['ratio']:.3f}, and {expert}'s on the same order "
@@ -61,14 +59,7 @@ def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
 
 
 def _rules_in_words(problem: Problem) -> str:
-    sight = "You see each candidate's rank among those so far in the same queue, where 1 is best."
-    if problem.values:
-        aim, sight = "each earns its value", "You see each candidate's value."
-    elif problem.payoffs:
-        aim = f"the best, the second best, ... of all {problem.candidates:,} earn the payoffs above"
-    else:
-        who = "the best" if problem.best == 1 else f"those among the {problem.best} best"
-        aim = f"only {who} of all {problem.candidates:,} will earn anything"
+    aim, sight = game_of(problem).rules()
     if problem.vacancy:
         aim += f", and each hire not made earns {plain_number(problem.vacancy)}"
     return f"Hire up to {problem.hires}; {aim}. {sight}"
@@ -77,10 +68,9 @@ def _rules_in_words(problem: Problem) -> str:
 def _situation(problem: Problem, info: Info, max_rank: int) -> str:
     q = info["queue"]
     left = (problem.quotas[q - 1] if problem.quotas else problem.hires) - info["hired"]
-    if problem.values:
-        seen = f"value {plain_number(info['value'])}"
-    else:
-        seen = f"rank {info['rank']}{'+' if info['rank'] > max_rank else ''} so far"
+    words = game_of(problem).words
+    worse = "+" if max_rank and info[words.reading] > max_rank else ""
+    seen = words.seen.format(plain_number(info[words.reading]) + worse)
     return f"queue {q}, {info['position']} of {problem.lengths[q - 1]}: {seen}, {left} to hire"
 
 
@@ -120,7 +110,9 @@ def _play(env: SecretaryEnv, episode: dict[str, Any], choose: Callable[[Info], b
 def _reveal(problem: Problem, candidates: np.ndarray, episodes: dict[str, list[Info]]) -> None:
     """`candidates` are true ranks or values, in order of arrival."""
     queue, _ = problem.schedule()
-    what = "value" if problem.values else "true rank"
+    game = game_of(problem)
+    what, earners = game.words.truth, game.revealed(np.arange(len(game.earnings)) + 1)
+    earnings = dict(zip(earners.tolist(), game.earnings.tolist(), strict=True))
     if problem.candidates <= _LISTED:
         shown = np.array([plain_number(candidate) for candidate in candidates])
         print_text(f"The {what}s, in order of arrival:")
@@ -130,13 +122,9 @@ def _reveal(problem: Problem, candidates: np.ndarray, episodes: dict[str, list[I
             print_text(f"never seen: {' '.join(shown[len(queue) :])}")
     rows = []
     for who, (*hires, last) in episodes.items():
-        for hire, hired in zip(
-            hires, last.get("global_ranks") or last.get("hired_values", ()), strict=True
-        ):
-            earned = hired
-            if not problem.values:
-                earned = problem.weights[hired - 1] if hired <= problem.best else 0
-            rows.append([who, *map(plain_number, (hire["queue"], hire["position"], hired, earned))])
+        for hire, hired in zip(hires, last[game.words.hires_key], strict=True):
+            figures = hire["queue"], hire["position"], hired, earnings.get(hired, 0)
+            rows.append([who, *map(plain_number, figures)])
         unfilled = problem.hires - len(hires)
         if not hires or (unfilled and problem.vacancy):
             rows.append([who, "-", "-", "nobody", plain_number(unfilled * problem.vacancy)])

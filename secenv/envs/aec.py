@@ -45,11 +45,8 @@ class SecretaryAEC(AECEnv):
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> None:
         self._env.reset(seed=seed, options=options)
         self.agents = list(self.possible_agents)
-        # Before its first turn, a queue shows its first candidate, who always has rank 1. By value
-        # that would be the future, so it shows the least value instead.
-        rank = len(self.problem.values) if self.problem.values else 1
         self._views = make_views(
-            np.arange(1, self.problem.queues + 1), position=1, hired=0, rank=rank
+            np.arange(1, self.problem.queues + 1), 1, 0, self._games.observer._sight.placeholder
         )
         self._cumulative_rewards = dict.fromkeys(self.agents, 0.0)
         self._update(0.0, False)

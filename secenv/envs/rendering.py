@@ -33,16 +33,15 @@ def render(games: Games, game: int, mode: str | None) -> str | np.ndarray | None
 
 def _text(games: Games, game: int) -> str:
     queue, position, hired, rank = games.state.views[game].item()
-    values = games.problem.values
+    words = games.game.words
     if games.state.over[game]:
         outcome = games.outcome_info(game)
         hires = outcome[games.hires_key][: games.state.hires.total[game]]
         listed = ", ".join(f"{hire:.10g}" for hire in hires)
-        kind = "values" if values else "true ranks"
-        status = f"over: hired {kind} [{listed}], ratio {outcome['ratio']:.4g}"
+        status = f"over: hired {words.truth}s [{listed}], ratio {outcome['ratio']:.4g}"
     else:
-        worse = " or worse" if rank > games.observer.max_rank else ""
-        seen = f"value {values[rank - 1]:.10g}" if values else f"rank {rank}{worse} so far"
+        worse = " or worse" if 0 < games.observer.max_rank < rank else ""
+        seen = words.seen.format(f"{games.view_info(game)[words.reading]:.10g}{worse}")
         status = f"queue {queue}, position {position}: {seen}, {hired} hired"
     lanes = [f"queue {q:<2} {lane}" for q, lane in enumerate(_lanes(games, game), 1)]
     return "\n".join([*lanes, status, ""])

@@ -65,7 +65,7 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
         cards = self._games.given_cards(options or {})
         # Drawn whole, so that every policy meets the same episodes from the same seed.
         self._games.set_next_cards(
-            self._games.draw_cards(self.np_random) if cards is None else cards
+            self._games.game.deal(self.np_random) if cards is None else cards
         )
         return self._move(_MOVES[RESTART])
 

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from secenv._support.jit import helper, kernel
+from secenv._support.streams import uniform
 from secenv.envs.observation import VIEW
-from secenv.problem import Problem, Schedule
-from secenv.games.shuffling import insert_leader, uniform
+from secenv.games import Game, Hires
+from secenv.games.draws import Draws, drawn_column
+from secenv.problem import Schedule
 from secenv.simulation.quotas import (
-    Hires,
     all_hired,
     clear_hires,
     has_quota_left,
@@ -19,7 +20,7 @@ from secenv.simulation.quotas import (
     no_hires,
     record_hire,
 )
-from secenv.simulation.value_draws import ValueDraws, column_of
+from secenv.simulation.ranking import insert_leader
 
 PASS, HIRE, RESTART, WAIT = range(4)  # the moves; the first two are also the actions
 _CACHED_CARDS = 2**18  # as many as stay in the processor's cache
@@ -27,6 +28,7 @@ _CACHED_CARDS = 2**18  # as many as stay in the processor's cache
 _CURSOR = np.dtype(
     [
         ("interview", np.int64),  # from 0
+        ("card", np.int64),  # of the candidate who is being interviewed
         ("key", np.uint64),  # of the random stream that shuffles the deck
         ("draws", np.int64),  # how much of that stream is used
         ("order_given", np.bool_),  # whether this episode's deck is played as it lies
@@ -46,10 +48,10 @@ class Rules(NamedTuple):
     """What stays the same from move to move."""
 
     schedule: Schedule
-    weights: np.ndarray  # (K,)
-    draws: ValueDraws  # empty in a game by rank
+    earnings: np.ndarray  # by true rank
+    draws: Draws  # empty where the candidates are shuffled, and ranked as they come
     vacancy: float
-    gains: np.ndarray  # (longest queue, K); empty unless the reward is the expected one
+    gains: np.ndarray  # (longest queue, K); empty unless they are paid in place of the earnings
     reward: int  # a value of `Reward`
     max_rank: int
     skip: bool
@@ -72,9 +74,10 @@ class GameState(NamedTuple):
     over: np.ndarray
 
 
-def new_state(count: int, problem: Problem, depth: int) -> GameState:
+def new_state(count: int, game: Game, depth: int) -> GameState:
     """`count` games that wait for a restart. Ranks so far are tracked down to `depth`."""
-    card = np.int16 if max(problem.candidates, len(problem.values or ())) < 2**15 - 1 else np.int32
+    problem = game.problem
+    card = np.int16 if max(problem.candidates, len(game.earnings)) < 2**15 - 1 else np.int32
     return GameState(
         decks=np.zeros((count, problem.candidates), card),
         leaders=np.zeros((count * problem.queues, depth), card),
@@ -102,8 +105,7 @@ def make_moves(moves: np.ndarray, rules: Rules, state: GameState) -> None:
 
 @kernel
 def _make_moves(moves: np.ndarray, rules: Rules, state: GameState) -> None:
-    by_value = len(rules.draws.values) > 0
-    if state.decks.size > _CACHED_CARDS and not by_value:
+    if state.decks.size > _CACHED_CARDS and not len(rules.draws.edges):
         _prefetch_cards(moves, state)
     for game in range(len(moves)):
         if moves[game] == WAIT:
@@ -153,24 +155,18 @@ def _restart(state: GameState, game: int) -> None:
 @helper
 def _hire(rules: Rules, state: GameState, game: int) -> float:
     """Hire the current candidate, and return the reward."""
-    t = state.cursors[game]["interview"]
-    by_value = len(rules.draws.values) > 0
-    if by_value:
-        card = state.views[game]["rank"]
-        amount = rules.draws.values[card - 1]
-    else:
-        card = state.decks[game, t]
-        amount = rules.weights[card - 1] if card <= len(rules.weights) else 0.0
+    t, card = state.cursors[game]["interview"], state.cursors[game]["card"]
+    amount = rules.earnings[card - 1] if card <= len(rules.earnings) else 0.0
     state.earned[game] += amount
     state.hired_cards[game, state.hires.total[game]] = card
     state.views[game]["hired"] += 1
     record_hire(state.hires, game, rules.schedule, t)
     reward = 0.0 if rules.reward == Reward.DEFERRED.value else amount
-    if rules.reward == Reward.EXPECTED.value and not by_value:
+    if len(rules.gains):
         reward = 0.0
         # Looked up among the leaders, since the view hides this rank if max_rank is below K.
         row = _leaders_row(rules, state, game, t)
-        for k in range(min(state.leaders.shape[1], len(rules.weights))):
+        for k in range(min(state.leaders.shape[1], len(rules.earnings))):
             if state.leaders[row, k] == card:
                 reward = rules.gains[rules.schedule.position[t] - 1, k]
     return reward
@@ -186,12 +182,13 @@ def _go_to_next_interview(rules: Rules, state: GameState, game: int) -> bool:
     ):
         cursor["interview"] += 1
         t = cursor["interview"]
-        by_value = len(rules.draws.values) > 0
-        card = _draw_value(rules, state, game, t) if by_value else _deal(state, game, t)
+        is_drawn = len(rules.draws.edges) > 0
+        card = _draw(rules, state, game, t) if is_drawn else _deal(state, game, t)
         if has_quota_left(state.hires, game, schedule, t):
-            rank = card if by_value else _rank_so_far(rules, state, game, t, card)
+            rank = card if is_drawn else _rank_so_far(rules, state, game, t, card)
             found = rank <= rules.max_rank or not rules.skip
             if found:
+                cursor["card"] = card
                 view["queue"], view["position"] = schedule.queue[t], schedule.position[t]
                 view["hired"], view["rank"] = hired_by_pool(state.hires, game, schedule, t), rank
     return found
@@ -209,12 +206,12 @@ def _deal(state: GameState, game: int, t: int) -> int:
 
 
 @helper
-def _draw_value(rules: Rules, state: GameState, game: int, t: int) -> int:
+def _draw(rules: Rules, state: GameState, game: int, t: int) -> int:
     cursor = state.cursors[game]
     if cursor["order_given"]:
         return state.decks[game, t]
     cursor["draws"] += 1
-    return column_of(rules.draws, uniform(cursor["key"], cursor["draws"])) + 1
+    return drawn_column(rules.draws, uniform(cursor["key"], cursor["draws"])) + 1
 
 
 @helper

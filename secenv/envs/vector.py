@@ -175,7 +175,7 @@ class SecretaryVectorEnv(VectorEnv):
         hires = np.zeros(state.hired_cards.shape, games.hires_type)
         if len(finished):
             ratio[finished] = state.earned[finished] / self.problem.perfect
-            hires[finished] = games.hires_shown(state.hired_cards.take(finished, axis=0))
+            hires[finished] = games.game.revealed(state.hired_cards.take(finished, axis=0))
         return {"ratio": ratio, games.hires_key: hires}
 
 

@@ -1,1 +1,20 @@
-"""One file a game."""
+"""The games, one file each. Everything else asks a `Game`, and never which one it is."""
+
+import functools
+
+from secenv.games.by_rank import GameByRank
+from secenv.games.by_value import GameByValue
+from secenv.games.game import Columns, Game, Hires, Sight
+from secenv.problem import Problem
+
+__all__ = ["Columns", "Game", "Hires", "Sight", "game_of"]
+
+
+@functools.lru_cache(maxsize=16)
+def game_of(problem: Problem) -> Game:
+    """The game that a problem states. It is shared, so its arrays must not be changed."""
+    return GameByValue(problem) if problem.values else GameByRank(problem)
+
+
+# `Problem.perfect` is public, but only a game knows it, and games lie above problems.
+Problem._find_perfect = lambda problem: game_of(problem).perfect()

@@ -13,9 +13,10 @@ import numpy as np
 
 from secenv._support.checks import require_table_size
 from secenv._support.jit import helper, kernel
+from secenv._support.sums import add
 from secenv.problem import Problem
-from secenv.problem.values import Distribution, chances_above
-from secenv.theory.passes import add
+
+SATURATED = 1 - 1e-5  # past this share of w_1, prices are better measured down from w_1
 
 
 def gain_table(problem: Problem, row: np.ndarray) -> np.ndarray:
@@ -60,45 +61,6 @@ def direct_row(
     if from_top:
         row[-1] -= padded[0]
     return row
-
-
-def expected_order_statistics(distribution: Distribution, count: int) -> np.ndarray:
-    """The mean of the best, the second best, ... of `count` independent values.
-
-    The k-th best is above a step between two values just when k or more of them are.
-    """
-    values = distribution.values
-    steps_by_count = np.zeros(count + 1)
-    _add_binomials(
-        -np.diff(values),
-        chances_above(distribution.odds)[1:-1],
-        np.empty(count + 1),
-        steps_by_count,
-    )
-    return values[-1] + steps_by_count[::-1].cumsum()[-2::-1]
-
-
-@kernel
-def _add_binomials(
-    steps: np.ndarray, chances: np.ndarray, terms: np.ndarray, out: np.ndarray
-) -> None:
-    """Add steps[l] P(Binomial(n, chances[l]) = s) to out[s], going outwards from each mode."""
-    n = len(out) - 1
-    for level in range(len(chances)):
-        p = chances[level]
-        low = high = min(int((n + 1) * p), n)
-        terms[low] = 1.0
-        while high < n and terms[high] > 1e-20:
-            terms[high + 1] = terms[high] * (n - high) / (high + 1) * p / (1 - p)
-            high += 1
-        while low > 0 and terms[low] > 1e-20:
-            terms[low - 1] = terms[low] * low / (n - low + 1) * (1 - p) / p
-            low -= 1
-        total = 0.0
-        for s in range(low, high + 1):
-            total += terms[s]
-        for s in range(low, high + 1):
-            out[s] += steps[level] / total * terms[s]
 
 
 @helper

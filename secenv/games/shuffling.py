@@ -1,10 +1,8 @@
-"""Drawing whole episodes.
+"""Shuffling the candidates of a game by rank, best first.
 
-An episode is a row of n *grades* in arrival order, of which the lowest is the best candidate. By
-value they are independent and uniform. By rank they are the true ranks, placed best first: rank 1
-takes a uniformly random *slot*, rank 2 one of the others, and so on, by a Fisher-Yates shuffle. The
-slots are queue 1's interviews in order, then queue 2's, and last those who are never seen.
-`best_first` makes the same draws, but stops as soon as the episode is decided.
+True rank 1 takes a uniformly random *slot*, rank 2 one of the others, and so on, by a Fisher-Yates
+shuffle. The slots are queue 1's interviews in order, then queue 2's, and last those who are never
+seen. `simulation.best_first` makes the same draws, but stops as soon as the episode is decided.
 
 Episode e uses numbers e n to (e + 1) n of one stream, so it is the same however work is split.
 """
@@ -14,42 +12,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from secenv import limits
-from secenv._support.checks import require_at_most
 from secenv._support.jit import helper, kernel
+from secenv._support.streams import ORDERS, stream_key, uniform
+from secenv.games.game import BATCH_CANDIDATES
 from secenv.problem import Problem
 
-_BATCH = 2**15  # grades held at once: they stay in the processor's cache
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-ORDERS, COINS = 1, 0  # the streams of one seed
 
-
-def require_playable(problem: Problem) -> None:
-    """Refuse a problem whose whole episodes are too long to draw."""
-    hint = "at that size use exact scores alone (episodes = 0)"
-    most = limits.SIMULATED_CANDIDATES
-    require_at_most("candidates, to play whole episodes,", problem.candidates, most, hint)
-
-
-def stream_key(seed: int, stream: int) -> np.uint64:
-    return np.random.SeedSequence(seed, spawn_key=(stream,)).generate_state(1, np.uint64)[0]
-
-
-def draw_episodes(
+def shuffled_episodes(
     problem: Problem, seed: int, start: int, stop: int
 ) -> Iterator[tuple[int, np.ndarray]]:
-    """Yield (first episode, grades of shape (episodes, n)), reusing one buffer."""
-    n = problem.candidates
-    rows = max(1, _BATCH // n)
-    if problem.values:
-        rng = np.random.Generator(np.random.PCG64(seed).advance(start * n))
-        grades = np.empty((rows, n))
-        for first in range(start, stop, rows):
-            yield first, rng.random(out=grades[: stop - first])
-        return
-    key, slots = stream_key(seed, ORDERS), interviews_of_slots(problem)
-    true_ranks, deck = np.empty((rows, n), np.int32), np.empty(n, np.int32)
-    for first in range(start, stop, rows):
+    """Yield (first episode, true ranks of shape (episodes, n)), reusing one buffer."""
+    n, key, slots = problem.candidates, stream_key(seed, ORDERS), interviews_of_slots(problem)
+    true_ranks, deck = np.empty((max(1, BATCH_CANDIDATES // n), n), np.int32), np.empty(n, np.int32)
+    for first in range(start, stop, len(true_ranks)):
         _place_everyone(key, first, slots, deck, true_ranks[: stop - first])
         yield first, true_ranks[: stop - first]
 
@@ -82,23 +57,3 @@ def _place_everyone(
             other = np.uint64(swap_partner(key, first_episode + e, placed, n))
             out[e, np.uint64(deck[other])] = placed + 1
             deck[other] = deck[placed]
-
-
-@helper
-def uniform(key: np.uint64, counter: int | np.uint64) -> float:
-    """Number `counter` of the SplitMix64 stream `key`, in [0, 1): random access, for kernels."""
-    z = key + np.uint64(counter) * _GOLDEN
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float(np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
-
-
-@helper
-def insert_leader(leaders: np.ndarray, row: int, grade: float) -> int:
-    """Insert `grade`, which beats the last of the sorted `leaders[row]`, and return its rank."""
-    k = leaders.shape[1] - 1
-    while k > 0 and leaders[row, k - 1] > grade:
-        leaders[row, k] = leaders[row, k - 1]
-        k -= 1
-    leaders[row, k] = grade
-    return k + 1

@@ -9,6 +9,7 @@ from stable_baselines3.common.utils import LinearSchedule
 from secenv._support.checks import require_int
 from secenv._support.progress import stage
 from secenv.envs.sb3 import SecretaryVecEnv
+from secenv.games import game_of
 from secenv.learn.callback import ExactScoreCallback
 from secenv.problem import Problem, in_natural_units, problem_arguments, require_problem
 from secenv.theory.exact import Score
@@ -34,7 +35,7 @@ def train(
     steps, seed = require_int("steps", steps, _ROLLOUT), require_int("seed", seed, 0, 2**32 - 1)
     envs = min(_ENVS, max(1, steps // (_ROLLOUT * 32)))  # a short run still gets many updates
     total = steps - steps % (envs * _ROLLOUT)
-    skip = not problem.values if skip is None else skip
+    skip = game_of(problem).can_skip if skip is None else skip
     # Ratios do not depend on the unit of what is earned, but PPO's value loss would.
     env = SecretaryVecEnv(envs, in_natural_units(problem), skip=skip, reward=reward)
 

@@ -14,6 +14,7 @@ from gymnasium import spaces
 
 from secenv.envs.observation import RANK_OFFSET, Observer, encode, make_views
 from secenv.errors import NoExactScore, SecenvNote, SecenvWarning
+from secenv.games import game_of
 from secenv.models.setting import (
     Rescaling,
     Setting,
@@ -96,8 +97,8 @@ def inferred_setting(
             "forbid nothing set skip = false, and otherwise use secenv.from_model"
         )
         skip = False
-    skip_is_inferred = skip is None and not (record or problem.values)
-    if skip is None and not problem.values:
+    must_infer = skip is None and game_of(problem).can_skip
+    if must_infer:
         skip = inferred_skip(trained, transform, last)
     if not (record or indices or last is None or can_arise(last, problem)):
         message = "its last observations cannot arise here, so it was trained on another problem"
@@ -109,7 +110,7 @@ def inferred_setting(
         problem=Problem(**record.problem) if record else None,
         transform=transform,
         normalise=normalise or unchanged,
-        skip_is_inferred=skip_is_inferred,
+        skip_is_inferred=must_infer and not record,
         verified=bool(record and record.verified and normalise is None and not record.normalised),
     )
 

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from secenv.envs.batch import Games
-from secenv.envs.observation import Observer, require_no_skip_by_value
+from secenv.envs.observation import Observer
 from secenv.envs.state import RESTART, WAIT
 from secenv.errors import InputError, Misfit
+from secenv.games import Hires, game_of
 from secenv.models.tabulate import checked_chances
 from secenv.policies import Agent
 from secenv.problem import Problem, State, ValueState, require_problem
 from secenv.simulation.batches import BatchAgent
-from secenv.simulation.quotas import Hires, no_hires
+from secenv.simulation.quotas import no_hires
 
 RecurrentPredict = Callable[[np.ndarray, Any, np.ndarray], tuple[Any, Any]]
 _ROWS = 256  # more would only idle longer while the last episodes end
@@ -37,7 +38,8 @@ def from_recurrent(
         skip, observation, max_rank: The options of the environment that it was trained in.
     """
     require_problem(problem)
-    require_no_skip_by_value(problem, skip)
+    if skip:
+        game_of(problem).require_ranks("skip")
     return _Recurrent(predict, problem, observation, max_rank, bool(skip))
 
 

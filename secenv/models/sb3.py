@@ -12,6 +12,7 @@ from gymnasium import spaces
 
 from secenv.envs.observation import Observer
 from secenv.errors import InputError, Misfit, SecenvWarning
+from secenv.games import game_of
 from secenv.models import evidence
 from secenv.models.evidence import Trained
 from secenv.models.live_play import check_against_play
@@ -29,7 +30,7 @@ from secenv.models.tabulate import model_table, warn_if_skip_matters, with_skip
 from secenv.models.torch_module import evaluation_mode
 from secenv.models.wrappers import live_setting, plays_secenv
 from secenv.policies import Agent, Table
-from secenv.problem import Problem, ratio_range
+from secenv.problem import Problem
 from secenv.problem.derived import coarse_columns, has_coarse_width
 from secenv.theory.exact import score
 
@@ -118,7 +119,7 @@ def check_against_returns(
     """
     episodes = trained.attributes.get("ep_info_buffer") or ()
     ratios = np.array([episode["r"] for episode in episodes]) / problem.perfect
-    lowest, highest = ratio_range(problem)
+    lowest, highest = game_of(problem).ratio_range()
     if (
         len(ratios) < _FEWEST_EPISODES
         or ratios.min() < lowest - 1e-5
@@ -134,7 +135,9 @@ def check_against_returns(
     best = max(score(problem, way).ratio for way in ways)
     if best >= least:
         return
-    if not problem.values and any(score(problem, with_skip(way)).ratio >= least for way in ways):
+    if game_of(problem).can_skip and any(
+        score(problem, with_skip(way)).ratio >= least for way in ways
+    ):
         if setting.skip is False and setting.skip_is_inferred:
             warn_if_skip_matters(table, problem)
         return
@@ -180,7 +183,7 @@ def _policy(
 ) -> Table | Agent:
     if max_rank is not None:
         setting = dataclasses.replace(setting, max_rank=max_rank)
-    if setting.problem and bool(setting.problem.values) != bool(problem.values):
+    if setting.problem and game_of(setting.problem).state_type is not game_of(problem).state_type:
         raise Misfit(f"the model was trained on {setting.problem}; train it on this kind of game")
     setting = _with_coarse_indices(trained, setting, problem)
     observer = _fitting_observer(trained, setting, problem)

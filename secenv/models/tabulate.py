@@ -9,8 +9,9 @@ import numpy as np
 
 from secenv._support.checks import require_table_size
 from secenv._support.progress import stage
-from secenv.envs.observation import Observer, encode, make_views, require_no_skip_by_value
+from secenv.envs.observation import Observer, encode, make_views
 from secenv.errors import InputError, NoExactScore, SecenvWarning
+from secenv.games import game_of
 from secenv.policies import Table
 from secenv.problem import Problem, schedule_of
 from secenv.theory.exact import score
@@ -24,14 +25,15 @@ _VISIBLE = 5e-7  # a smaller loss does not show in six decimals
 
 def model_table(predict: Predict, problem: Problem, observer: Observer, skip: bool | None) -> Table:
     """Ask `predict` about every state. If `skip` is unknown, warn where it would matter."""
-    require_no_skip_by_value(problem, skip)
+    game = game_of(problem)
+    if skip:
+        game.require_ranks("skip")
     shape = (sum(problem.lengths), problem.max_quota, observer.columns)
     require_table_size(shape[0] * shape[1] * shape[2])
     schedule = schedule_of(problem)
     asked = np.ones(shape, np.bool_)
     asked[np.arange(shape[1]) >= schedule.quota[:, None]] = False
-    if not problem.values:
-        asked &= np.arange(1, shape[2] + 1) <= schedule.position[:, None, None]
+    asked &= np.arange(shape[2]) < game.arising(schedule.position[:, None, None], shape[2])
     if skip:
         asked[:, :, -1] = False
     table, cells = np.zeros(shape), np.flatnonzero(asked)
@@ -70,7 +72,7 @@ def as_array(output: Any) -> np.ndarray:
 
 
 def warn_if_skip_matters(table: Table, problem: Problem) -> None:
-    if problem.values or not table.probabilities[:, :, -1].any():
+    if not game_of(problem).can_skip or not table.probabilities[:, :, -1].any():
         return
     max_rank = table.probabilities.shape[2] - 1
     as_is, skipping = score(problem, table).ratio, score(problem, with_skip(table)).ratio

@@ -11,10 +11,11 @@ import numpy as np
 from secenv._support.blame import describe_error
 from secenv.envs.observation import Observer, encode, make_views
 from secenv.errors import InputError, Misfit
+from secenv.games import game_of
 from secenv.models.options import MaxRank, ObservationKind, OutputKind, chances_from
 from secenv.models.tabulate import as_array, model_table, require_no_memory_arguments
 from secenv.policies import Rule, Table
-from secenv.problem import Problem, State, ValueState
+from secenv.problem import Problem
 from secenv.simulation.stepwise import hiring_chance
 
 
@@ -118,9 +119,9 @@ def evaluation_mode(module: Any) -> Iterator[None]:
 
 
 def _takes_a_state(module: Any, problem: Problem) -> bool:
-    state: State | ValueState = State(1, 1, problem.lengths[0], 1, 0, problem.max_quota)
-    if problem.values:
-        state = ValueState(1, 1, problem.lengths[0], problem.values[0], 0, problem.max_quota)
+    game = game_of(problem)
+    best: Any = game.readings[0]
+    state = game.state_type(1, 1, problem.lengths[0], best, 0, problem.max_quota)
     try:
         with evaluation_mode(module):
             hiring_chance(module(state), module, state)

@@ -17,7 +17,6 @@ from secenv.problem.derived import (
     in_natural_units,
     largest_amount,
     queue_fractions,
-    ratio_range,
     value_count,
 )
 from secenv.problem.queues import Layout, Schedule, even_split, rounds_lasted

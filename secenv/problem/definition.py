@@ -2,10 +2,9 @@
 
 import dataclasses
 import functools
-import math
 import sys
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -28,7 +27,7 @@ from secenv.problem.queues import (
     interview_order,
     lengths_cut_short,
 )
-from secenv.problem.values import Distribution, prophet
+from secenv.problem.values import Distribution
 from secenv.problem.words import describe_values, listed
 
 
@@ -72,6 +71,7 @@ class Problem:
     values: tuple[float, ...] | None = dataclasses.field(default=None, hash=False)
     odds: tuple[float, ...] | None = dataclasses.field(default=None, hash=False)
     coarse_values: tuple[float, ...] | None = dataclasses.field(default=None, hash=False)
+    _find_perfect: ClassVar[Callable[["Problem"], float]]  # set by `games`
 
     def __init__(
         self,
@@ -136,10 +136,7 @@ class Problem:
 
         They take the best `hires`, or the vacancy where that is more. By value, it is the prophet.
         """
-        if self.values:
-            return prophet(distribution_of(self), self.candidates, self.hires, self.vacancy)
-        taken = [w for w in sorted(self.weights, reverse=True)[: self.hires] if w > self.vacancy]
-        return math.fsum([*taken, (self.hires - len(taken)) * self.vacancy])
+        return Problem._find_perfect(self)
 
     @functools.cached_property
     def _layout(self) -> Layout:

@@ -62,14 +62,6 @@ def in_natural_units(problem: Problem) -> Problem:
     return Problem(**arguments)
 
 
-def ratio_range(problem: Problem) -> tuple[float, float]:
-    """The least and the most that one episode's ratio can be. Luck can beat the prophet's mean."""
-    if not problem.values:
-        return 0.0, 1.0
-    least, most = min(problem.values[-1], 0), max(problem.values[0], problem.vacancy)
-    return least * problem.hires / problem.perfect, most * problem.hires / problem.perfect
-
-
 def queue_fractions(problem: Problem) -> list[float]:
     """Each queue's fraction of n as n grows.
 

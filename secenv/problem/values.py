@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,24 +39,6 @@ def chances_above(odds: np.ndarray) -> np.ndarray:
     chances = np.append(0, odds.cumsum(dtype=np.longdouble)).astype(np.float64).clip(0, 1)
     chances[-1] = 1
     return chances
-
-
-def expected_capped_count(cap: Any, trials: int, chance: np.ndarray) -> np.ndarray:
-    """E[min(cap, Binomial(trials, chance))], for caps from 1 to `trials`."""
-    from scipy.special import betainc, betaincc
-
-    reaches_cap = betainc(cap, trials - cap + 1, chance)
-    # k C(n, k) = n C(n - 1, k - 1) turns the sum over smaller counts into a binomial tail too.
-    tail = betaincc(np.maximum(cap - 1, 1), trials - cap + 1, chance)
-    return cap * reaches_cap + trials * chance * np.where(cap > 1, tail, 0)
-
-
-def prophet(distribution: Distribution, candidates: int, hires: int, vacancy: float) -> float:
-    """The expected sum of the best `hires` of all values, with `vacancy` for any that is less."""
-    worth = distribution.values[distribution.values > vacancy]
-    steps = worth - np.append(worth[1:], vacancy)
-    at_least = chances_above(distribution.odds)[1 : len(worth) + 1]
-    return hires * vacancy + math.fsum(steps * expected_capped_count(hires, candidates, at_least))
 
 
 def as_typed(number: float) -> Fraction:

@@ -4,16 +4,15 @@ import inspect
 from collections.abc import Iterable
 from typing import Any
 
+from secenv.games import game_of
 from secenv.plugins.registry import BUILT_IN, Kind, Registry
 from secenv.problem import Problem
 
 
 def letters(problems: Iterable[Problem]) -> str:
-    """A sentence on the letters in these problems' names. A game by value has no K."""
-    words = "n is the number of candidates, Q the number of queues in which they arrive"
-    if all(problem.values for problem in problems):
-        return f"{words}, and J the number of hires."
-    return f"{words}, J the number of hires, and K how many of the best earn anything."
+    """A sentence on the letters in these problems' names."""
+    others = max((game_of(problem).words.letters for problem in problems), key=len)
+    return f"n is the number of candidates, Q the number of queues in which they arrive, {others}."
 
 
 def built_ins(entries: Iterable[Any], kind: Kind) -> dict[str, str]:

@@ -11,7 +11,7 @@ import numpy as np
 from secenv import limits
 from secenv._support.grids import Grid, to_text
 from secenv.errors import SecenvWarning
-from secenv.policies import Table
+from secenv.policies import Prices, Table
 from secenv.problem import Problem, problem_arguments, queue_fractions
 from secenv.report import price_advice, rank_advice
 from secenv.report.screen import HEIGHT, Parts, even_decimals, height
@@ -49,7 +49,7 @@ def solution_parts(solution: Solution, proof: Certificate | None, in_full: bool)
     rule: _Rule | str = f"The rule {_TOO_LARGE}."
     if thresholds is not None:
         rule = _threshold_rule(problem, thresholds)
-    elif _rule_fits_in_memory(problem) and problem.values:
+    elif _rule_fits_in_memory(problem) and isinstance(solution.policy, Prices):
         rule = _bound(
             price_advice.short_price_rule, price_advice.price_grid, problem, solution.prices
         )
@@ -74,7 +74,7 @@ def solution_json(solution: Solution, proof: Certificate | None) -> dict[str, An
         warnings.warn(f"prices is null, since the rule {_TOO_LARGE}", SecenvWarning, stacklevel=2)
     elif thresholds is None:
         data["prices"] = _with_nulls(solution.prices)
-        if not problem.values:
+        if isinstance(solution.policy, Table):
             data["hires"] = _hires(solution)[:, :, :-1].astype(int).tolist()
     return data
 

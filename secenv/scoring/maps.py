@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from secenv._support.grids import plain_number
+from secenv.games import game_of
 from secenv.policies import ArrayPolicy
 from secenv.problem import Problem
 from secenv.theory.regret import Explanation, split_gap
@@ -89,17 +90,12 @@ def _panel(
     thresholds: np.ndarray | None,
 ) -> Panel:
     own, size = problem.schedule()[0] == queue, problem.lengths[queue - 1]
-    columns, labels = _bands(size, _COLUMNS), None
-    if problem.values:
-        rows = _bands(len(problem.values), _ROWS)
-        arises = np.ones((size, len(problem.values)), np.bool_)
-        ends = zip(rows, [*rows[1:], len(problem.values)], strict=True)
-        labels = tuple(
-            _value_label(problem.values[end - 1], problem.values[start]) for start, end in ends
-        )
-    else:
-        rows = np.append(_bands(problem.best, _ROWS), problem.best)
-        arises = np.arange(size)[:, None] >= np.arange(problem.best + 1)
+    game, columns = game_of(problem), _bands(size, _COLUMNS)
+    gaining, count = game.gaining_columns, game.column_count
+    rows = np.array([*_bands(gaining, _ROWS), *range(gaining, count)])
+    arises = np.arange(count) < game.arising(np.arange(1, size + 1)[:, None], count)
+    ranges = map(game.value_range, rows, [*(rows[1:] - 1), count - 1])
+    labels = tuple(_value_label(*values) for values in ranges if values)
 
     def summed(cells: np.ndarray) -> np.ndarray:
         return np.add.reduceat(np.add.reduceat(cells, columns, dtype=float), rows, axis=1).T
@@ -123,7 +119,7 @@ def _panel(
         hire=tuple(map(tuple, hire.tolist())),
         loss=tuple(tuple(float(f"{cell:.3g}") for cell in row) for row in loss),
         optimal=optimal,
-        labels=labels,
+        labels=labels or None,
     )
 
 

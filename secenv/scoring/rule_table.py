@@ -1,6 +1,6 @@
 """Turning a rule into a table, by asking it about every state that can arise."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,13 +9,13 @@ from secenv import limits
 from secenv._support.blame import defined_at
 from secenv._support.progress import stage
 from secenv.errors import NoExactScore
+from secenv.games import Game, game_of
 from secenv.policies import Rule, Table
-from secenv.problem import Problem, State, ValueState, layout_of
+from secenv.problem import Problem, layout_of
 from secenv.simulation.stepwise import (
     hiring_chance,
     largest_rank_told_apart,
     play,
-    random_ranks_or_values,
 )
 
 _PROBES = 50_000  # states asked again, at random and then in episodes
@@ -43,7 +43,8 @@ class _Situation(NamedTuple):
 
 def rule_table(rule: Rule, problem: Problem) -> Table:
     """Raises `NoExactScore` if there are too many states, or if the rule has memory."""
-    width = len(problem.values) if problem.values else max(problem.lengths)
+    game = game_of(problem)
+    width = len(game.readings)
     if (max_rank := largest_rank_told_apart(rule, problem)) is not None:
         width = min(width, max_rank + 1)
     _require_few_states(problem, width)
@@ -52,7 +53,7 @@ def rule_table(rule: Rule, problem: Problem) -> Table:
         for situation in _situations(problem):
             progress.fraction = situation.interview / len(table)
             answers = []
-            for state in _states(problem, situation, width):
+            for state in _states(game, situation, width):
                 answer = rule.fn(state)
                 if type(answer) is not bool:
                     answer = hiring_chance(answer, rule.fn, state)
@@ -60,20 +61,17 @@ def rule_table(rule: Rule, problem: Problem) -> Table:
             table[situation.interview, situation.hired] = answers[-1]
             table[situation.interview, situation.hired, : len(answers)] = answers
         _require_no_memory(rule, problem, table)
-    if problem.values:
-        return Table(table, problem)
-    # The ranks past the last that differs from the rest share one column.
-    differing = np.flatnonzero((table != table[:, :, -1:]).any(axis=(0, 1)))
-    return Table(table[:, :, : differing.max(initial=-1) + 2], problem)
+    return Table(game.trimmed(table), problem)
 
 
 def _count_states(problem: Problem, width: int) -> int:
-    states = 0
+    """The columns that can arise grow evenly over the first positions, until all `width` do."""
+    game, states = game_of(problem), 0
     for pool in problem.pools:
         for m in (problem.lengths[q - 1] for q in pool.queues):
-            ranks = min(m, width)  # and at the first positions, fewer
-            each = m * width if problem.values else ranks * (2 * m - ranks + 1) // 2
-            states += pool.quota * each
+            growing = min(m, width)
+            first, last = (int(game.arising(i, width)) for i in (1, growing))
+            states += pool.quota * (growing * (first + last) // 2 + (m - growing) * last)
     return states
 
 
@@ -81,9 +79,7 @@ def _require_few_states(problem: Problem, width: int) -> None:
     states = _count_states(problem, width)
     cells = sum(problem.lengths) * problem.max_quota * width
     if states > limits.RULE_STATES or cells > limits.TABLE_CELLS:
-        hint = "return Rule(fn, max_rank=r) with a small r, Thresholds or a Table"
-        if problem.values:
-            hint = "return Prices, or lower levels"
+        hint = game_of(problem).words.fewer_states
         raise TooManyStates(
             f"the rule has {states:,} states, too many to tabulate; for an exact score {hint}"
         )
@@ -100,27 +96,24 @@ def _situations(problem: Problem) -> Iterator[_Situation]:
             yield _Situation(t, q, i, problem.lengths[q - 1], hired, quota[p] - hired)
 
 
-def _states(
-    problem: Problem, situation: _Situation, width: int, which: slice = slice(None)
-) -> list[Any]:
+def _states(game: Game, situation: _Situation, width: int, which: slice = slice(None)) -> list[Any]:
     """The states of `which` columns, of those that can arise."""
     _, q, i, size, hired, left = situation
-    if problem.values:
-        return [ValueState(q, i, size, value, hired, left) for value in problem.values[which]]
-    return [State(q, i, size, rank, hired, left) for rank in range(1, min(i, width) + 1)[which]]
+    readings: Sequence[Any] = game.readings[: game.arising(i, width)][which]
+    return [game.state_type(q, i, size, reading, hired, left) for reading in readings]
 
 
 def _require_no_memory(rule: Rule, problem: Problem, table: np.ndarray) -> None:
     queue, position = problem.schedule()
     by_queue = np.argsort(queue, kind="stable")
     starts = np.cumsum((0, *problem.lengths)).tolist()
-    value_columns = {value: k for k, value in enumerate(problem.values or ())}
+    game = game_of(problem)
+    columns = {reading: k for k, reading in enumerate(game.readings[: table.shape[2]])}
     asked = []
 
     def ask_again(state: Any) -> float:
         t = by_queue[starts[state.queue - 1] + state.position - 1]
-        column = value_columns[state.value] if problem.values else state.rank - 1
-        before = table.item(t, state.hired, column)
+        before = table.item(t, state.hired, columns[getattr(state, game.words.reading)])
         if abs((now := hiring_chance(rule.fn(state), rule.fn, state)) - before) > 1e-12:
             raise InconsistentRule(
                 f"the rule{defined_at(rule.fn)} answered {before:g} and then {now:g} to {state}; "
@@ -135,7 +128,7 @@ def _require_no_memory(rule: Rule, problem: Problem, table: np.ndarray) -> None:
     for count in sorted({min(_ABRIDGED, longest := max(problem.lengths)), longest}):
         rounds = np.linspace(1, longest, count).round()
         held = np.flatnonzero(np.isin(position, rounds))
-        shown = random_ranks_or_values(problem, min(500, 1 + _PROBES // len(held)), rng, held)
+        shown = game.random_readings(rng, min(500, 1 + _PROBES // len(held)), position[held])
         for _ in play(Rule(ask_again, rule.max_rank), problem, shown, rng, held):
             pass
     for index in rng.permutation(len(asked))[: _PROBES // 5]:
@@ -144,5 +137,5 @@ def _require_no_memory(rule: Rule, problem: Problem, table: np.ndarray) -> None:
     step = 1 + _count_states(problem, table.shape[2]) // _PROBES
     for situation in _situations(problem):
         sample = slice((situation.interview + situation.hired) % step, None, step)
-        for state in _states(problem, situation, table.shape[2], sample):
+        for state in _states(game, situation, table.shape[2], sample):
             ask_again(state)

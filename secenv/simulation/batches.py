@@ -1,11 +1,13 @@
 """Playing policies on real episodes, many at a time."""
 
 import abc
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from secenv._support.streams import COINS, stream_key
+from secenv.games import Game, Hires, game_of
 from secenv.policies import Agent, ArrayPolicy, PolicyArrays, Rule, policy_arrays
 from secenv.problem import Problem, schedule_of
 from secenv.simulation.best_first import draw_arrivals, episode_cost
@@ -16,19 +18,16 @@ from secenv.simulation.on_ranks import (
     hires_anyone,
 )
 from secenv.simulation.on_values import choose_by_value
-from secenv.games.shuffling import COINS, draw_episodes, stream_key
-from secenv.simulation.paying import Payer, rank_bins
-from secenv.simulation.quotas import Hires, no_hires
+from secenv.simulation.quotas import no_hires
 from secenv.simulation.ranking import ranks_so_far
 from secenv.simulation.stepwise import largest_rank_told_apart, play
-from secenv.simulation.value_draws import columns_of_grades
 
 
 class Played(NamedTuple):
     """What some episodes came to. Where several policies played, each array has a row for each."""
 
     ratios: np.ndarray  # (episodes,)
-    rank_counts: np.ndarray  # (rank_bins + 1,): the hires of each true rank; zero by value
+    rank_counts: np.ndarray  # (counted_ranks + 1,): the hires of each true rank, then of the rest
 
 
 class BatchAgent(Agent):
@@ -36,7 +35,7 @@ class BatchAgent(Agent):
 
     @abc.abstractmethod
     def play_batch(self, problem: Problem, cards: np.ndarray, rng: np.random.Generator) -> Hires:
-        """`cards` has a row an episode: true ranks, or the columns of values, counted from 1."""
+        """`cards` has a row an episode: the true ranks, in order of arrival."""
 
 
 def play_arrays(
@@ -58,68 +57,75 @@ def play_stepwise(
     stop: int,
 ) -> Played:
     """Play a policy that is Python code, on the same episodes as `play_arrays`."""
-    payer, length = Payer(problem), sum(problem.lengths)
-    ratios, counts = np.zeros(stop - start), np.zeros(rank_bins(problem) + 1, np.int64)
-    batches: Iterable[tuple[int, np.ndarray]] = draw_episodes(problem, seed, start, stop)
+    game, length = game_of(problem), sum(problem.lengths)
+    ratios, counts = np.zeros(stop - start), np.zeros(game.counted_ranks + 1, np.int64)
+    batches = game.draw_episodes(seed, start, stop)
     if isinstance(policy, BatchAgent) and stop > start:
         grades = np.concatenate([grades.copy() for _, grades in batches])
-        cards = columns_of_grades(payer.draws, grades) + 1 if problem.values else grades
-        return Played(payer.ratios(grades, policy.play_batch(problem, cards, rng), counts), counts)
+        hires = policy.play_batch(problem, game.true_ranks(grades), rng)
+        return Played(_ratios(game, grades, hires, counts), counts)
     depth = largest_rank_told_apart(policy, problem)
     finder = None if depth is None else ArrivalFinder(problem, depth)
     for first, grades in batches:
-        if problem.values:
-            shown = payer.draws.values[columns_of_grades(payer.draws, grades[:, :length])]
+        if game.shows_values:
+            shown = game.revealed(game.true_ranks(grades[:, :length]))
         else:
             shown = finder.capped_ranks(grades) if finder else ranks_so_far(problem, grades)
         hires = no_hires(len(grades), problem)
         for e, interviews in enumerate(play(policy, problem, shown, rng)):
             hires.total[e] = len(interviews)
             hires.interviews[e, : len(interviews)] = interviews
-        ratios[first - start :][: len(grades)] = payer.ratios(grades, hires, counts)
+        ratios[first - start :][: len(grades)] = _ratios(game, grades, hires, counts)
     return Played(ratios, counts)
 
 
 def _play_best_first(
     problem: Problem, policies: list[PolicyArrays], seed: int, start: int, stop: int
 ) -> Iterator[Played]:
-    payer, key, length = Payer(problem), stream_key(seed, COINS), sum(problem.lengths)
+    game, key, length = game_of(problem), stream_key(seed, COINS), sum(problem.lengths)
     for first, arrivals, schedule, true_ranks in draw_arrivals(
         problem, policies, seed, start, stop
     ):
         episodes = len(arrivals.starts) - 1
-        played, hires = _unplayed(problem, len(policies), episodes), no_hires(episodes, problem)
+        played, hires = _unplayed(game, len(policies), episodes), no_hires(episodes, problem)
         for s, policy in enumerate(policies):
             choose_by_rank(arrivals, schedule, policy, False, length, key, first, hires)
-            played.ratios[s] = payer.ratios(true_ranks, hires, played.rank_counts[s])
+            played.ratios[s] = _ratios(game, true_ranks, hires, played.rank_counts[s])
         yield played
 
 
 def _play_whole_episodes(
     problem: Problem, policies: list[PolicyArrays], seed: int, start: int, stop: int
 ) -> Iterator[Played]:
-    payer, key, schedule = Payer(problem), stream_key(seed, COINS), schedule_of(problem)
-    sees_ranks = [len(policy.thresholds) > 0 or not problem.values for policy in policies]
+    game, key, schedule = game_of(problem), stream_key(seed, COINS), schedule_of(problem)
+    sees_ranks = [len(policy.thresholds) > 0 or not game.shows_values for policy in policies]
     sees_all, length = list(map(hires_anyone, policies)), len(schedule.queue)
     finder = None
     if ranking := [policy for policy, ranks in zip(policies, sees_ranks, strict=True) if ranks]:
         deepest = np.max([deepest_ranks(policy, schedule) for policy in ranking], axis=0)
         finder = ArrivalFinder(problem, deepest)
-    for first, grades in draw_episodes(problem, seed, start, stop):
+    for first, grades in game.draw_episodes(seed, start, stop):
         arrivals = finder.find(grades) if finder else None
         played, hires = (
-            _unplayed(problem, len(policies), len(grades)),
+            _unplayed(game, len(policies), len(grades)),
             no_hires(len(grades), problem),
         )
         for s, policy in enumerate(policies):
             if arrivals and sees_ranks[s]:
                 choose_by_rank(arrivals, schedule, policy, sees_all[s], length, key, first, hires)
             else:
-                choose_by_value(grades, payer.draws, schedule, policy, key, first, hires)
-            played.ratios[s] = payer.ratios(grades, hires, played.rank_counts[s])
+                choose_by_value(grades, game.draws, schedule, policy, key, first, hires)
+            played.ratios[s] = _ratios(game, grades, hires, played.rank_counts[s])
         yield played
 
 
-def _unplayed(problem: Problem, policies: int, episodes: int) -> Played:
-    counts = np.zeros((policies, rank_bins(problem) + 1), np.int64)
+def _ratios(game: Game, grades: np.ndarray, hires: Hires, rank_counts: np.ndarray) -> np.ndarray:
+    """Each episode's ratio. The hires' true ranks are added to `rank_counts`."""
+    earned = (game.problem.hires - hires.total) * game.problem.vacancy
+    game.pay(grades, hires, earned, rank_counts)
+    return earned / game.problem.perfect
+
+
+def _unplayed(game: Game, policies: int, episodes: int) -> Played:
+    counts = np.zeros((policies, game.counted_ranks + 1), np.int64)
     return Played(np.empty((policies, episodes)), counts)

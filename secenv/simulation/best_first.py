@@ -1,8 +1,8 @@
 """Episodes by rank at a cost that does not grow with n, for policies that hire only leaders.
 
-The candidates are placed best first, with the draws of `orders`. So a newcomer's rank so far is 1
-more than the number already placed before it in its queue. Once each queue has, for every rank r,
-r of them before the first position at which r is hired, nobody worse can be hired.
+The candidates are placed best first, with the draws of `games.shuffling`. So a newcomer's rank so
+far is 1 more than the number already placed before it in its queue. Once each queue has, for every
+rank r, r of them before the first position at which r is hired, nobody worse can be hired.
 """
 
 import math
@@ -12,10 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from secenv._support.jit import kernel
+from secenv._support.streams import ORDERS, stream_key
+from secenv.games import game_of
+from secenv.games.shuffling import interviews_of_slots, swap_partner
 from secenv.policies import PolicyArrays
 from secenv.problem import Problem, Schedule, layout_of
 from secenv.simulation.on_ranks import Arrivals, hires_anyone
-from secenv.games.shuffling import ORDERS, interviews_of_slots, stream_key, swap_partner
 
 _ENTRIES = 2**14  # arrivals held at once: they stay in the processor's cache
 _EPISODES = 2**12
@@ -63,7 +65,7 @@ def first_hires(problem: Problem, policy: PolicyArrays) -> np.ndarray:
 def episode_cost(problem: Problem, policy: PolicyArrays) -> int:
     """About how many steps an episode takes best first, or n if drawing it whole is as quick."""
     n = problem.candidates
-    if problem.values or hires_anyone(policy):
+    if not game_of(problem).deals_best_first or hires_anyone(policy):
         return n
     first = first_hires(problem, policy)
     hired = first <= layout_of(problem).lengths[:, None]

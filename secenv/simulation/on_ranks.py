@@ -5,18 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from secenv._support.jit import kernel
+from secenv._support.streams import uniform
+from secenv.games import Hires
 from secenv.policies import PolicyArrays
 from secenv.problem import Problem, Schedule
-from secenv.games.shuffling import insert_leader, uniform
 from secenv.simulation.quotas import (
-    Hires,
     all_hired,
     clear_hires,
     has_quota_left,
     hired_by_pool,
     record_hire,
 )
-from secenv.simulation.ranking import ranks_so_far
+from secenv.simulation.ranking import insert_leader, ranks_so_far
 
 _BUSY = 20  # the positions of a queue at which its leaders change all the time
 _DEEP = 150  # with more leaders than this, ranking everyone is faster than keeping them sorted
@@ -37,11 +37,8 @@ class ArrivalFinder:
     def __init__(self, problem: Problem, deepest: int | np.ndarray) -> None:
         queue, position = problem.schedule()
         self._deepest = np.minimum(deepest, position)
-        depth = max(1, int(self._deepest.max()))
+        self._depth = depth = max(1, int(self._deepest.max()))
         self._problem, self._queue = problem, queue - 1
-        self._leaders = np.empty(
-            (problem.queues, depth), np.float64 if problem.values else np.int32
-        )
         self._quiet = int((self._deepest > 0).argmax())
         self._busy = int(np.searchsorted(position, _BUSY)) if depth < _BUSY else 0
         self._found: Arrivals | None = None
@@ -54,17 +51,18 @@ class ArrivalFinder:
             self._found = Arrivals(
                 interviews, interviews, ranks, np.zeros(len(grades) + 1, np.int64)
             )
-        if self._leaders.shape[1] > _DEEP:
+        if self._depth > _DEEP:
             ranks = ranks_so_far(self._problem, grades, self._deepest)
             _list_arrivals(ranks, self._deepest, self._found)
         else:
-            _find_arrivals(grades, self._queue, self._quiet, self._busy, self._leaders, self._found)
+            leaders = np.empty((self._problem.queues, self._depth), grades.dtype)
+            _find_arrivals(grades, self._queue, self._quiet, self._busy, leaders, self._found)
         return self._found
 
     def capped_ranks(self, grades: np.ndarray) -> np.ndarray:
         """The ranks so far, (episodes, interviews). Those past the depth may show as 1 more."""
         interviews, _, ranks, starts = self.find(grades)
-        shown = np.full((len(grades), len(self._queue)), self._leaders.shape[1] + 1, np.int32)
+        shown = np.full((len(grades), len(self._queue)), self._depth + 1, np.int32)
         counts = np.diff(starts[: len(grades) + 1])
         episodes = np.repeat(np.arange(len(grades)), counts)
         shown[episodes, interviews[: len(episodes)]] = ranks[: len(episodes)]

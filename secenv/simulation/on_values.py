@@ -1,26 +1,26 @@
-"""Playing and paying a batch of episodes of a game by value."""
+"""Playing policies that see values on a batch of episodes."""
 
 import numpy as np
 
 from secenv._support.jit import kernel
+from secenv._support.streams import uniform
+from secenv.games import Hires
+from secenv.games.draws import Draws, drawn_column
 from secenv.policies import PolicyArrays
 from secenv.problem import Schedule
-from secenv.games.shuffling import uniform
 from secenv.simulation.quotas import (
-    Hires,
     all_hired,
     clear_hires,
     has_quota_left,
     hired_by_pool,
     record_hire,
 )
-from secenv.simulation.value_draws import ValueDraws, column_of
 
 
 @kernel
 def choose_by_value(
     grades: np.ndarray,
-    draws: ValueDraws,
+    draws: Draws,
     schedule: Schedule,
     policy: PolicyArrays,
     key: np.uint64,
@@ -46,18 +46,8 @@ def choose_by_value(
                         at = np.uint64(t)
                         hire = grades[e, at] < edges[np.uint64(cutoffs[at, column])]
                 else:
-                    chance = table[t, hired, column_of(draws, grades[e, t]) if width else 0]
+                    chance = table[t, hired, drawn_column(draws, grades[e, t]) if width else 0]
                     hire = chance > 0 and uniform(key, (first_episode + e) * length + t) < chance
                 if hire:
                     record_hire(hires, e, schedule, t)
             t += 1
-
-
-@kernel
-def pay_values(grades: np.ndarray, draws: ValueDraws, hires: Hires, earned: np.ndarray) -> None:
-    """Add the values of each episode's hires to `earned`."""
-    for e in range(len(grades)):
-        total = 0.0
-        for h in range(hires.total[e]):
-            total += draws.values[column_of(draws, grades[e, hires.interviews[e, h]])]
-        earned[e] += total

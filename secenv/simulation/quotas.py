@@ -4,20 +4,11 @@ A pool's interviews are held while it has quota left, and a game ends when all h
 `stepwise.play` states the rule again, since calls to these from Python would slow every step.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from secenv._support.jit import helper
+from secenv.games import Hires
 from secenv.problem import Problem, Schedule
-
-
-class Hires(NamedTuple):
-    """The hires of a batch of games."""
-
-    total: np.ndarray  # (games,)
-    by_pool: np.ndarray  # (games, pools)
-    interviews: np.ndarray  # (games, J): where they were made, from 0; the first `total` are set
 
 
 def no_hires(games: int, problem: Problem) -> Hires:

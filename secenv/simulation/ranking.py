@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from secenv._support.jit import helper, kernel
-from secenv.problem import Problem, layout_of
 from secenv.games.shuffling import interviews_of_slots
+from secenv.problem import Problem, layout_of
 
 _BITS = 5  # of the number of branches
 
@@ -45,6 +45,17 @@ def ranks_so_far(
     deepest = position if deepest is None else deepest
     _rank(grades, worst, interviews_of_slots(problem), lengths, deepest, buckets, ranks)
     return ranks
+
+
+@helper
+def insert_leader(leaders: np.ndarray, row: int, grade: float) -> int:
+    """Insert `grade`, which beats the last of the sorted `leaders[row]`, and return its rank."""
+    k = leaders.shape[1] - 1
+    while k > 0 and leaders[row, k - 1] > grade:
+        leaders[row, k] = leaders[row, k - 1]
+        k -= 1
+    leaders[row, k] = grade
+    return k + 1
 
 
 @kernel

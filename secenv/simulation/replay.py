@@ -4,9 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from secenv.games import game_of
 from secenv.policies import Agent, Rule
 from secenv.problem import Problem
-from secenv.simulation.stepwise import play, random_ranks_or_values
+from secenv.simulation.stepwise import play
 
 
 def hires_by_episode(
@@ -16,5 +17,6 @@ def hires_by_episode(
     hires = {}
     for episode in episodes:
         rng = np.random.default_rng(episode)
-        hires[episode] = next(play(policy, problem, random_ranks_or_values(problem, 1, rng), rng))
+        shown = game_of(problem).random_readings(rng, 1, problem.schedule()[1])
+        hires[episode] = next(play(policy, problem, shown, rng))
     return hires

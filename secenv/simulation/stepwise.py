@@ -10,9 +10,10 @@ import numpy as np
 
 from secenv._support.blame import defined_at
 from secenv._support.checks import require_int
-from secenv.errors import NotInThisGame, PluginError
+from secenv.errors import PluginError
+from secenv.games import game_of
 from secenv.policies import Agent, Rule
-from secenv.problem import Problem, State, ValueState, distribution_of, layout_of
+from secenv.problem import Problem, State, ValueState, layout_of
 
 _ALL = slice(None)
 
@@ -38,7 +39,7 @@ def play(
     rng: np.random.Generator,
     held: np.ndarray | slice = _ALL,
 ) -> Iterator[list[int]]:
-    """For each row of `shown`, ranks so far or values, yield the places that ended in a hire.
+    """For each row of `shown`, the readings of an episode, yield the places that ended in a hire.
 
     A row has a place for each interview that is `held`, by default all.
     """
@@ -47,7 +48,7 @@ def play(
     skips = depth is not None and not isinstance(policy, Rule)
     if depth is not None and not skips:
         shown = shown.clip(None, depth + 1)
-    state_type = ValueState if problem.values else State
+    state_type = game_of(problem).state_type
     lengths, pool, quota = layout_of(problem)
     queue, position = (array[held] for array in problem.schedule())
 
@@ -89,24 +90,5 @@ def largest_rank_told_apart(policy: Rule | Agent, problem: Problem) -> int | Non
     name = "max_rank" if isinstance(policy, Rule) else "skip_past"
     if (rank := getattr(policy, name, None)) is None:
         return None
-    if problem.values:
-        raise NotInThisGame(
-            f"this game shows values, and no ranks; remove {name} and read state.value, "
-            "or return Thresholds"
-        )
+    game_of(problem).require_ranks(f"{name} and read state.value, or return Thresholds")
     return require_int(name, rank, 0)
-
-
-def random_ranks_or_values(
-    problem: Problem, episodes: int, rng: np.random.Generator, held: np.ndarray | slice = _ALL
-) -> np.ndarray:
-    """Ranks so far with no order behind them, or values: enough to watch a policy, not to score it.
-
-    There is a place for each interview that is `held`; those must make up whole rounds.
-    """
-    position = problem.schedule()[1][held]
-    if problem.values:
-        values, odds = distribution_of(problem)
-        return rng.choice(values, (episodes, len(position)), p=odds)
-    seen = np.searchsorted(np.unique(position), position) + 1
-    return rng.integers(1, seen + 1, (episodes, len(position)))

@@ -12,8 +12,8 @@ import numpy as np
 from secenv._support.blame import describe_error
 from secenv._support.checks import import_extra, require_choice
 from secenv._support.seeding import seeded
-from secenv.envs.catalogue import Task
 from secenv.envs.batch import Games
+from secenv.envs.catalogue import Task
 from secenv.errors import InputError, UnknownArgument
 from secenv.models.options import OutputKind
 from secenv.models.recurrent import moved_to

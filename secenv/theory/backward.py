@@ -18,10 +18,11 @@ import numpy as np
 from secenv._support.checks import require_table_size
 from secenv._support.jit import helper, kernel
 from secenv._support.progress import stage
-from secenv.problem import Layout, Problem, layout_of
-from secenv.theory.columns import Columns, extent
+from secenv._support.sums import add
+from secenv.games import Columns
 from secenv.games.rank_gains import step_back
-from secenv.theory.passes import add, position_ranges
+from secenv.problem import Layout, Problem, layout_of
+from secenv.theory.passes import extent, position_ranges
 
 TIE = 1e-13  # a gain this near to the price, relatively, is a tie blurred by rounding
 

@@ -9,24 +9,15 @@ from secenv import limits
 from secenv._support.checks import require_at_most
 from secenv._support.progress import stage
 from secenv.errors import InputError
+from secenv.games import Columns, game_of
 from secenv.policies import Thresholds, fitted
 from secenv.problem import Problem, require_problem
 from secenv.theory.backward import backward_pass
 from secenv.theory.checker import Certificate, verify
-from secenv.theory.columns import (
-    Columns,
-    chances_by_position,
-    column_count,
-    columns_in_fractions,
-    columns_of,
-    gains_by_position,
-)
 from secenv.theory.forward import reach_chances
 from secenv.theory.solver import solve
 
 _EXACT_CANDIDATES = 300
-_EXACT_CELLS = 400_000
-_EXACT_CELLS_BY_VALUE = 25_000  # fewer, since each interview lengthens every fraction
 
 
 def certify(problem: Problem, thresholds: ArrayLike | None = None) -> Certificate:
@@ -35,7 +26,8 @@ def certify(problem: Problem, thresholds: ArrayLike | None = None) -> Certificat
     The arithmetic is in exact fractions for small problems up to n = 300, and else in floats.
     """
     require_problem(problem)
-    cells = sum(problem.lengths) * problem.max_quota * column_count(problem)
+    game = game_of(problem)
+    cells = sum(problem.lengths) * problem.max_quota * game.gaining_columns
     steps = max(problem.lengths) * problem.best**2
     hint = "certify a smaller problem, or solve this one without a certificate"
     require_at_most(
@@ -44,10 +36,9 @@ def certify(problem: Problem, thresholds: ArrayLike | None = None) -> Certificat
     require_at_most("queue size x best x best, to certify,", steps, limits.CHECKER_STEPS, hint)
     require_at_most("best, to certify,", problem.best, limits.CERTIFIED_BEST, hint)
     positions = None if thresholds is None else _checked_positions(thresholds, problem)
-    most_cells = _EXACT_CELLS_BY_VALUE if problem.values else _EXACT_CELLS
-    exact = problem.candidates <= _EXACT_CANDIDATES and cells <= most_cells
+    exact = problem.candidates <= _EXACT_CANDIDATES and cells <= game.exact_cells
     with stage("certifying"):
-        columns = columns_in_fractions(problem) if exact else columns_of(problem)
+        columns = game.columns_in_fractions() if exact else game.columns()
         y, found = dual(problem, columns)
         if positions is None and len(found):
             # Fractions see gains that floats round away; in floats, `solve` takes the most care.
@@ -73,19 +64,18 @@ def primal(problem: Problem, columns: Columns, hires: np.ndarray) -> np.ndarray:
 def dual(problem: Problem, columns: Columns) -> tuple[np.ndarray, np.ndarray]:
     """y[interview, hired, column], the terms of the recursion, and any thresholds that it finds."""
     found = backward_pass(problem, columns, keep_history=True)
-    gain = gains_by_position(problem, columns)[problem.schedule()[1] - 1, None, : len(columns.mass)]
+    gain = game_of(problem).gains(columns)[problem.schedule()[1] - 1, None, : len(columns.mass)]
     benefit = np.maximum(gain - found.price_history[..., None], columns.mass[0] * 0)
     return benefit * _chances(problem, columns), found.thresholds
 
 
 def _chances(problem: Problem, columns: Columns) -> np.ndarray:
-    chances = chances_by_position(problem, columns)
+    chances = game_of(problem).chances(columns)
     return chances[problem.schedule()[1] - 1, None, : len(columns.mass)]
 
 
 def _checked_positions(thresholds: ArrayLike, problem: Problem) -> np.ndarray:
-    if problem.values:
-        raise InputError("thresholds are on ranks, and this game shows values; give none")
+    game_of(problem).require_ranks("thresholds")
     policy = Thresholds(thresholds)
     fitted(policy, problem)
     if policy.positions.shape[2] != problem.best:

@@ -5,25 +5,22 @@ For interview t of a pool, with j hires made, and a column k of chance c[t,k]:
     primal   x[t,j,k] <= sum over s < t, l of c[s,l] (x[s,j-1,l] - x[s,j,l]),  plus 1 if j = 0
     dual     y[t,j,k] + c[t,k] sum over s > t, l of (y[s,j,l] - y[s,j+1,l]) >= a[t,k]
 
-The objective is the sum of a x, plus the vacancy v for each of the J hires. By value, c is the
-odds and a = c (value - v). By rank, at position i, c = 1 / i and a = b(i,k) / n - c v, where
-
-    b(i,k) = sum over l >= k of w_l C(i-1, k-1) C(n-i, l-k) / C(n-1, l-1)
+The objective is the sum of a x, plus the vacancy for each of the J hires. The game states c and a
+in `Game.program`, by formulas that its columns do not use.
 
 Every protocol gives a feasible x, and every feasible y bounds all of those from above. So a
 feasible pair with equal objectives proves x optimal.
 """
 
 import dataclasses
-import itertools
-import math
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from secenv.games import game_of
 from secenv.problem import Problem
-from secenv.problem.values import as_typed, odds_as_fractions
+from secenv.problem.values import as_typed
 
 FLOAT_TOLERANCE = 1e-9
 
@@ -59,19 +56,11 @@ def verify(problem: Problem, x: np.ndarray, y: np.ndarray) -> Certificate:
     number: Any = Fraction if exact else float
     tolerance = 0.0 if exact else FLOAT_TOLERANCE
     queue, position = problem.schedule()
-    index = np.arange(1, position.max() + 1).astype(x.dtype)[:, None] * number(1)
-    vacancy = number(as_typed(problem.vacancy))
-    divisor = _exact_divisor(problem) if exact else problem.perfect
-    if problem.values:
-        odds = odds_as_fractions(problem.odds or ()) if exact else problem.odds
-        values = np.array([*map(as_typed, problem.values)] if exact else problem.values)
-        chance = index / index * np.array(odds)
-        worth = chance * (values - vacancy) / divisor
-    else:
-        chance = (np.arange(problem.best) < index) / index
-        weights = [number(as_typed(weight)) / divisor for weight in problem.weights]
-        worth = _b(problem.candidates, index[:, 0], weights) / problem.candidates
-        worth -= chance * (vacancy / divisor)
+    game, typed = game_of(problem), as_typed if exact else float
+    positions = np.arange(1, position.max() + 1).astype(x.dtype)[:, None] * number(1)
+    vacancy: Any = typed(problem.vacancy)
+    divisor = game.perfect_in_fractions() if exact else problem.perfect
+    chance, worth = game.program(positions, typed, divisor)
     primal = dual = problem.hires * vacancy / divisor
     excess = shortfall = number(0)
     by_queue = np.split(np.argsort(queue), np.cumsum(problem.lengths)[:-1])
@@ -101,33 +90,3 @@ def verify(problem: Problem, x: np.ndarray, y: np.ndarray) -> Certificate:
     }
     faults = [f"{what} by {float(by):.3g}" for what, by in errors.items() if not by <= tolerance]
     return Certificate(number(primal), number(dual), tolerance, tuple(faults))
-
-
-def _exact_divisor(problem: Problem) -> Fraction:
-    """`problem.perfect` in fractions: each hire's vacancy, and each step up from there."""
-    n, hires, vacancy = problem.candidates, problem.hires, as_typed(problem.vacancy)
-    if not problem.values:
-        top = sorted(map(as_typed, problem.weights), reverse=True)[:hires]
-        return hires * vacancy + sum(weight - vacancy for weight in top if weight > vacancy)
-    levels = [*(max(as_typed(value), vacancy) for value in problem.values), vacancy]
-    chances = itertools.accumulate(odds_as_fractions(problem.odds or ()))
-    total = hires * vacancy
-    for (high, low), p in zip(itertools.pairwise(levels), chances, strict=True):
-        short = sum((hires - k) * math.comb(n, k) * p**k * (1 - p) ** (n - k) for k in range(hires))
-        total += (high - low) * (hires - short)
-    return total
-
-
-def _b(n: int, i: np.ndarray, weights: list[Any]) -> np.ndarray:
-    """b(i, k), shape (positions, K). Each term is a small multiple of the one before."""
-    b = np.zeros((len(i), len(weights)), i.dtype)
-    first = i / i
-    for k in range(1, len(weights) + 1):
-        term = first
-        for rank in range(k, len(weights) + 1):
-            b[:, k - 1] += weights[rank - 1] * term
-            if rank < n:
-                term = term * (n - i - (rank - k)) * rank / ((rank + 1 - k) * (n - rank))
-        if k < n:
-            first = first * (i - k) / (n - k)
-    return b

@@ -16,18 +16,13 @@ import numpy as np
 from secenv import limits
 from secenv._support.jit import kernel
 from secenv._support.progress import stage
+from secenv._support.sums import add
 from secenv.errors import TooLargeToScore
+from secenv.games import Columns, game_of
+from secenv.games.rank_gains import step_back
 from secenv.policies import ArrayPolicy, PolicyArrays, Thresholds, policy_arrays
 from secenv.problem import Layout, Problem, layout_of
-from secenv.theory.columns import (
-    Columns,
-    columns_for_ranks_alone,
-    columns_of,
-    extent,
-    require_few_ranks,
-)
-from secenv.games.rank_gains import step_back
-from secenv.theory.passes import add, position_ranges
+from secenv.theory.passes import extent, position_ranges
 from secenv.theory.solver import solve
 
 
@@ -66,11 +61,11 @@ def score(problem: Problem, policy: ArrayPolicy) -> Score:
 
 
 def exact_ratio(problem: Problem, policy: ArrayPolicy) -> float:
+    game, sees_ranks = game_of(problem), isinstance(policy, Thresholds)
     if isinstance(policy, Thresholds):
         require_scorable(policy, problem)
     layout, arrays = layout_of(problem), policy_arrays(policy, problem)
-    ranks_alone = bool(problem.values) and isinstance(policy, Thresholds)
-    columns = (columns_for_ranks_alone if ranks_alone else columns_of)(problem, problem.perfect)
+    columns = (game.rank_columns if sees_ranks else game.columns)(problem.perfect)
     columns, count = columns._replace(gain=columns.gain.copy()), len(columns.mass)
     rising = isinstance(policy, Thresholds) and _rise_with_the_rank(policy)
     ranks_hired = np.full((problem.queues if rising else 0, problem.max_quota), arrays.width)
@@ -90,8 +85,8 @@ def exact_ratio(problem: Problem, policy: ArrayPolicy) -> float:
 
 
 def require_scorable(policy: Thresholds, problem: Problem) -> None:
-    if problem.values:
-        require_few_ranks(problem)
+    """Raises `TooLargeToScore` if its exact score would take too long."""
+    game_of(problem).require_scorable_ranks()
     steps = sum(problem.lengths) * problem.max_quota * policy.positions.shape[2]
     if steps > limits.SCORING_STEPS and not _rise_with_the_rank(policy):
         raise TooLargeToScore(

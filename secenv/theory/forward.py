@@ -4,17 +4,18 @@ import numpy as np
 
 from secenv._support.checks import require_table_size
 from secenv._support.jit import kernel
+from secenv.games import game_of
 from secenv.policies import ArrayPolicy
 from secenv.problem import Problem, layout_of
 from secenv.theory.tables import as_table
 
 
 def hire_chances(problem: Problem, policy: ArrayPolicy) -> np.ndarray:
-    """The chance of hiring in each column of `gains_by_position`: (interviews, max_quota, columns).
+    """The chance of hiring in each column of `Game.gains`: (interviews, max_quota, columns).
 
     Ranks past K all earn 0, so their mean will do.
     """
-    best, count = problem.best, len(problem.values) if problem.values else problem.best + 1
+    best, count = problem.best, game_of(problem).column_count
     require_table_size(sum(problem.lengths) * problem.max_quota * count)
     table = as_table(policy, problem).probabilities
     width = table.shape[2] - 1

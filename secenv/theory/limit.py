@@ -1,7 +1,7 @@
 """The optimum as n goes to infinity, with queues keeping their fractions of the candidates.
 
 With x = i / n, u = ln x, and A(x) queues of the pool still interviewing, the recursions for the
-gains and the prices (see `gain` and `backward`) become
+gains and the prices (see `games.rank_gains` and `backward`) become
 
     dg_k/du = k (g_k - g_{k+1}),    dD_j/du = -A(x) sum_k (clip(g_k, D_j, D_{j+1}) - D_j)
 """
@@ -21,9 +21,9 @@ from secenv._support.checks import require_at_most
 from secenv._support.jit import kernel
 from secenv._support.progress import stage
 from secenv.errors import InputError
-from secenv.problem import Problem, largest_amount, queue_fractions, require_problem, rounds_lasted
-from secenv.games.rank_gains import direct_row
-from secenv.theory.solver import SATURATED
+from secenv.games import game_of
+from secenv.games.rank_gains import SATURATED, direct_row
+from secenv.problem import Problem, queue_fractions, require_problem, rounds_lasted
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -43,17 +43,14 @@ class Limit:
 def solve_limit(problem: Problem) -> Limit:
     """The limit of `solve` as `candidates` grows, and `queue_sizes` and `interviews` with it."""
     require_problem(problem)
-    if problem.values:
-        raise InputError(
-            "a game by value has no limit to find: as n grows, every hire is of the best value, "
-            "and the ratio is 1; solve a finite n"
-        )
+    if (game := game_of(problem)).no_limit:
+        raise InputError(game.no_limit)
     fractions = _fractions(problem)
     pools = [(tuple(fractions[q - 1] for q in pool.queues), pool.quota) for pool in problem.pools]
     size = sum(quota for _, quota in set(pools)) * problem.best
     hint = "solve a large finite n instead"
     require_at_most("hires x best, for a limit,", size, limits.ODE_THRESHOLDS, hint)
-    unit = largest_amount(problem)
+    unit = game.unit
     weights, vacancy = tuple(w / unit for w in problem.weights), problem.vacancy / unit
     thresholds = np.full((len(pools), problem.max_quota, problem.best), np.inf)
     value = 0.0
@@ -62,7 +59,7 @@ def solve_limit(problem: Problem) -> Limit:
             if quota:
                 pool_value, thresholds[p, :quota] = _solve_pool(weights, vacancy, ends, quota)
                 value += pool_value
-    return Limit(value * unit / problem.perfect, None if problem.payoffs else thresholds)
+    return Limit(value * unit / problem.perfect, thresholds if game.has_thresholds else None)
 
 
 def _fractions(problem: Problem) -> list[float]:

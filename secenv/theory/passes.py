@@ -1,4 +1,4 @@
-"""What long backward passes share: sums that stay exact, and pauses in which Ctrl-C is heard."""
+"""What the backward passes share."""
 
 from collections.abc import Iterator
 
@@ -9,21 +9,19 @@ from secenv.problem import Problem
 _STEPS_A_RUN = 2 * 10**7  # about a tenth of a second
 
 
-@helper
-def add(total: float, dropped: float, term: float) -> tuple[float, float]:
-    """Kahan's sum: the new total, and what rounding has dropped from it, to pass in next time.
-
-    Without it, a billion tiny terms would cost the last four of twelve digits.
-    """
-    term += dropped
-    new_total = total + term
-    return new_total, term - (new_total - total)
-
-
 def position_ranges(problem: Problem, steps: int, progress: Stage) -> Iterator[tuple[int, int]]:
-    """Yield (last, first) positions, from the end back, for a kernel of `steps` an interview."""
+    """Yield (last, first) positions, from the end back, for a kernel of `steps` an interview.
+
+    Ctrl-C is heard between its runs.
+    """
     longest = max(problem.lengths)
     length = max(1, _STEPS_A_RUN // (problem.queues * steps))
     for last in range(longest, 0, -length):
         progress.fraction = 1 - last / longest
         yield last, max(1, last - length + 1)
+
+
+@helper
+def extent(ranked: bool, count: int, i: int) -> tuple[int, int]:
+    """How many of `count` columns can arise at position i, and the total mass there."""
+    return (min(i, count), i) if ranked else (count, 1)

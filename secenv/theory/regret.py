@@ -10,10 +10,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from secenv._support.grids import plain_number
+from secenv.games import game_of
 from secenv.policies import ArrayPolicy
 from secenv.problem import Problem
 from secenv.theory.backward import backward_pass
-from secenv.theory.columns import chances_by_position, columns_of, gains_by_position
 from secenv.theory.exact import Score, score
 from secenv.theory.forward import hire_chances, reach_chances
 
@@ -85,12 +85,12 @@ class Explanation(Score):
 def split_gap(problem: Problem, policy: ArrayPolicy) -> Explanation:
     """Score the policy, and find how much it loses in each state."""
     hire = hire_chances(problem, policy)
-    position = problem.schedule()[1]
-    columns = columns_of(problem, problem.perfect)
-    arrives = chances_by_position(problem, columns)[position - 1, None]
+    game, position = game_of(problem), problem.schedule()[1]
+    columns = game.columns(problem.perfect)
+    arrives = game.chances(columns)[position - 1, None]
     hire *= arrives > 0
     prices = backward_pass(problem, columns, keep_history=True).price_history
-    benefit = gains_by_position(problem, columns)[position - 1, None] - prices[..., None]
+    benefit = game.gains(columns)[position - 1, None] - prices[..., None]
     benefit[np.abs(benefit) < _NOISE] = 0
     eager = benefit < 0
     error_chance = np.where(eager, hire, 1 - hire)
@@ -117,18 +117,17 @@ def split_gap(problem: Problem, policy: ArrayPolicy) -> Explanation:
 def _costliest(
     problem: Problem, kind: str, loss: np.ndarray, error_chance: np.ndarray
 ) -> Iterator[Mistake]:
-    """Each rank has mistakes of its own. Values are many, so those are taken together."""
-    queue, position = problem.schedule()
+    """A mistake for each queue, count of hires and group of columns, costliest first."""
+    game, (queue, position) = game_of(problem), problem.schedule()
+    groups = game.mistake_groups()
     costs = np.zeros((problem.queues, *loss.shape[1:]))
     np.add.at(costs, queue - 1, loss)
-    if problem.values:
-        costs = costs.sum(axis=2, keepdims=True)
+    costs = np.stack([costs[:, :, group].sum(axis=2) for group in groups], axis=2)
     for flat in np.argsort(-costs, axis=None, kind="stable")[:20]:
         q, j, k = map(int, np.unravel_index(flat, costs.shape))
         if (cost := float(costs.flat[flat])) <= 0:
             return
-        own = np.flatnonzero(queue == q + 1)
-        columns = slice(None) if problem.values else slice(k, k + 1)
+        own, columns = np.flatnonzero(queue == q + 1), groups[k]
         wrong = loss[own, j, columns] > 0
         positions, which = position[own[wrong.any(axis=1)]], np.flatnonzero(wrong.any(axis=0))
         yield Mistake(
@@ -141,7 +140,5 @@ def _costliest(
             cost=cost,
             count=len(positions),
             chance=float(error_chance[own, j, columns][wrong].mean()),
-            values=(problem.values[which[-1]], problem.values[which[0]])
-            if problem.values
-            else None,
+            values=game.value_range(*(columns.start + which[[0, -1]])),
         )

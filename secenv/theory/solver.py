@@ -8,18 +8,10 @@ import numpy as np
 
 from secenv import limits
 from secenv._support.checks import require_at_most, require_table_size
+from secenv.games import game_of
 from secenv.policies import ArrayPolicy, Prices, Table, Thresholds
-from secenv.problem import Problem, largest_amount, require_problem, schedule_of
+from secenv.problem import Problem, require_problem, schedule_of
 from secenv.theory.backward import TIE, backward_pass
-from secenv.theory.columns import (
-    column_count,
-    columns_for_ranks_alone,
-    columns_from_top,
-    columns_of,
-    gains_by_position,
-)
-
-SATURATED = 1 - 1e-5  # past this share of w_1, prices are better measured down from w_1
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -42,60 +34,60 @@ class Solution:
     @functools.cached_property
     def prices(self) -> np.ndarray:
         """`[interview, hired]`: hire whoever's expected gain is above it. Infinite past a quota."""
-        problem, unit = self.problem, _unit(self.problem)
-        ranks_only = bool(problem.values) and self.thresholds is not None
-        columns = (columns_for_ranks_alone if ranks_only else columns_of)(problem, unit)
+        problem, game = self.problem, game_of(self.problem)
+        columns = (game.columns if self.thresholds is None else game.rank_columns)(game.unit)
         prices = backward_pass(problem, columns, keep_history=True).price_history
-        prices *= unit
-        if problem.values and problem.values[0] > problem.vacancy:
-            # Only rounding can bring a price up to the best value, which is always worth taking.
-            np.minimum(prices, np.nextafter(problem.values[0], -np.inf), out=prices)
+        prices *= game.unit
+        np.minimum(prices, game.highest_price, out=prices)
         prices[np.arange(problem.max_quota) >= schedule_of(problem).quota[:, None]] = np.inf
         return prices
 
     @functools.cached_property
     def policy(self) -> ArrayPolicy:
         """An optimal policy: `Thresholds` where there are some, else `Prices` or a `Table`."""
-        problem = self.problem
+        problem, game = self.problem, game_of(self.problem)
         if self.thresholds is not None:
             return Thresholds(self.thresholds)
-        if problem.values:
+        if game.shows_values:
             return Prices(self.prices)
-        require_table_size(sum(problem.lengths) * problem.max_quota * (problem.best + 1))
-        gain = gains_by_position(problem, columns_of(problem))[problem.schedule()[1] - 1]
+        require_table_size(sum(problem.lengths) * problem.max_quota * game.column_count)
+        gain = game.gains(game.columns())[problem.schedule()[1] - 1]
         return Table(gain[:, None, :] > self.prices[:, :, None] * (1 + TIE), problem)
 
 
 def solve(problem: Problem, *, ranks_only: bool = False) -> Solution:
     """The best that any policy can do. With `ranks_only`, any that sees ranks and no values."""
     require_solvable(problem)
-    unit = _unit(problem)
-    by_ranks_alone = ranks_only and bool(problem.values)
-    columns = (columns_for_ranks_alone if by_ranks_alone else columns_of)(problem, unit)
-    can_saturate = bool(problem.weights) and columns.falling and columns.vacancy < SATURATED
-    found = backward_pass(problem, columns, most=SATURATED if can_saturate else math.inf)
+    game = game_of(problem)
+    columns = (game.rank_columns if ranks_only else game.columns)(game.unit)
+    found = backward_pass(problem, columns, most=game.saturation)
     value = math.fsum(found.prices.flat)
-    if can_saturate and found.prices.max() > SATURATED:
+    if found.prices.max() > game.saturation:
         # With large K, gains and prices both round to w_1, and only their shortfalls differ.
-        found = backward_pass(problem, columns_from_top(problem, unit))
+        found = backward_pass(problem, game.columns_from_top(game.unit))
         value = math.fsum([*found.prices.flat, problem.hires])
     thresholds = found.thresholds if len(found.thresholds) else None
-    if by_ranks_alone:  # leave out the ranks that are never hired
-        ever = (found.thresholds <= np.array(problem.lengths)[:, None, None]).any(axis=(0, 1))
-        thresholds = found.thresholds[:, :, : max(1, ever.sum())].copy()
-    return Solution(value * unit / problem.perfect, value * unit, thresholds, problem)
+    if ranks_only and thresholds is not None:  # leave out the ranks past K that are never hired
+        ever = (thresholds <= np.array(problem.lengths)[:, None, None]).any(axis=(0, 1))
+        thresholds = thresholds[:, :, : max(1, problem.best, ever.sum())].copy()
+    return Solution(value * game.unit / problem.perfect, value * game.unit, thresholds, problem)
+
+
+def gains(problem: Problem) -> np.ndarray:
+    """What a hire is expected to earn, indexed [position - 1, column].
+
+    By rank, the columns are ranks up to `best`, with 0 where the rank is larger than the position.
+    By value, they are `problem.values`, the same at every position.
+    """
+    require_problem(problem)
+    game = game_of(problem)
+    return game.gains(game.columns())[:, : game.gaining_columns]
 
 
 def require_solvable(problem: Problem) -> None:
+    """Refuse at once what would take the solver too long."""
     require_problem(problem)
-    steps = max(problem.lengths) * problem.queues * (problem.max_quota + column_count(problem))
-    if problem.values:
-        what, hint = "values", "lower one of them, or set levels"
-    else:
-        what, hint = "best", "lower one of them, or try `secenv solve --limit`"
+    game = game_of(problem)
+    steps = max(problem.lengths) * problem.queues * (problem.max_quota + game.gaining_columns)
+    what, hint = game.words.columns, f"lower one of them, or {game.words.smaller}"
     require_at_most(f"interviews x (hires + {what})", steps, limits.SOLVER_STEPS, hint)
-
-
-def _unit(problem: Problem) -> float:
-    """Weights may be of any size. Values are left as they are, so that ties stay ties."""
-    return 1.0 if problem.values else largest_amount(problem)

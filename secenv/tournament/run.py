@@ -19,11 +19,11 @@ from secenv.errors import SecenvNote, SecenvWarning
 from secenv.execution.cluster import Cluster
 from secenv.execution.runner import Runner
 from secenv.execution.store import Store, fingerprint
+from secenv.games import game_of
 from secenv.plugins.entrant import Entrant, with_unique_names
 from secenv.plugins.resolve import resolve
 from secenv.problem import Problem, problem_arguments
 from secenv.scoring.maps import detailed_problems
-from secenv.games.shuffling import require_playable
 from secenv.theory.solver import require_solvable
 from secenv.tournament.contest import Conditions, Contest, Piece
 from secenv.tournament.earlier import DifferentRun, entry_key
@@ -87,8 +87,9 @@ def open_tournament(plan: Plan, jobs: float = 1) -> Iterator["Tournament"]:
         require_swept_entrants(plan.points[0], [entrant.name for entrant in entrants])
         for problem in plan.problems:
             require_solvable(problem)
-            if problem.values and any(entrant.episodes for entrant in entrants):
-                require_playable(problem)
+            game = game_of(problem)
+            if not game.deals_best_first and any(entrant.episodes for entrant in entrants):
+                game.require_playable()
     with contextlib.closing(Runner(jobs, warm_up)) as runner:
         with stage("loading the strategies"):
             plugins = check_plugins(runner, plan.plugins, plan.timeout)

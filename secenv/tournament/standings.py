@@ -4,21 +4,18 @@ import functools
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from secenv._support.deferred import Deferred
-from secenv.problem import Problem, ratio_range
+from secenv.games import game_of
+from secenv.problem import Problem
 from secenv.scoring.maps import hire_map_of
 from secenv.scoring.status import Status
 from secenv.simulation.moments import Moments, interval_half_width
-from secenv.theory.columns import column_count
 from secenv.theory.exact import Score, exact_ratio
 from secenv.tournament.contest import OPTIMUM, Contest
 from secenv.tournament.records import Pair, Result, Standings
 from secenv.tournament.tally import Tally
 
 _MAP_CELLS = 10**7
-_FEW_DRAWS = 3  # with this many expected, one run in twenty has none
 _CHEAP_LIMIT = 16  # hires x best x distinct queue sizes
 
 
@@ -30,7 +27,8 @@ def final_standings(
     problem = contest.problem
     maps = (
         maps
-        and sum(problem.lengths) * problem.max_quota * (column_count(problem) + 1) <= _MAP_CELLS
+        and sum(problem.lengths) * problem.max_quota * (game_of(problem).gaining_columns + 1)
+        <= _MAP_CELLS
     )
     results = [_result(contest, tally, maps) for tally in contest.tallies]
     # Rounded, so that strategies that are equal but for rounding keep the order they were given in.
@@ -100,7 +98,7 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
         message="; ".join(filter(None, [*doubts, *notes, tally.reason])) or None,
         warning=bool(doubts),
         hired_ranks=None
-        if counts is None or problem.values
+        if counts is None or not game_of(problem).counted_ranks
         else tuple((counts / ratios.size).tolist()),
         hire_map=picture,
     )
@@ -108,7 +106,7 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
 
 def _beyond_chance(excess: float, sample: Moments, problem: Problem) -> bool:
     # The last term allows for rare events, which a small sample's own error does not show.
-    least, most = ratio_range(problem)
+    least, most = game_of(problem).ratio_range()
     return (
         sample.stderr is not None and excess > 5 * sample.stderr + 15 * (most - least) / sample.size
     )
@@ -116,18 +114,13 @@ def _beyond_chance(excess: float, sample: Moments, problem: Problem) -> bool:
 
 def _misses_rare_values(sample: Moments, problem: Problem) -> bool:
     """Whether the top values that the run may never have drawn are worth more than its interval."""
-    if not problem.values or (half := interval_half_width(sample.stderr, sample.size)) is None:
-        return False
-    values, odds = np.array(problem.values), np.array(problem.odds)
-    expected_draws = odds.cumsum() * problem.candidates * sample.size
-    rare = min(int(np.searchsorted(expected_draws, _FEW_DRAWS)), len(values) - 1)
-    worth = problem.candidates * odds[:rare] @ (values[:rare] - values[rare])
-    return bool(worth / problem.perfect > half)
+    half = interval_half_width(sample.stderr, sample.size)
+    return half is not None and game_of(problem).unseen_worth(sample.size) / problem.perfect > half
 
 
 def _cheap_limit(problem: Problem) -> float | None:
     size = problem.hires * problem.best * max(1, len(set(problem.lengths)) - 1)
-    if problem.values or size > _CHEAP_LIMIT:
+    if game_of(problem).no_limit or size > _CHEAP_LIMIT:
         return None
     from secenv.theory.limit import solve_limit
 

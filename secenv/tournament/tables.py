@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from secenv._support.grids import Grid, printable
+from secenv.games import game_of
 from secenv.problem import Problem, brief_arguments
 from secenv.scoring.status import Status
 from secenv.scoring.wording import EQUAL, decimals, percent
@@ -49,8 +50,7 @@ def leaderboard(standings: Standings, seed: int) -> Grid:
         if 0 < result.episodes < episodes:
             notes.append(f"{name}: {result.episodes:,} episodes")
     if any(map(_is_simulated_only, finished)):
-        problem = standings.problem
-        best = "the optimal policy" if problem.payoffs or problem.values else "AOSP"
+        best = "AOSP" if game_of(standings.problem).has_thresholds else "the optimal policy"
         notes.append(f"+-: a 95% interval, from the gap to {best} on the same episodes")
     notes += remarks([standings])
     return Grid([str(standings.problem), title], [*header, "of optimum"], rows, range(1, 2), notes)

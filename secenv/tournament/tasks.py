@@ -18,6 +18,7 @@ from secenv._support.imports import allow_imports_from, allowed_imports
 from secenv._support.remarks import collecting_remarks
 from secenv._support.seeding import BUILDING, PLAYING, seeded
 from secenv.errors import Misfit, TooLargeToScore, Unsupported
+from secenv.games import game_of
 from secenv.models.recurrent import from_recurrent
 from secenv.plugins.entrant import Entrant
 from secenv.plugins.resolve import build
@@ -26,7 +27,6 @@ from secenv.problem import Problem
 from secenv.scoring.rule_table import InconsistentRule, TooManyStates, rule_table
 from secenv.simulation.batches import BatchAgent, play_arrays, play_stepwise
 from secenv.simulation.moments import Moments, moments
-from secenv.simulation.paying import rank_bins
 from secenv.simulation.replay import hires_by_episode
 from secenv.simulation.stepwise import largest_rank_told_apart
 from secenv.theory.exact import require_scorable
@@ -143,7 +143,7 @@ def play_compiled(
     problem: Problem, policies: Sequence[ArrayPolicy], seed: int, start: int, stop: int
 ) -> PlayedArrays:
     totals = [Moments()] * len(policies)
-    counts = np.zeros((len(policies), rank_bins(problem) + 1), np.int64)
+    counts = np.zeros((len(policies), game_of(problem).counted_ranks + 1), np.int64)
     waiting: list[np.ndarray] = []
     held = 0
     for ratios, rank_counts in play_arrays(problem, policies, seed, start, stop):

@@ -1,0 +1,209 @@
+"""The game by rank: candidates come in random order, and only their ranks so far are seen.
+
+Column k at position i is rank k so far, with the chance 1 / i and the gain g(i, k) of `rank_gains`.
+"""
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from secenv import limits
+from secenv._support.checks import require_int, require_table_size
+from secenv._support.jit import kernel
+from secenv.errors import InputError
+from secenv.games.game import Columns, Game, Hires, Program, Sight, Words
+from secenv.games.rank_gains import SATURATED, gain_table, last_row
+from secenv.games.shuffling import shuffled_episodes
+from secenv.problem import Problem, State, largest_amount
+from secenv.problem.values import as_typed
+
+
+class GameByRank(Game):
+    state_type = State
+    words = Words(
+        reading="rank",
+        seen="rank {} so far",
+        truth="true rank",
+        hires_key="global_ranks",
+        episode_option="order",
+        columns="best",
+        fewer_states="return Rule(fn, max_rank=r) with a small r, Thresholds or a Table",
+        smaller="try `secenv solve --limit`",
+        letters="J the number of hires, and K how many of the best earn anything",
+    )
+    exact_cells = 400_000
+    shows_values = False
+    can_skip = deals_best_first = True
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.readings = range(1, max(problem.lengths) + 1)
+        self.earnings = np.array(problem.weights)
+        self.gaining_columns, self.column_count = problem.best, problem.best + 1
+        self.unit = largest_amount(problem)  # weights may be of any size
+        self.has_thresholds = not problem.payoffs
+        if self.has_thresholds and problem.vacancy / self.unit < SATURATED:
+            self.saturation = SATURATED
+        self.counted_ranks = min(problem.candidates, max(10, min(problem.best, 50)))
+
+    def perfect(self) -> float:
+        hires, vacancy = self.problem.hires, self.problem.vacancy
+        taken = [w for w in sorted(self.problem.weights, reverse=True)[:hires] if w > vacancy]
+        return math.fsum([*taken, (hires - len(taken)) * vacancy])
+
+    def ratio_range(self) -> tuple[float, float]:
+        return 0.0, 1.0
+
+    def columns(self, unit: float = 1.0) -> Columns:
+        return _columns_in_floats(self.problem, unit)
+
+    def columns_in_fractions(self) -> Columns:
+        return _columns(self.problem, as_typed)
+
+    def rank_columns(self, unit: float) -> Columns:
+        return self.columns(unit)
+
+    def columns_from_top(self, unit: float) -> Columns:
+        problem, weights = self.problem, [weight / unit for weight in self.problem.weights]
+        gain, vacancy = last_row(problem, weights, True), problem.vacancy / unit - weights[0]
+        return Columns(gain, np.ones(problem.best), vacancy, True, True)
+
+    def gains(self, columns: Columns) -> np.ndarray:
+        return gain_table(self.problem, columns.gain)
+
+    def chances(self, columns: Columns) -> np.ndarray:
+        longest, best = len(self.readings), self.problem.best
+        position = np.arange(1, longest + 1)[:, None]
+        ranks = (position - np.arange(best + 1)).clip(0, [1] * best + [longest])
+        return ranks * columns.mass[0] / position
+
+    def arising(self, position: Any, columns: int) -> Any:
+        return np.minimum(position, columns)
+
+    def threshold_table(self, thresholds: np.ndarray) -> np.ndarray:
+        queue, position = self.problem.schedule()
+        require_table_size(len(queue) * self.problem.max_quota * (thresholds.shape[2] + 1))
+        return np.pad(position[:, None, None] >= thresholds[queue - 1], ((0, 0), (0, 0), (0, 1)))
+
+    def trimmed(self, table: np.ndarray) -> np.ndarray:
+        """The ranks past the last that differs from the rest share one column."""
+        differing = np.flatnonzero((table != table[:, :, -1:]).any(axis=(0, 1)))
+        return table[:, :, : differing.max(initial=-1) + 2]
+
+    def program(
+        self, positions: np.ndarray, number: Callable[[float], Any], perfect: Any
+    ) -> Program:
+        """At position i, rank k is worth b(i, k) / n, less its chance times the vacancy, where
+
+        b(i, k) = sum over l >= k of w_l C(i - 1, k - 1) C(n - i, l - k) / C(n - 1, l - 1).
+        """
+        problem = self.problem
+        chance = (np.arange(problem.best) < positions) / positions
+        weights = [number(weight) / perfect for weight in problem.weights]
+        worth = _binomial_sums(problem.candidates, positions[:, 0], weights) / problem.candidates
+        return Program(chance, worth - chance * (number(problem.vacancy) / perfect))
+
+    def perfect_in_fractions(self) -> Fraction:
+        hires, vacancy = self.problem.hires, as_typed(self.problem.vacancy)
+        top = sorted(map(as_typed, self.problem.weights), reverse=True)[:hires]
+        return hires * vacancy + sum(weight - vacancy for weight in top if weight > vacancy)
+
+    def draw_episodes(self, seed: int, start: int, stop: int) -> Iterator[tuple[int, np.ndarray]]:
+        return shuffled_episodes(self.problem, seed, start, stop)
+
+    def true_ranks(self, sort_keys: np.ndarray) -> np.ndarray:
+        return sort_keys
+
+    def pay(
+        self, sort_keys: np.ndarray, hires: Hires, earned: np.ndarray, counts: np.ndarray
+    ) -> None:
+        """Dealt best first, `sort_keys` is one row, of the interviews of all episodes."""
+        row_length = sort_keys.shape[1] if sort_keys.ndim == 2 else 0
+        _pay(sort_keys.ravel(), row_length, self.earnings, hires, earned, counts)
+
+    def deal(self, rng: np.random.Generator) -> np.ndarray:
+        return rng.permutation(self.problem.candidates) + 1
+
+    def given_episodes(self, given: np.ndarray) -> np.ndarray:
+        n = self.problem.candidates
+        if not (np.sort(given) == np.arange(1, n + 1)).all():
+            raise InputError(f"order must hold each of the true ranks 1 to {n} once")
+        return given.astype(np.int64)
+
+    def revealed(self, true_ranks: np.ndarray) -> np.ndarray:
+        return true_ranks.copy()
+
+    def sight(self, max_rank: Any) -> Sight:
+        max_rank = self.problem.best if max_rank is None else max_rank
+        slots = np.arange(require_int("max_rank", max_rank, 1, limits.BEST) + 1)
+        return Sight(slots + 1, slots, np.ones(len(slots), np.float32), len(slots) - 1, 1)
+
+    def column_of(self, state: State) -> int:
+        return state.rank - 1
+
+    def random_readings(
+        self, rng: np.random.Generator, episodes: int, positions: np.ndarray
+    ) -> np.ndarray:
+        seen = np.searchsorted(np.unique(positions), positions) + 1
+        return rng.integers(1, seen + 1, (episodes, len(positions)))
+
+    def hidden_gains(self) -> np.ndarray:
+        return np.ascontiguousarray(self.gains(self.columns())[:, :-1])
+
+    def rules(self) -> tuple[str, str]:
+        best, everyone = self.problem.best, f"of all {self.problem.candidates:,}"
+        who = "the best" if best == 1 else f"those among the {best} best"
+        aim = f"only {who} {everyone} will earn anything"
+        if self.problem.payoffs:
+            aim = f"the best, the second best, ... {everyone} earn the payoffs above"
+        sight = (
+            "You see each candidate's rank among those so far in the same queue, where 1 is best."
+        )
+        return aim, sight
+
+
+def _columns(problem: Problem, number: Callable[[float], Any]) -> Columns:
+    gain = last_row(problem, [number(weight) for weight in problem.weights])
+    mass = np.full(problem.best, gain[-1] + 1)  # ones, in the same type of number
+    return Columns(gain, mass, number(problem.vacancy), True, not problem.payoffs)
+
+
+@functools.lru_cache(maxsize=4)
+def _columns_in_floats(problem: Problem, unit: float) -> Columns:
+    return _columns(problem, lambda amount: amount / unit)
+
+
+def _binomial_sums(n: int, i: np.ndarray, weights: list[Any]) -> np.ndarray:
+    """b(i, k), shape (positions, K). Each term is a small multiple of the one before."""
+    b = np.zeros((len(i), len(weights)), i.dtype)
+    first = i / i
+    for k in range(1, len(weights) + 1):
+        term = first
+        for rank in range(k, len(weights) + 1):
+            b[:, k - 1] += weights[rank - 1] * term
+            if rank < n:
+                term = term * (n - i - (rank - k)) * rank / ((rank + 1 - k) * (n - rank))
+        if k < n:
+            first = first * (i - k) / (n - k)
+    return b
+
+
+@kernel
+def _pay(
+    true_ranks: np.ndarray,
+    row_length: int,
+    weights: np.ndarray,
+    hires: Hires,
+    earned: np.ndarray,
+    counts: np.ndarray,
+) -> None:
+    for e in range(len(earned)):
+        for h in range(hires.total[e]):
+            better = true_ranks[e * row_length + hires.interviews[e, h]] - 1
+            counts[min(better, len(counts) - 1)] += 1
+            if better < len(weights):
+                earned[e] += weights[better]

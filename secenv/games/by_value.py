@@ -1,0 +1,251 @@
+"""The game by value: each candidate's worth is drawn independently, and is seen.
+
+Column k is the k-th best of `problem.values` at every position, and it is the true rank too.
+"""
+
+import functools
+import itertools
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from secenv import limits
+from secenv._support.checks import require_table_size
+from secenv._support.grids import plain_number
+from secenv._support.jit import kernel
+from secenv.errors import InputError, NotInThisGame, SecenvWarning, TooLargeToScore
+from secenv.games.binomials import expected_capped_count, expected_order_statistics
+from secenv.games.draws import Draws, drawn_column, draws_for
+from secenv.games.game import BATCH_CANDIDATES, Columns, Game, Hires, Program, Sight, Words
+from secenv.problem import Problem, ValueState, distribution_of
+from secenv.problem.cutting import TOLERANCE
+from secenv.problem.definition import optimum_with
+from secenv.problem.values import (
+    as_typed,
+    chances_above,
+    merged,
+    nearest_columns,
+    odds_as_fractions,
+)
+
+_FEW_DRAWS = 3  # with this many expected, one run in twenty has none
+
+
+class GameByValue(Game):
+    state_type = ValueState
+    words = Words(
+        reading="value",
+        seen="value {}",
+        truth="value",
+        hires_key="hired_values",
+        episode_option="values",
+        columns="values",
+        fewer_states="return Prices, or lower levels",
+        smaller="set levels",
+        letters="and J the number of hires",
+    )
+    exact_cells = 25_000  # few, since each interview lengthens every fraction
+    shows_values = True
+    no_limit = (
+        "a game by value has no limit to find: as n grows, every hire is of the best value, "
+        "and the ratio is 1; solve a finite n"
+    )
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.readings = problem.values or ()
+        self._values, self._odds = distribution_of(problem)
+        self.earnings = self._values
+        self.gaining_columns = self.column_count = len(self._values)
+        if self._values[0] > problem.vacancy:  # then the best value is always worth taking
+            self.highest_price = math.nextafter(self._values[0], -math.inf)
+
+    def perfect(self) -> float:
+        """The prophet takes the best `hires` of all values, or the vacancy where that is more."""
+        problem, worth = self.problem, self._values[self._values > self.problem.vacancy]
+        steps = worth - np.append(worth[1:], problem.vacancy)
+        at_least = chances_above(self._odds)[1 : len(worth) + 1]
+        counts = expected_capped_count(problem.hires, problem.candidates, at_least)
+        return problem.hires * problem.vacancy + math.fsum(steps * counts)
+
+    def ratio_range(self) -> tuple[float, float]:
+        """Luck can beat the prophet's mean."""
+        problem = self.problem
+        least, most = min(self.readings[-1], 0), max(self.readings[0], problem.vacancy)
+        return least * problem.hires / problem.perfect, most * problem.hires / problem.perfect
+
+    def columns(self, unit: float = 1.0) -> Columns:
+        gain = np.append(self._values / unit, 0)
+        return Columns(gain, self._odds, self.problem.vacancy / unit, False, True)
+
+    def columns_in_fractions(self) -> Columns:
+        gain = np.array([*map(as_typed, self.readings), as_typed(0)])
+        mass = np.array(odds_as_fractions(self._odds))
+        return Columns(gain, mass, as_typed(self.problem.vacancy), False, True)
+
+    def rank_columns(self, unit: float) -> Columns:
+        """Rank k of i gains the mean k-th best of i values."""
+        self.require_scorable_ranks()
+        gain = np.append(self._order_statistics / unit, 0)
+        return Columns(gain, np.ones(len(gain) - 1), self.problem.vacancy / unit, True, True)
+
+    def require_scorable_ranks(self) -> None:
+        """Every rank has a gain of its own, so the work grows as n squared."""
+        if (longest := max(self.problem.lengths)) > limits.RANKED_VALUES:
+            raise TooLargeToScore(
+                f"in a game by value, a rule on ranks is scored on queues of at most "
+                f"{limits.RANKED_VALUES:,}, not {longest:,}; lower n"
+            )
+
+    def gains(self, columns: Columns) -> np.ndarray:
+        return np.broadcast_to(columns.gain[:-1], (max(self.problem.lengths), self.column_count))
+
+    def chances(self, columns: Columns) -> np.ndarray:
+        return np.broadcast_to(columns.mass, (max(self.problem.lengths), self.column_count))
+
+    def arising(self, position: Any, columns: int) -> Any:
+        return position * 0 + columns
+
+    def threshold_table(self, thresholds: np.ndarray) -> np.ndarray:
+        """How likely a rule on ranks is to hire each value.
+
+        Of i candidates, E[min(r, Binomial(i, p))] are both among the r best of them and among the
+        best share p of all values. Earlier ranks say nothing of either.
+        """
+        shape = sum(self.problem.lengths), self.problem.max_quota, self.column_count
+        require_table_size(math.prod(shape))
+        table, shares = np.zeros(shape), chances_above(self._odds)
+        for t, (q, i) in enumerate(zip(*self.problem.schedule(), strict=True)):
+            hires = (i >= thresholds[q - 1, :, :i]).astype(np.int8)
+            # The hired ranks as a signed sum of sets "the r best".
+            signs = -np.diff(hires, append=0)
+            ends = np.flatnonzero(signs.any(axis=0))
+            counts = expected_capped_count(ends[:, None] + 1, i, shares)
+            table[t] = signs[:, ends] @ np.diff(counts) / (i * self._odds)
+        return table.round(14).clip(0, 1)
+
+    def program(
+        self, positions: np.ndarray, number: Callable[[float], Any], perfect: Any
+    ) -> Program:
+        odds = odds_as_fractions(self._odds) if positions.dtype.hasobject else self._odds
+        chance = positions / positions * np.array(odds)
+        leads = np.array([*map(number, self.readings)]) - number(self.problem.vacancy)
+        return Program(chance, chance * leads / perfect)
+
+    def perfect_in_fractions(self) -> Fraction:
+        """Each hire's vacancy, and each step up from there."""
+        n, hires = self.problem.candidates, self.problem.hires
+        vacancy = as_typed(self.problem.vacancy)
+        levels = [*(max(as_typed(value), vacancy) for value in self.readings), vacancy]
+        chances = itertools.accumulate(odds_as_fractions(self._odds))
+        total = hires * vacancy
+        for (high, low), p in zip(itertools.pairwise(levels), chances, strict=True):
+            exactly = (math.comb(n, k) * p**k * (1 - p) ** (n - k) for k in range(hires))
+            total += (high - low) * (hires - sum((hires - k) * c for k, c in enumerate(exactly)))
+        return total
+
+    def draw_episodes(self, seed: int, start: int, stop: int) -> Iterator[tuple[int, np.ndarray]]:
+        """Sort keys are independent and uniform, so they also break ties at random."""
+        n = self.problem.candidates
+        rng = np.random.Generator(np.random.PCG64(seed).advance(start * n))
+        sort_keys = np.empty((max(1, BATCH_CANDIDATES // n), n))
+        for first in range(start, stop, len(sort_keys)):
+            yield first, rng.random(out=sort_keys[: stop - first])
+
+    def true_ranks(self, sort_keys: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.draws.edges, sort_keys, side="right")
+
+    def pay(
+        self, sort_keys: np.ndarray, hires: Hires, earned: np.ndarray, counts: np.ndarray
+    ) -> None:
+        _pay(sort_keys, self.draws, self._values, hires, earned)
+
+    def deal(self, rng: np.random.Generator) -> np.ndarray:
+        return self.true_ranks(rng.random(self.problem.candidates))
+
+    def given_episodes(self, given: np.ndarray) -> np.ndarray:
+        """A value counts as one of the problem's if only rounding tells them apart."""
+        nearest, slack = nearest_columns(self._values, given), 1e-12 * np.abs(self._values).max()
+        matches = np.abs(self._values[nearest] - given) <= 1e-9 * np.abs(given) + slack
+        if not matches.all():
+            stray, near = given[~matches][0], self._values[nearest][~matches][0]
+            raise InputError(f"{stray} is not among problem.values; the nearest is {near}")
+        return nearest + 1
+
+    def revealed(self, true_ranks: np.ndarray) -> np.ndarray:
+        return np.where(true_ranks > 0, self._values.take(true_ranks - 1), 0.0)
+
+    @functools.cached_property
+    def draws(self) -> Draws:
+        return draws_for(self._odds)
+
+    def unseen_worth(self, episodes: int) -> float:
+        n, values, odds = self.problem.candidates, self._values, self._odds
+        rare = min(int(np.searchsorted(odds.cumsum() * n * episodes, _FEW_DRAWS)), len(values) - 1)
+        return float(n * odds[:rare] @ (values[:rare] - values[rare]))
+
+    def sight(self, max_rank: Any) -> Sight:
+        if max_rank is not None:
+            self.require_ranks("max_rank")
+        # By the coarse cut, so that a model is shown the same however fine the tail is.
+        scale, count = self.problem.coarse_values or self.readings, self.column_count
+        spread = scale[0] - scale[-1]
+        levels = ((self._values - scale[-1]) / spread).clip(0, 1) if spread else np.ones(count)
+        return Sight(self._values, np.zeros(count, np.int64), levels.astype(np.float32), 0, count)
+
+    def column_of(self, state: ValueState) -> int:
+        return int(self.given_episodes(np.array([state.value], np.float64))[0]) - 1
+
+    def random_readings(
+        self, rng: np.random.Generator, episodes: int, positions: np.ndarray
+    ) -> np.ndarray:
+        return rng.choice(self._values, (episodes, len(positions)), p=self._odds)
+
+    def require_ranks(self, option: str) -> None:
+        raise NotInThisGame(f"this game shows values, and no ranks; remove {option}")
+
+    def warn_of_features(self) -> None:
+        """They show all values past the coarse cut's greatest alike, which at large n is costly."""
+        problem, (values, odds) = self.problem, distribution_of(self.problem)
+        if not (problem.coarse_values and (alike := values >= problem.coarse_values[0]).any()):
+            return
+        seen = merged(np.where(alike, np.average(values[alike], weights=odds[alike]), values), odds)
+        lost = 1 - optimum_with(problem, seen) / optimum_with(problem, distribution_of(problem))
+        if lost > TOLERANCE:
+            warnings.warn(
+                f"features show every value from {plain_number(problem.coarse_values[0])} up as 1, "
+                f"so a model that reads them stays about {100 * lost:.2g}% under the optimum; use "
+                'observation="indices", or for features over the whole range, '
+                "values=problem.values, odds=problem.odds",
+                SecenvWarning,
+                stacklevel=2,
+            )
+
+    def rules(self) -> tuple[str, str]:
+        return "each earns its value", "You see each candidate's value."
+
+    def mistake_groups(self) -> list[slice]:
+        """Values are many, so they are taken together."""
+        return [slice(0, self.column_count)]
+
+    def value_range(self, first: int, last: int) -> tuple[float, float]:
+        return self.readings[last], self.readings[first]
+
+    @functools.cached_property
+    def _order_statistics(self) -> np.ndarray:
+        return expected_order_statistics(distribution_of(self.problem), max(self.problem.lengths))
+
+
+@kernel
+def _pay(
+    sort_keys: np.ndarray, draws: Draws, values: np.ndarray, hires: Hires, earned: np.ndarray
+) -> None:
+    for e in range(len(sort_keys)):
+        total = 0.0
+        for h in range(hires.total[e]):
+            total += values[drawn_column(draws, sort_keys[e, hires.interviews[e, h]])]
+        earned[e] += total

@@ -1,0 +1,275 @@
+"""What every game tells the rest of secenv.
+
+At an interview the candidate falls in a *column*, which has a chance and an expected gain. The
+player sees that column's *reading*: a rank so far, or a value. Behind it lies the candidate's
+*true rank*, from 1, which decides what a hire really earns.
+
+A game states itself three times: as columns, as the terms of a linear program, and as episodes to
+deal. The three share no formula, so that each checks the others.
+"""
+
+import abc
+import math
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from secenv import limits
+from secenv._support.checks import require_at_most
+from secenv.games.draws import NO_DRAWS, Draws
+from secenv.problem import Problem, State, ValueState
+
+BATCH_CANDIDATES = 2**15  # dealt at once: they stay in the processor's cache
+
+
+class Columns(NamedTuple):
+    """The columns at one position; at first, the last. A backward pass changes a copy of `gain`.
+
+    Attributes:
+        gain: Each column's, and last that of all further ranks.
+        mass: Each column's chance. If they are `ranked`, it is still to be divided by the position.
+        vacancy: What a hire that is not made earns, on the scale of `gain`.
+        ranked: Whether the columns are ranks, which change with the position.
+        falling: Whether no gain is above the one before it.
+    """
+
+    gain: np.ndarray
+    mass: np.ndarray
+    vacancy: Any
+    ranked: bool
+    falling: bool
+
+
+class Program(NamedTuple):
+    """The terms of the linear program of `theory.checker`, `[position - 1, column]`."""
+
+    chance: np.ndarray
+    worth: np.ndarray  # the chance times a hire's lead over the vacancy, as a ratio
+
+
+class Hires(NamedTuple):
+    """The hires of a batch of games."""
+
+    total: np.ndarray  # (games,)
+    by_pool: np.ndarray  # (games, pools)
+    interviews: np.ndarray  # (games, J): where they were made, from 0; the first `total` are set
+
+
+class Sight(NamedTuple):
+    """What an environment shows of each column.
+
+    Attributes:
+        readings: What the info says.
+        slots, levels: Which of the features after the first three it sets, and to what.
+        max_rank: The largest rank that is shown as itself, or 0 where no ranks are shown.
+        placeholder: The column, from 1, that gives nothing away before a queue's first turn.
+    """
+
+    readings: np.ndarray
+    slots: np.ndarray
+    levels: np.ndarray
+    max_rank: int
+    placeholder: int
+
+
+class Words(NamedTuple):
+    """A game's terms, for infos, messages and reports."""
+
+    reading: str  # the field of the state, and the key of the info
+    seen: str  # a reading in a sentence, with {} for the number
+    truth: str  # what is revealed of a hire at the end
+    hires_key: str  # under which the last info reveals that
+    episode_option: str  # of `reset`, that gives the whole episode
+    columns: str  # the argument that sets how many there are
+    fewer_states: str  # how to make a rule small enough to tabulate
+    smaller: str  # how else to make it small enough to solve
+    letters: str  # what the letters in a problem's name stand for, after n and Q
+
+
+class Game(abc.ABC):
+    """One problem, as something to compute, to deal, to show and to describe.
+
+    Attributes:
+        readings: Of every column that can arise, as a Python policy is shown them.
+        earnings: What a hire of each true rank earns. Any further rank earns 0.
+        gaining_columns: How many columns can be worth a hire. They come first.
+        column_count: Those, and perhaps one that stands for all the others.
+        unit: In which the solver measures gains.
+        exact_cells: Up to how many states a certificate can afford fractions.
+        shows_values: Whether the reading is what a hire earns, and not a rank.
+        has_thresholds: Whether the optimum hires each rank from some position on.
+        can_skip: Whether the candidates in the last column can be passed unseen.
+        deals_best_first: Whether `shuffling` deals it, so that most candidates need not be drawn.
+        no_limit: Why it has no limit as n grows, if it has none.
+        saturation: A price, in units, past which `columns_from_top` keeps more digits.
+        highest_price: One that only rounding could exceed.
+        counted_ranks: How many true ranks a tournament counts the hires of, one by one.
+    """
+
+    state_type: type[State] | type[ValueState]
+    words: Words
+    readings: Sequence[float]
+    earnings: np.ndarray
+    gaining_columns: int
+    column_count: int
+    exact_cells: int
+    shows_values: bool
+    unit = 1.0
+    has_thresholds = can_skip = deals_best_first = False
+    no_limit: str | None = None
+    saturation = highest_price = math.inf
+    counted_ranks = 0
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    # What someone earns who sees everything.
+
+    @abc.abstractmethod
+    def perfect(self) -> float:
+        """The expected total of someone who sees all beforehand."""
+
+    @abc.abstractmethod
+    def ratio_range(self) -> tuple[float, float]:
+        """The least and the most that one episode's ratio can be."""
+
+    # The columns, for solving, exact scores and `explain`.
+
+    @abc.abstractmethod
+    def columns(self, unit: float = 1.0) -> Columns:
+        """In floats, with gains in multiples of `unit`."""
+
+    @abc.abstractmethod
+    def columns_in_fractions(self) -> Columns:
+        """With every amount as it was typed."""
+
+    @abc.abstractmethod
+    def rank_columns(self, unit: float) -> Columns:
+        """The game to one who sees only ranks so far, as `Thresholds` do."""
+
+    def columns_from_top(self, unit: float) -> Columns:
+        """With every gain less the first. Only a game with a `saturation` needs it."""
+        raise NotImplementedError
+
+    @abc.abstractmethod
+    def gains(self, columns: Columns) -> np.ndarray:
+        """`[position - 1, column]`, with `column_count` columns."""
+
+    @abc.abstractmethod
+    def chances(self, columns: Columns) -> np.ndarray:
+        """The chance of each entry of `gains`."""
+
+    @abc.abstractmethod
+    def arising(self, position: Any, columns: int) -> Any:
+        """How many of the first `columns` can arise at a position, or at each of an array."""
+
+    @abc.abstractmethod
+    def threshold_table(self, thresholds: np.ndarray) -> np.ndarray:
+        """The chances of a `Table` that earns what these `Thresholds` do."""
+
+    def trimmed(self, table: np.ndarray) -> np.ndarray:
+        """A table's chances, less any columns that it needs not have."""
+        return table
+
+    def require_scorable_ranks(self) -> None:  # noqa: B027
+        """Raise `TooLargeToScore` if `rank_columns` would take too long."""
+
+    # The linear program, for certificates.
+
+    @abc.abstractmethod
+    def program(
+        self, positions: np.ndarray, number: Callable[[float], Any], perfect: Any
+    ) -> Program:
+        """`positions` is a column from 1 up, of the type of number that `number` makes."""
+
+    @abc.abstractmethod
+    def perfect_in_fractions(self) -> Fraction:
+        """`perfect`, exactly."""
+
+    # Dealing, for simulation and the environments.
+
+    @abc.abstractmethod
+    def draw_episodes(self, seed: int, start: int, stop: int) -> Iterator[tuple[int, np.ndarray]]:
+        """Yield (first episode, sort keys of shape (episodes, n)), reusing one buffer.
+
+        The lowest *sort key* is the best candidate's. An episode depends on its number and the
+        seed alone, so it is the same however work is split.
+        """
+
+    @abc.abstractmethod
+    def true_ranks(self, sort_keys: np.ndarray) -> np.ndarray:
+        """Those of the candidates with these keys."""
+
+    @abc.abstractmethod
+    def pay(
+        self, sort_keys: np.ndarray, hires: Hires, earned: np.ndarray, counts: np.ndarray
+    ) -> None:
+        """Add each episode's hires to `earned`, and to the `counts` of true ranks if it has any."""
+
+    @abc.abstractmethod
+    def deal(self, rng: np.random.Generator) -> np.ndarray:
+        """The true ranks of one whole episode."""
+
+    @abc.abstractmethod
+    def given_episodes(self, given: np.ndarray) -> np.ndarray:
+        """The true ranks of the episodes that `reset`'s option gives, as rows of n floats."""
+
+    @abc.abstractmethod
+    def revealed(self, true_ranks: np.ndarray) -> np.ndarray:
+        """What the end of an episode tells of these candidates, in a new array. 0 stays 0."""
+
+    @property
+    def draws(self) -> Draws:
+        """How a compiled loop draws one candidate, where they are drawn independently."""
+        return NO_DRAWS
+
+    def unseen_worth(self, episodes: int) -> float:
+        """The total that comes from candidates too rare for so many episodes to show."""
+        return 0.0
+
+    def require_playable(self) -> None:
+        """Refuse a problem whose whole episodes are too long to draw."""
+        n, hint = self.problem.candidates, "at that size use exact scores alone (episodes = 0)"
+        require_at_most("candidates, to play whole episodes,", n, limits.SIMULATED_CANDIDATES, hint)
+
+    # What a player sees.
+
+    @abc.abstractmethod
+    def sight(self, max_rank: Any) -> Sight:
+        """With the environment's option of this name, or None for its default."""
+
+    @abc.abstractmethod
+    def column_of(self, state: Any) -> int:
+        """The column of a state of `state_type`, from 0."""
+
+    @abc.abstractmethod
+    def random_readings(
+        self, rng: np.random.Generator, episodes: int, positions: np.ndarray
+    ) -> np.ndarray:
+        """Enough to watch a policy, but not to score it. The positions make up whole rounds."""
+
+    def require_ranks(self, option: str) -> None:  # noqa: B027
+        """Raise `NotInThisGame` unless ranks are seen, which `option` needs."""
+
+    def hidden_gains(self) -> np.ndarray:
+        """`gains` for the expected reward. Empty where the plain reward is known at the hire."""
+        return np.empty((0, 0))
+
+    def warn_of_features(self) -> None:  # noqa: B027
+        """Warn if a model that reads the features cannot come near the optimum."""
+
+    # Its words.
+
+    @abc.abstractmethod
+    def rules(self) -> tuple[str, str]:
+        """What a hire earns, as a clause, and what the player sees, as a sentence."""
+
+    def mistake_groups(self) -> list[slice]:
+        """The columns whose mistakes are told together."""
+        return [slice(k, k + 1) for k in range(self.column_count)]
+
+    def value_range(self, first: int, last: int) -> tuple[float, float] | None:
+        """The least and the greatest value of these columns, where they are values."""
+        return None
