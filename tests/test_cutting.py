@@ -203,6 +203,13 @@ def test_a_model_of_the_coarse_indices_is_shown_the_nearest_of_those():
     assert new == pytest.approx(old[:, :, columns], abs=1e-6)
 
 
+def test_an_episode_of_the_coarse_cut_can_still_be_replayed():
+    recorded = coarse_cut(stats.lognorm(1), 30).values[::34]
+    env = gym.make("Secretary-v0", candidates=30, values=stats.lognorm(1))
+    env.reset(options={"values": recorded})
+    assert env.step(0)[4]["value"] == pytest.approx(recorded[1], rel=1e-3)
+
+
 def test_features_that_hide_what_matters_are_warned_of():
     problem = Problem(100_000, values=stats.expon())
     with pytest.warns(SecenvWarning, match=r"every value from 7\.6009 up as 1.* 25% "):

@@ -30,7 +30,7 @@ class Following(gym.Wrapper):
             games.move(np.where(np.arange(len(games.state.over)) == self.game, 0, 3))
         if games.problem.values:
             return self.env.reset(options={"values": values})
-        return self.env.reset(options={"order": games.state.decks[self.game]})
+        return self.env.reset(options={"order": games.state.orders[self.game]})
 
 
 def assert_same(ours, theirs):

@@ -80,12 +80,12 @@ class Games:
     def seed(self, rng: np.random.Generator, which: Any = slice(None)) -> None:
         """Make the orders that these games shuffle for themselves depend on `rng` alone."""
         cursors = self.state.cursors
-        self.state.decks[which] = np.arange(1, self.problem.candidates + 1)
+        self.state.orders[which] = np.arange(1, self.problem.candidates + 1)
         cursors[which] = 0
         cursors["key"][which] = rng.integers(2**64, size=cursors[which].shape, dtype=np.uint64)
 
-    def given_cards(self, options: Mapping[str, Any], count: int = 1) -> np.ndarray | None:
-        """The cards of the episode that `reset`'s options give, or of one for each of `count`."""
+    def given_episode(self, options: Mapping[str, Any], count: int = 1) -> np.ndarray | None:
+        """The true ranks of the episode in `reset`'s options, or a row for each of `count`."""
         own, n = self.game.words.episode_option, self.problem.candidates
         for other in {"order", "values"} - {own}:
             if options.get(other) is not None:
@@ -102,9 +102,9 @@ class Games:
             raise InputError(f"{own} must hold a number for each of the {n} candidates{rows}")
         return self.game.given_episodes(given)
 
-    def set_next_cards(self, cards: np.ndarray, which: Any = slice(None)) -> None:
+    def set_next_episode(self, true_ranks: np.ndarray, which: Any = slice(None)) -> None:
         """Fix the next episode of these games."""
-        self.state.decks[which] = cards
+        self.state.orders[which] = true_ranks
         self.state.cursors["next_order_given"][which] = True
 
     def move(self, moves: np.ndarray) -> None:
@@ -124,7 +124,7 @@ class Games:
             if not self.fixed_info:
                 return {}
             return {"ratio": 0.0, self.hires_key: np.zeros(self.problem.hires, self.hires_type)}
-        hires = self.game.revealed(state.hired_cards[game])
+        hires = self.game.revealed(state.hired_ranks[game])
         ratio = state.earned.item(game) / self.problem.perfect
         if self.fixed_info:
             return {"ratio": ratio, self.hires_key: hires}

@@ -44,8 +44,8 @@ class SecretaryVecEnv(VecEnv):
         if self._seeds[0] is not None:
             self._games.seed(np.random.default_rng(self._seeds[0]))
         for e, options in enumerate(self._options):
-            if (cards := self._games.given_cards(options or {})) is not None:
-                self._games.set_next_cards(cards, e)
+            if (true_ranks := self._games.given_episode(options or {})) is not None:
+                self._games.set_next_episode(true_ranks, e)
         self._reset_seeds()
         self._reset_options()
         self._restart(np.arange(self.num_envs))

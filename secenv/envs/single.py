@@ -62,10 +62,10 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[np.ndarray, dict[str, Any]]:
         super().reset(seed=seed)
-        cards = self._games.given_cards(options or {})
+        true_ranks = self._games.given_episode(options or {})
         # Drawn whole, so that every policy meets the same episodes from the same seed.
-        self._games.set_next_cards(
-            self._games.game.deal(self.np_random) if cards is None else cards
+        self._games.set_next_episode(
+            self._games.game.deal(self.np_random) if true_ranks is None else true_ranks
         )
         return self._move(_MOVES[RESTART])
 

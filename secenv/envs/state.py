@@ -23,15 +23,15 @@ from secenv.simulation.quotas import (
 from secenv.simulation.ranking import insert_leader
 
 PASS, HIRE, RESTART, WAIT = range(4)  # the moves; the first two are also the actions
-_CACHED_CARDS = 2**18  # as many as stay in the processor's cache
+_CACHED_CANDIDATES = 2**18  # as many as stay in the processor's cache
 
 _CURSOR = np.dtype(
     [
         ("interview", np.int64),  # from 0
-        ("card", np.int64),  # of the candidate who is being interviewed
-        ("key", np.uint64),  # of the random stream that shuffles the deck
+        ("true_rank", np.int64),  # of the candidate who is being interviewed
+        ("key", np.uint64),  # of the random stream that shuffles the order
         ("draws", np.int64),  # how much of that stream is used
-        ("order_given", np.bool_),  # whether this episode's deck is played as it lies
+        ("order_given", np.bool_),  # whether this episode's order is played as it lies
         ("next_order_given", np.bool_),
     ],
     align=True,
@@ -57,33 +57,30 @@ class Rules(NamedTuple):
     skip: bool
 
 
-class GameState(NamedTuple):
-    """A batch of games. Each array has a row a game, and changes in place.
+class BatchState(NamedTuple):
+    """A batch of environments. Each array has a row for each, and changes in place."""
 
-    A *card* is a candidate's true rank, or in a game by value the value's column, counted from 1.
-    """
-
-    decks: np.ndarray  # (games, n): cards in arrival order, dealt up to the interview
-    leaders: np.ndarray  # (games x queues, depth): each queue's best true ranks so far, sorted
+    orders: np.ndarray  # (envs, n): true ranks in arrival order, dealt up to the interview
+    leaders: np.ndarray  # (envs x queues, depth): each queue's best true ranks so far, sorted
     cursors: np.ndarray  # of `_CURSOR`
     hires: Hires
-    hired_cards: np.ndarray  # (games, J): the cards of the hires, then zeros
+    hired_ranks: np.ndarray  # (envs, J): the true ranks of the hires, then zeros
     earned: np.ndarray  # by the hires, and at the end by the vacancies
-    views: np.ndarray  # of `VIEW`: the current interview, or the last of a finished game
+    views: np.ndarray  # of `VIEW`: the current interview, or the last of a finished episode
     rewards: np.ndarray  # of the last move
     over: np.ndarray
 
 
-def new_state(count: int, game: Game, depth: int) -> GameState:
+def new_state(count: int, game: Game, depth: int) -> BatchState:
     """`count` games that wait for a restart. Ranks so far are tracked down to `depth`."""
     problem = game.problem
-    card = np.int16 if max(problem.candidates, len(game.earnings)) < 2**15 - 1 else np.int32
-    return GameState(
-        decks=np.zeros((count, problem.candidates), card),
-        leaders=np.zeros((count * problem.queues, depth), card),
+    rank_type = np.int16 if max(problem.candidates, len(game.earnings)) < 2**15 - 1 else np.int32
+    return BatchState(
+        orders=np.zeros((count, problem.candidates), rank_type),
+        leaders=np.zeros((count * problem.queues, depth), rank_type),
         cursors=np.zeros(count, _CURSOR),
         hires=no_hires(count, problem),
-        hired_cards=np.zeros((count, problem.hires), np.int64),
+        hired_ranks=np.zeros((count, problem.hires), np.int64),
         earned=np.zeros(count),
         views=np.ones(count, VIEW),
         rewards=np.zeros(count),
@@ -91,138 +88,138 @@ def new_state(count: int, game: Game, depth: int) -> GameState:
     )
 
 
-_kernels: dict[np.dtype, Callable[..., None]] = {}  # by the type of a card, which alone varies
+_kernels: dict[np.dtype, Callable[..., None]] = {}  # by the type of a true rank, which alone varies
 
 
-def make_moves(moves: np.ndarray, rules: Rules, state: GameState) -> None:
-    """Make one of PASS, HIRE, RESTART or WAIT in each game, and go to its next interview."""
+def make_moves(moves: np.ndarray, rules: Rules, state: BatchState) -> None:
+    """Make one of PASS, HIRE, RESTART or WAIT in each environment, and go to its next interview."""
     moves = np.ascontiguousarray(moves, np.int64)
-    card = state.decks.dtype
-    if card not in _kernels:
-        _kernels[card] = _make_moves.specialised(moves, rules, state)
-    _kernels[card](moves, rules, state)
+    rank_type = state.orders.dtype
+    if rank_type not in _kernels:
+        _kernels[rank_type] = _make_moves.specialised(moves, rules, state)
+    _kernels[rank_type](moves, rules, state)
 
 
 @kernel
-def _make_moves(moves: np.ndarray, rules: Rules, state: GameState) -> None:
-    if state.decks.size > _CACHED_CARDS and not len(rules.draws.edges):
-        _prefetch_cards(moves, state)
-    for game in range(len(moves)):
-        if moves[game] == WAIT:
+def _make_moves(moves: np.ndarray, rules: Rules, state: BatchState) -> None:
+    if state.orders.size > _CACHED_CANDIDATES and not len(rules.draws.edges):
+        _prefetch(moves, state)
+    for env in range(len(moves)):
+        if moves[env] == WAIT:
             continue
         reward = 0.0
-        if moves[game] == RESTART:
-            _restart(state, game)
-        elif moves[game] == HIRE:
-            reward = _hire(rules, state, game)
-        state.over[game] = not _go_to_next_interview(rules, state, game)
-        if state.over[game]:
-            unfilled = rules.vacancy * (state.hired_cards.shape[1] - state.hires.total[game])
-            state.earned[game] += unfilled
+        if moves[env] == RESTART:
+            _restart(state, env)
+        elif moves[env] == HIRE:
+            reward = _hire(rules, state, env)
+        state.over[env] = not _go_to_next_interview(rules, state, env)
+        if state.over[env]:
+            unfilled = rules.vacancy * (state.hired_ranks.shape[1] - state.hires.total[env])
+            state.earned[env] += unfilled
             deferred = rules.reward == Reward.DEFERRED.value
-            reward = state.earned[game] if deferred else reward + unfilled
-        state.rewards[game] = reward
+            reward = state.earned[env] if deferred else reward + unfilled
+        state.rewards[env] = reward
 
 
 @helper
-def _prefetch_cards(moves: np.ndarray, state: GameState) -> None:
-    """At large n, the next cards are not in the cache. Fetched together, their waits overlap."""
-    n = state.decks.shape[1]
-    for game in range(len(moves)):
-        if moves[game] != WAIT:
-            cursor = state.cursors[game]
-            t = 0 if moves[game] == RESTART else min(cursor["interview"] + 1, n - 1)
+def _prefetch(moves: np.ndarray, state: BatchState) -> None:
+    """At large n, the next candidates are not cached. Fetched together, their waits overlap."""
+    n = state.orders.shape[1]
+    for env in range(len(moves)):
+        if moves[env] != WAIT:
+            cursor = state.cursors[env]
+            t = 0 if moves[env] == RESTART else min(cursor["interview"] + 1, n - 1)
             other = t + int(uniform(cursor["key"], cursor["draws"] + 1) * (n - t))
             # Stored, or the compiler would drop the reads. The move then overwrites it.
-            state.rewards[game] = state.decks[game, t] + state.decks[game, other]
+            state.rewards[env] = state.orders[env, t] + state.orders[env, other]
 
 
 @helper
-def _restart(state: GameState, game: int) -> None:
-    cursor = state.cursors[game]
+def _restart(state: BatchState, env: int) -> None:
+    cursor = state.cursors[env]
     cursor["interview"] = -1
     cursor["order_given"], cursor["next_order_given"] = cursor["next_order_given"], False
-    clear_hires(state.hires, game)
-    state.earned[game] = 0.0
-    for hire in range(state.hired_cards.shape[1]):
-        state.hired_cards[game, hire] = 0
-    queues = len(state.leaders) // len(state.decks)
-    for row in range(game * queues, (game + 1) * queues):
+    clear_hires(state.hires, env)
+    state.earned[env] = 0.0
+    for hire in range(state.hired_ranks.shape[1]):
+        state.hired_ranks[env, hire] = 0
+    queues = len(state.leaders) // len(state.orders)
+    for row in range(env * queues, (env + 1) * queues):
         for k in range(state.leaders.shape[1]):
-            state.leaders[row, k] = state.decks.shape[1] + 1
+            state.leaders[row, k] = state.orders.shape[1] + 1
 
 
 @helper
-def _hire(rules: Rules, state: GameState, game: int) -> float:
+def _hire(rules: Rules, state: BatchState, env: int) -> float:
     """Hire the current candidate, and return the reward."""
-    t, card = state.cursors[game]["interview"], state.cursors[game]["card"]
-    amount = rules.earnings[card - 1] if card <= len(rules.earnings) else 0.0
-    state.earned[game] += amount
-    state.hired_cards[game, state.hires.total[game]] = card
-    state.views[game]["hired"] += 1
-    record_hire(state.hires, game, rules.schedule, t)
+    t, true_rank = state.cursors[env]["interview"], state.cursors[env]["true_rank"]
+    amount = rules.earnings[true_rank - 1] if true_rank <= len(rules.earnings) else 0.0
+    state.earned[env] += amount
+    state.hired_ranks[env, state.hires.total[env]] = true_rank
+    state.views[env]["hired"] += 1
+    record_hire(state.hires, env, rules.schedule, t)
     reward = 0.0 if rules.reward == Reward.DEFERRED.value else amount
     if len(rules.gains):
         reward = 0.0
         # Looked up among the leaders, since the view hides this rank if max_rank is below K.
-        row = _leaders_row(rules, state, game, t)
+        row = _leaders_row(rules, state, env, t)
         for k in range(min(state.leaders.shape[1], len(rules.earnings))):
-            if state.leaders[row, k] == card:
+            if state.leaders[row, k] == true_rank:
                 reward = rules.gains[rules.schedule.position[t] - 1, k]
     return reward
 
 
 @helper
-def _go_to_next_interview(rules: Rules, state: GameState, game: int) -> bool:
+def _go_to_next_interview(rules: Rules, state: BatchState, env: int) -> bool:
     """Show the next candidate who needs an answer. Returns whether there is one."""
-    schedule, cursor, view = rules.schedule, state.cursors[game], state.views[game]
+    schedule, cursor, view = rules.schedule, state.cursors[env], state.views[env]
     found = False
-    while not (found or all_hired(state.hires, game)) and cursor["interview"] + 1 < len(
+    while not (found or all_hired(state.hires, env)) and cursor["interview"] + 1 < len(
         schedule.queue
     ):
         cursor["interview"] += 1
         t = cursor["interview"]
         is_drawn = len(rules.draws.edges) > 0
-        card = _draw(rules, state, game, t) if is_drawn else _deal(state, game, t)
-        if has_quota_left(state.hires, game, schedule, t):
-            rank = card if is_drawn else _rank_so_far(rules, state, game, t, card)
+        true_rank = _draw(rules, state, env, t) if is_drawn else _deal(state, env, t)
+        if has_quota_left(state.hires, env, schedule, t):
+            rank = true_rank if is_drawn else _rank_so_far(rules, state, env, t, true_rank)
             found = rank <= rules.max_rank or not rules.skip
             if found:
-                cursor["card"] = card
+                cursor["true_rank"] = true_rank
                 view["queue"], view["position"] = schedule.queue[t], schedule.position[t]
-                view["hired"], view["rank"] = hired_by_pool(state.hires, game, schedule, t), rank
+                view["hired"], view["rank"] = hired_by_pool(state.hires, env, schedule, t), rank
     return found
 
 
 @helper
-def _deal(state: GameState, game: int, t: int) -> int:
-    """The card of interview `t`: Fisher-Yates, a card at a time, so a restart costs nothing."""
-    cursor, decks = state.cursors[game], state.decks
+def _deal(state: BatchState, env: int, t: int) -> int:
+    """The true rank at interview `t`: Fisher-Yates, a step at a time, so a restart is free."""
+    cursor, orders = state.cursors[env], state.orders
     if not cursor["order_given"]:
         cursor["draws"] += 1
-        other = t + int(uniform(cursor["key"], cursor["draws"]) * (decks.shape[1] - t))
-        decks[game, t], decks[game, other] = decks[game, other], decks[game, t]
-    return decks[game, t]
+        other = t + int(uniform(cursor["key"], cursor["draws"]) * (orders.shape[1] - t))
+        orders[env, t], orders[env, other] = orders[env, other], orders[env, t]
+    return orders[env, t]
 
 
 @helper
-def _draw(rules: Rules, state: GameState, game: int, t: int) -> int:
-    cursor = state.cursors[game]
+def _draw(rules: Rules, state: BatchState, env: int, t: int) -> int:
+    cursor = state.cursors[env]
     if cursor["order_given"]:
-        return state.decks[game, t]
+        return state.orders[env, t]
     cursor["draws"] += 1
     return drawn_column(rules.draws, uniform(cursor["key"], cursor["draws"])) + 1
 
 
 @helper
-def _rank_so_far(rules: Rules, state: GameState, game: int, t: int, card: int) -> int:
-    """The rank that is shown for this card, which joins its queue's leaders if it is one."""
-    row, rank = _leaders_row(rules, state, game, t), rules.max_rank + 1
-    if card < state.leaders[row, state.leaders.shape[1] - 1]:
-        rank = min(rank, insert_leader(state.leaders, row, card))
+def _rank_so_far(rules: Rules, state: BatchState, env: int, t: int, true_rank: int) -> int:
+    """The rank that is shown for this candidate, who joins its queue's leaders if it is one."""
+    row, rank = _leaders_row(rules, state, env, t), rules.max_rank + 1
+    if true_rank < state.leaders[row, state.leaders.shape[1] - 1]:
+        rank = min(rank, insert_leader(state.leaders, row, true_rank))
     return rank
 
 
 @helper
-def _leaders_row(rules: Rules, state: GameState, game: int, t: int) -> int:
-    return game * (len(state.leaders) // len(state.decks)) + rules.schedule.queue[t] - 1
+def _leaders_row(rules: Rules, state: BatchState, env: int, t: int) -> int:
+    return env * (len(state.leaders) // len(state.orders)) + rules.schedule.queue[t] - 1

@@ -65,10 +65,12 @@ class SecretaryVectorEnv(VectorEnv):
             raise InputError(f"reset_mask must be a bool array of shape ({count},)")
         if not (self._started or mask.all()):
             raise gym.error.ResetNeeded("call reset() without a reset_mask first")
-        cards = games.given_cards(options, count)
+        true_ranks = games.given_episode(options, count)
         self._seed(seed, mask)
-        if cards is not None:
-            games.set_next_cards(np.broadcast_to(cards, (count, cards.shape[-1]))[mask], mask)
+        if true_ranks is not None:
+            games.set_next_episode(
+                np.broadcast_to(true_ranks, (count, true_ranks.shape[-1]))[mask], mask
+            )
         games.move(np.where(mask, RESTART, WAIT))
         self._started = True
         self._steps[mask] = 0
@@ -172,10 +174,10 @@ class SecretaryVectorEnv(VectorEnv):
         """The ratios and hires of the games with these numbers, and zeros for the others."""
         games, state = self._games, self._games.state
         ratio = np.zeros(self.num_envs)
-        hires = np.zeros(state.hired_cards.shape, games.hires_type)
+        hires = np.zeros(state.hired_ranks.shape, games.hires_type)
         if len(finished):
             ratio[finished] = state.earned[finished] / self.problem.perfect
-            hires[finished] = games.game.revealed(state.hired_cards.take(finished, axis=0))
+            hires[finished] = games.game.revealed(state.hired_ranks.take(finished, axis=0))
         return {"ratio": ratio, games.hires_key: hires}
 
 

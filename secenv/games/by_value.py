@@ -168,9 +168,11 @@ class GameByValue(Game):
         return self.true_ranks(rng.random(self.problem.candidates))
 
     def given_episodes(self, given: np.ndarray) -> np.ndarray:
-        """A value counts as one of the problem's if only rounding tells them apart."""
+        """Rounding is forgiven, and a value of the coarse cut stands for the nearest finer one."""
         nearest, slack = nearest_columns(self._values, given), 1e-12 * np.abs(self._values).max()
         matches = np.abs(self._values[nearest] - given) <= 1e-9 * np.abs(given) + slack
+        if not matches.all():
+            matches |= np.isin(given, self.problem.coarse_values or ())
         if not matches.all():
             stray, near = given[~matches][0], self._values[nearest][~matches][0]
             raise InputError(f"{stray} is not among problem.values; the nearest is {near}")

@@ -23,9 +23,12 @@ def shuffled_episodes(
 ) -> Iterator[tuple[int, np.ndarray]]:
     """Yield (first episode, true ranks of shape (episodes, n)), reusing one buffer."""
     n, key, slots = problem.candidates, stream_key(seed, ORDERS), interviews_of_slots(problem)
-    true_ranks, deck = np.empty((max(1, BATCH_CANDIDATES // n), n), np.int32), np.empty(n, np.int32)
+    true_ranks, free_slots = (
+        np.empty((max(1, BATCH_CANDIDATES // n), n), np.int32),
+        np.empty(n, np.int32),
+    )
     for first in range(start, stop, len(true_ranks)):
-        _place_everyone(key, first, slots, deck, true_ranks[: stop - first])
+        _place_everyone(key, first, slots, free_slots, true_ranks[: stop - first])
         yield first, true_ranks[: stop - first]
 
 
@@ -38,7 +41,7 @@ def interviews_of_slots(problem: Problem) -> np.ndarray:
 
 @helper
 def swap_partner(key: np.uint64, episode: int, placed: int, n: int) -> int:
-    """The place in the deck, `placed` or later, from which the next rank takes its slot."""
+    """Which of the free slots, `placed` or later, the next rank takes."""
     return placed + int(
         uniform(key, np.uint64(episode) * np.uint64(n) + np.uint64(placed)) * (n - placed)
     )
@@ -46,14 +49,14 @@ def swap_partner(key: np.uint64, episode: int, placed: int, n: int) -> int:
 
 @kernel
 def _place_everyone(
-    key: np.uint64, first_episode: int, slots: np.ndarray, deck: np.ndarray, out: np.ndarray
+    key: np.uint64, first_episode: int, slots: np.ndarray, free_slots: np.ndarray, out: np.ndarray
 ) -> None:
     """Unsigned indices spare the checks for negative ones."""
     n = len(slots)
     for e in range(len(out)):
         for place in range(n):
-            deck[place] = slots[place]
+            free_slots[place] = slots[place]
         for placed in range(n):
             other = np.uint64(swap_partner(key, first_episode + e, placed, n))
-            out[e, np.uint64(deck[other])] = placed + 1
-            deck[other] = deck[placed]
+            out[e, np.uint64(free_slots[other])] = placed + 1
+            free_slots[other] = free_slots[placed]

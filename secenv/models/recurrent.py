@@ -80,15 +80,17 @@ class _Recurrent(BatchAgent):
         self._starts = np.zeros(1, np.bool_)
         return bool(hires[0])
 
-    def play_batch(self, problem: Problem, cards: np.ndarray, rng: np.random.Generator) -> Hires:
+    def play_batch(
+        self, problem: Problem, true_ranks: np.ndarray, rng: np.random.Generator
+    ) -> Hires:
         """Each row takes the next episode as soon as its own is over."""
         if problem != self._problem:
             raise Misfit(
                 f"the policy was made for {self._problem}, but is to play {problem}; give "
                 "from_recurrent that problem, as a factory can, or in the suite run.task.problem"
             )
-        rows = min(_ROWS, len(cards))
-        games, result = Games(rows, problem, **self._options), no_hires(len(cards), problem)
+        rows = min(_ROWS, len(true_ranks))
+        games, result = Games(rows, problem, **self._options), no_hires(len(true_ranks), problem)
         state, memory = games.state, None
         episode, dealt = np.full(rows, -1), 0  # what each row is playing, or -1
         while True:
@@ -97,10 +99,10 @@ class _Recurrent(BatchAgent):
             result.interviews[episode[ended]] = state.hires.interviews[ended]
             episode[ended] = -1
             starts = np.zeros(rows, np.bool_)
-            if len(fresh := np.flatnonzero(state.over)[: len(cards) - dealt]):
+            if len(fresh := np.flatnonzero(state.over)[: len(true_ranks) - dealt]):
                 episode[fresh], starts[fresh] = np.arange(dealt, dealt + len(fresh)), True
                 dealt += len(fresh)
-                games.set_next_cards(cards[episode[fresh]], fresh)
+                games.set_next_episode(true_ranks[episode[fresh]], fresh)
                 games.move(np.where(starts, RESTART, WAIT))
             if (episode < 0).all():
                 return result

@@ -20,7 +20,7 @@ class PolicyArrays(NamedTuple):
     thresholds: np.ndarray
     table: np.ndarray
     cutoffs: np.ndarray  # [interview, hired]: how many of the best values it hires
-    width: int  # how many columns it tells apart from the rest
+    told_apart: int  # how many columns it tells apart from the rest
 
 
 def as_policy(thing: Any) -> Policy:
@@ -50,8 +50,10 @@ def policy_arrays(policy: ArrayPolicy, problem: Problem) -> PolicyArrays:
         np.empty((0, 0, 0), np.int64), np.empty((0, 0, 0)), np.empty((0, 0), np.int32), 0
     )
     if isinstance(policy, Thresholds):
-        return empty._replace(thresholds=policy.positions, width=policy.positions.shape[2])
+        return empty._replace(thresholds=policy.positions, told_apart=policy.positions.shape[2])
     if isinstance(policy, Table):
-        return empty._replace(table=policy.probabilities, width=policy.probabilities.shape[2] - 1)
+        return empty._replace(
+            table=policy.probabilities, told_apart=policy.probabilities.shape[2] - 1
+        )
     cutoffs = np.searchsorted(-distribution_of(problem).values, -policy.prices)
     return empty._replace(cutoffs=cutoffs.astype(np.int32))

@@ -44,16 +44,16 @@ class _Situation(NamedTuple):
 def rule_table(rule: Rule, problem: Problem) -> Table:
     """Raises `NoExactScore` if there are too many states, or if the rule has memory."""
     game = game_of(problem)
-    width = len(game.readings)
+    columns = len(game.readings)
     if (max_rank := largest_rank_told_apart(rule, problem)) is not None:
-        width = min(width, max_rank + 1)
-    _require_few_states(problem, width)
-    table = np.zeros((sum(problem.lengths), problem.max_quota, width))
+        columns = min(columns, max_rank + 1)
+    _require_few_states(problem, columns)
+    table = np.zeros((sum(problem.lengths), problem.max_quota, columns))
     with stage("tabulating the rule") as progress:
         for situation in _situations(problem):
             progress.fraction = situation.interview / len(table)
             answers = []
-            for state in _states(game, situation, width):
+            for state in _states(game, situation, columns):
                 answer = rule.fn(state)
                 if type(answer) is not bool:
                     answer = hiring_chance(answer, rule.fn, state)
@@ -64,20 +64,20 @@ def rule_table(rule: Rule, problem: Problem) -> Table:
     return Table(game.trimmed(table), problem)
 
 
-def _count_states(problem: Problem, width: int) -> int:
-    """The columns that can arise grow evenly over the first positions, until all `width` do."""
+def _count_states(problem: Problem, columns: int) -> int:
+    """The columns that can arise grow evenly over the first positions, until all `columns` do."""
     game, states = game_of(problem), 0
     for pool in problem.pools:
         for m in (problem.lengths[q - 1] for q in pool.queues):
-            growing = min(m, width)
-            first, last = (int(game.arising(i, width)) for i in (1, growing))
+            growing = min(m, columns)
+            first, last = (int(game.arising(i, columns)) for i in (1, growing))
             states += pool.quota * (growing * (first + last) // 2 + (m - growing) * last)
     return states
 
 
-def _require_few_states(problem: Problem, width: int) -> None:
-    states = _count_states(problem, width)
-    cells = sum(problem.lengths) * problem.max_quota * width
+def _require_few_states(problem: Problem, columns: int) -> None:
+    states = _count_states(problem, columns)
+    cells = sum(problem.lengths) * problem.max_quota * columns
     if states > limits.RULE_STATES or cells > limits.TABLE_CELLS:
         hint = game_of(problem).words.fewer_states
         raise TooManyStates(
@@ -96,10 +96,12 @@ def _situations(problem: Problem) -> Iterator[_Situation]:
             yield _Situation(t, q, i, problem.lengths[q - 1], hired, quota[p] - hired)
 
 
-def _states(game: Game, situation: _Situation, width: int, which: slice = slice(None)) -> list[Any]:
+def _states(
+    game: Game, situation: _Situation, columns: int, which: slice = slice(None)
+) -> list[Any]:
     """The states of `which` columns, of those that can arise."""
     _, q, i, size, hired, left = situation
-    readings: Sequence[Any] = game.readings[: game.arising(i, width)][which]
+    readings: Sequence[Any] = game.readings[: game.arising(i, columns)][which]
     return [game.state_type(q, i, size, reading, hired, left) for reading in readings]
 
 
@@ -108,12 +110,12 @@ def _require_no_memory(rule: Rule, problem: Problem, table: np.ndarray) -> None:
     by_queue = np.argsort(queue, kind="stable")
     starts = np.cumsum((0, *problem.lengths)).tolist()
     game = game_of(problem)
-    columns = {reading: k for k, reading in enumerate(game.readings[: table.shape[2]])}
+    places = {reading: k for k, reading in enumerate(game.readings[: table.shape[2]])}
     asked = []
 
     def ask_again(state: Any) -> float:
         t = by_queue[starts[state.queue - 1] + state.position - 1]
-        before = table.item(t, state.hired, columns[getattr(state, game.words.reading)])
+        before = table.item(t, state.hired, places[getattr(state, game.words.reading)])
         if abs((now := hiring_chance(rule.fn(state), rule.fn, state)) - before) > 1e-12:
             raise InconsistentRule(
                 f"the rule{defined_at(rule.fn)} answered {before:g} and then {now:g} to {state}; "

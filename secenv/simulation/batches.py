@@ -34,8 +34,10 @@ class BatchAgent(Agent):
     """An agent that can also play many episodes at once."""
 
     @abc.abstractmethod
-    def play_batch(self, problem: Problem, cards: np.ndarray, rng: np.random.Generator) -> Hires:
-        """`cards` has a row an episode: the true ranks, in order of arrival."""
+    def play_batch(
+        self, problem: Problem, true_ranks: np.ndarray, rng: np.random.Generator
+    ) -> Hires:
+        """`true_ranks` has a row an episode: the true ranks, in order of arrival."""
 
 
 def play_arrays(
@@ -61,21 +63,21 @@ def play_stepwise(
     ratios, counts = np.zeros(stop - start), np.zeros(game.counted_ranks + 1, np.int64)
     batches = game.draw_episodes(seed, start, stop)
     if isinstance(policy, BatchAgent) and stop > start:
-        grades = np.concatenate([grades.copy() for _, grades in batches])
-        hires = policy.play_batch(problem, game.true_ranks(grades), rng)
-        return Played(_ratios(game, grades, hires, counts), counts)
+        sort_keys = np.concatenate([sort_keys.copy() for _, sort_keys in batches])
+        hires = policy.play_batch(problem, game.true_ranks(sort_keys), rng)
+        return Played(_ratios(game, sort_keys, hires, counts), counts)
     depth = largest_rank_told_apart(policy, problem)
     finder = None if depth is None else ArrivalFinder(problem, depth)
-    for first, grades in batches:
+    for first, sort_keys in batches:
         if game.shows_values:
-            shown = game.revealed(game.true_ranks(grades[:, :length]))
+            shown = game.revealed(game.true_ranks(sort_keys[:, :length]))
         else:
-            shown = finder.capped_ranks(grades) if finder else ranks_so_far(problem, grades)
-        hires = no_hires(len(grades), problem)
+            shown = finder.capped_ranks(sort_keys) if finder else ranks_so_far(problem, sort_keys)
+        hires = no_hires(len(sort_keys), problem)
         for e, interviews in enumerate(play(policy, problem, shown, rng)):
             hires.total[e] = len(interviews)
             hires.interviews[e, : len(interviews)] = interviews
-        ratios[first - start :][: len(grades)] = _ratios(game, grades, hires, counts)
+        ratios[first - start :][: len(sort_keys)] = _ratios(game, sort_keys, hires, counts)
     return Played(ratios, counts)
 
 
@@ -104,25 +106,25 @@ def _play_whole_episodes(
     if ranking := [policy for policy, ranks in zip(policies, sees_ranks, strict=True) if ranks]:
         deepest = np.max([deepest_ranks(policy, schedule) for policy in ranking], axis=0)
         finder = ArrivalFinder(problem, deepest)
-    for first, grades in game.draw_episodes(seed, start, stop):
-        arrivals = finder.find(grades) if finder else None
+    for first, sort_keys in game.draw_episodes(seed, start, stop):
+        arrivals = finder.find(sort_keys) if finder else None
         played, hires = (
-            _unplayed(game, len(policies), len(grades)),
-            no_hires(len(grades), problem),
+            _unplayed(game, len(policies), len(sort_keys)),
+            no_hires(len(sort_keys), problem),
         )
         for s, policy in enumerate(policies):
             if arrivals and sees_ranks[s]:
                 choose_by_rank(arrivals, schedule, policy, sees_all[s], length, key, first, hires)
             else:
-                choose_by_value(grades, game.draws, schedule, policy, key, first, hires)
-            played.ratios[s] = _ratios(game, grades, hires, played.rank_counts[s])
+                choose_by_value(sort_keys, game.draws, schedule, policy, key, first, hires)
+            played.ratios[s] = _ratios(game, sort_keys, hires, played.rank_counts[s])
         yield played
 
 
-def _ratios(game: Game, grades: np.ndarray, hires: Hires, rank_counts: np.ndarray) -> np.ndarray:
+def _ratios(game: Game, sort_keys: np.ndarray, hires: Hires, rank_counts: np.ndarray) -> np.ndarray:
     """Each episode's ratio. The hires' true ranks are added to `rank_counts`."""
     earned = (game.problem.hires - hires.total) * game.problem.vacancy
-    game.pay(grades, hires, earned, rank_counts)
+    game.pay(sort_keys, hires, earned, rank_counts)
     return earned / game.problem.perfect
 
 

@@ -33,8 +33,8 @@ class Batch(NamedTuple):
     true_ranks: np.ndarray  # of each arrival
 
 
-class _Deck(NamedTuple):
-    """The few places of a shuffled deck that no longer hold their own slot, as a hash table."""
+class _SparseShuffle(NamedTuple):
+    """The few places of a shuffle that no longer hold their own slot, as a hash table."""
 
     places: np.ndarray  # plus n times the episode's number in the batch; older ones count as empty
     slots: np.ndarray
@@ -51,15 +51,15 @@ class _Found(NamedTuple):
 def first_hires(problem: Problem, policy: PolicyArrays) -> np.ndarray:
     """`[queue - 1, rank - 1]`: the first position at which it may hire; past the queue, never."""
     never = layout_of(problem).lengths[:, None] + 1
-    width = min(policy.width, max(problem.lengths))
+    told_apart = min(policy.told_apart, max(problem.lengths))
     if len(policy.thresholds):
-        first = policy.thresholds[:, :, :width].min(axis=1)
+        first = policy.thresholds[:, :, :told_apart].min(axis=1)
     else:
         queue, position = problem.schedule()
-        t, k = np.nonzero(policy.table[:, :, :width].any(axis=1))
-        first = np.repeat(never, width, axis=1)
+        t, k = np.nonzero(policy.table[:, :, :told_apart].any(axis=1))
+        first = np.repeat(never, told_apart, axis=1)
         np.minimum.at(first, (queue[t] - 1, k), position[t])
-    return np.minimum(np.maximum(first, np.arange(1, width + 1)), never)
+    return np.minimum(np.maximum(first, np.arange(1, told_apart + 1)), never)
 
 
 def episode_cost(problem: Problem, policy: PolicyArrays) -> int:
@@ -79,23 +79,25 @@ def draw_arrivals(
 ) -> Iterator[Batch]:
     """Yield all whom any of `policies` may hire, in episodes `start` to `stop`."""
     lengths, pool, quota = layout_of(problem)
-    first = np.repeat(lengths[:, None] + 1, max(1, *(policy.width for policy in policies)), axis=1)
+    first = np.repeat(
+        lengths[:, None] + 1, max(1, *(policy.told_apart for policy in policies)), axis=1
+    )
     for policy in policies:
         own = first_hires(problem, policy)
         np.minimum(first[:, : own.shape[1]], own, out=first[:, : own.shape[1]])
     first = first[:, : max(lengths)].copy()
     offsets, key = np.append(0, lengths.cumsum()), stream_key(seed, ORDERS)
     has_table = any(len(policy.table) for policy in policies)
-    deck_size, entries, earliest = 2**9, _ENTRIES, np.empty_like(first)
+    shuffle_size, entries, earliest = 2**9, _ENTRIES, np.empty_like(first)
     while start < stop:
-        deck = _Deck(np.full(deck_size, -1), np.empty(deck_size, np.int64))
+        shuffle = _SparseShuffle(np.full(shuffle_size, -1), np.empty(shuffle_size, np.int64))
         starts = np.zeros(min(stop - start, _EPISODES) + 1, np.int64)
         found = _Found._make([*np.empty((4, entries), np.int32), starts])
         done = _place_best_first(
-            key, start, problem.candidates, offsets, first, earliest, deck, found
+            key, start, problem.candidates, offsets, first, earliest, shuffle, found
         )
         if done < len(starts) - 1 and starts[done] <= entries // 2:  # one episode needed more room
-            deck_size, entries = 2 * deck_size, max(entries, 4 * deck_size)
+            shuffle_size, entries = 2 * shuffle_size, max(entries, 4 * shuffle_size)
         if not done:
             continue
         queue, position, rank, true_rank = (array[: starts[done]] for array in found[:4])
@@ -117,7 +119,7 @@ def _place_best_first(
     offsets: np.ndarray,
     first: np.ndarray,
     earliest: np.ndarray,
-    deck: _Deck,
+    shuffle: _SparseShuffle,
     found: _Found,
 ) -> int:
     """Returns how many episodes there was room for.
@@ -125,7 +127,7 @@ def _place_best_first(
     `earliest[queue]` holds the first few positions that are taken, in order.
     """
     queues, depth = first.shape
-    places, slots = deck
+    places, slots = shuffle
     queue_of, position_of, rank_of, true_rank_of, starts = found
     mask = len(places) - 1
     most_placed = n if n <= len(places) else len(places) // 2

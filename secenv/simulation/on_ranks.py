@@ -43,48 +43,48 @@ class ArrivalFinder:
         self._busy = int(np.searchsorted(position, _BUSY)) if depth < _BUSY else 0
         self._found: Arrivals | None = None
 
-    def find(self, grades: np.ndarray) -> Arrivals:
+    def find(self, sort_keys: np.ndarray) -> Arrivals:
         """The first batch must be the largest, since its arrays are used again."""
         length = len(self._queue)
         if self._found is None:
-            interviews, ranks = np.empty((2, len(grades) * length), np.int32)
+            interviews, ranks = np.empty((2, len(sort_keys) * length), np.int32)
             self._found = Arrivals(
-                interviews, interviews, ranks, np.zeros(len(grades) + 1, np.int64)
+                interviews, interviews, ranks, np.zeros(len(sort_keys) + 1, np.int64)
             )
         if self._depth > _DEEP:
-            ranks = ranks_so_far(self._problem, grades, self._deepest)
+            ranks = ranks_so_far(self._problem, sort_keys, self._deepest)
             _list_arrivals(ranks, self._deepest, self._found)
         else:
-            leaders = np.empty((self._problem.queues, self._depth), grades.dtype)
-            _find_arrivals(grades, self._queue, self._quiet, self._busy, leaders, self._found)
+            leaders = np.empty((self._problem.queues, self._depth), sort_keys.dtype)
+            _find_arrivals(sort_keys, self._queue, self._quiet, self._busy, leaders, self._found)
         return self._found
 
-    def capped_ranks(self, grades: np.ndarray) -> np.ndarray:
+    def capped_ranks(self, sort_keys: np.ndarray) -> np.ndarray:
         """The ranks so far, (episodes, interviews). Those past the depth may show as 1 more."""
-        interviews, _, ranks, starts = self.find(grades)
-        shown = np.full((len(grades), len(self._queue)), self._depth + 1, np.int32)
-        counts = np.diff(starts[: len(grades) + 1])
-        episodes = np.repeat(np.arange(len(grades)), counts)
+        interviews, _, ranks, starts = self.find(sort_keys)
+        shown = np.full((len(sort_keys), len(self._queue)), self._depth + 1, np.int32)
+        counts = np.diff(starts[: len(sort_keys) + 1])
+        episodes = np.repeat(np.arange(len(sort_keys)), counts)
         shown[episodes, interviews[: len(episodes)]] = ranks[: len(episodes)]
         return shown
 
 
 def hires_anyone(policy: PolicyArrays) -> bool:
     """Whether it may hire ranks that it does not tell apart, and so must see every interview."""
-    return bool(policy.table[:, :, policy.width :].any())
+    return bool(policy.table[:, :, policy.told_apart :].any())
 
 
 def deepest_ranks(policy: PolicyArrays, schedule: Schedule) -> np.ndarray:
     """At each interview, the largest rank that the policy needs to be told."""
     if len(policy.table):
-        return np.where(policy.table.any(axis=(1, 2)), policy.width, 0)
+        return np.where(policy.table.any(axis=(1, 2)), policy.told_apart, 0)
     # [queue, k]: the first position at which any rank past k is hired, which rises with k.
     first = np.minimum.accumulate(policy.thresholds.min(axis=1)[:, ::-1], axis=1)[:, ::-1]
     # One search serves all queues, once each has a range of numbers to itself.
     offsets = np.arange(len(first)) * (first.max() + len(schedule.queue))
     own = offsets[schedule.queue - 1] + schedule.position
     found = np.searchsorted((first + offsets[:, None]).ravel(), own, side="right")
-    return found - (schedule.queue - 1) * policy.width
+    return found - (schedule.queue - 1) * policy.told_apart
 
 
 @kernel
@@ -101,7 +101,7 @@ def _list_arrivals(so_far: np.ndarray, deepest: np.ndarray, arrivals: Arrivals) 
 
 @kernel
 def _find_arrivals(
-    grades: np.ndarray,
+    sort_keys: np.ndarray,
     queue: np.ndarray,
     quiet: int,
     busy: int,
@@ -114,25 +114,25 @@ def _find_arrivals(
     """
     interviews, _, ranks, starts = arrivals
     count, depth = 0, leaders.shape[1]
-    for e in range(len(grades)):
+    for e in range(len(sort_keys)):
         for q in range(len(leaders)):
             for k in range(depth):
-                leaders[q, k] = grades.shape[1] + 1
+                leaders[q, k] = sort_keys.shape[1] + 1
         # The leaders change so often at first that it is faster to do without branches.
         for t in range(busy):
-            row, carried, rank = np.uint64(queue[t]), grades[e, t], 1
+            row, carried, rank = np.uint64(queue[t]), sort_keys[e, t], 1
             for k in range(depth):
                 held = leaders[row, k]
-                rank += held < grades[e, t]
+                rank += held < sort_keys[e, t]
                 leaders[row, k], carried = min(held, carried), max(held, carried)
             interviews[np.uint64(count)], ranks[np.uint64(count)] = t, rank
             count += (rank <= depth) & (t >= quiet)
         for late in range(busy, len(queue)):
             at = np.uint64(late)
-            if grades[e, at] < leaders[np.uint64(queue[at]), np.uint64(depth - 1)]:
+            if sort_keys[e, at] < leaders[np.uint64(queue[at]), np.uint64(depth - 1)]:
                 interviews[count], ranks[count] = (
                     late,
-                    insert_leader(leaders, queue[at], grades[e, at]),
+                    insert_leader(leaders, queue[at], sort_keys[e, at]),
                 )
                 count += late >= quiet
         starts[e + 1] = count
@@ -150,15 +150,15 @@ def choose_by_rank(
     hires: Hires,
 ) -> None:
     """Play `policy` into `hires`. It sees the `arrivals`, or if it `sees_all`, every interview."""
-    thresholds, table, _, width = policy
+    thresholds, table, _, told_apart = policy
     interviews, rows, ranks, starts = arrivals
     for e in range(len(hires.total)):
         clear_hires(hires, e)
         entry, t = starts[e], -1
         while not all_hired(hires, e) and (t + 1 < length if sees_all else entry < starts[e + 1]):
-            t, row, k = t + 1, t + 1, width
+            t, row, k = t + 1, t + 1, told_apart
             if not sees_all or (entry < starts[e + 1] and interviews[entry] == t):
-                t, row, k = interviews[entry], rows[entry], min(ranks[entry] - 1, width)
+                t, row, k = interviews[entry], rows[entry], min(ranks[entry] - 1, told_apart)
                 entry += 1
             if not has_quota_left(hires, e, schedule, t):
                 continue
@@ -168,6 +168,6 @@ def choose_by_rank(
                 hire = chance > 0 and uniform(key, (first_episode + e) * length + row) < chance
             else:
                 q = schedule.queue[t] - 1
-                hire = k < width and schedule.position[t] >= thresholds[q, hired, k]
+                hire = k < told_apart and schedule.position[t] >= thresholds[q, hired, k]
             if hire:
                 record_hire(hires, e, schedule, t)

@@ -19,7 +19,7 @@ from secenv.simulation.quotas import (
 
 @kernel
 def choose_by_value(
-    grades: np.ndarray,
+    sort_keys: np.ndarray,
     draws: Draws,
     schedule: Schedule,
     policy: PolicyArrays,
@@ -28,9 +28,9 @@ def choose_by_value(
     hires: Hires,
 ) -> None:
     """Play `Prices` or a `Table` into `hires`."""
-    _, table, cutoffs, width = policy
+    _, table, cutoffs, told_apart = policy
     edges, pools, length = draws.edges, schedule.pool, len(schedule.queue)
-    for e in range(len(grades)):
+    for e in range(len(sort_keys)):
         clear_hires(hires, e)
         t = 0
         while t < length and not all_hired(hires, e):
@@ -40,13 +40,15 @@ def choose_by_value(
                     # Nothing changes while one pool passes, so that is a loop of its own.
                     # Unsigned indices spare the checks for negative ones.
                     at, column, pool = np.uint64(t), np.uint64(hired), pools[t]
-                    hire = grades[e, at] < edges[np.uint64(cutoffs[at, column])]
+                    hire = sort_keys[e, at] < edges[np.uint64(cutoffs[at, column])]
                     while not hire and t + 1 < length and pools[np.uint64(t + 1)] == pool:
                         t += 1
                         at = np.uint64(t)
-                        hire = grades[e, at] < edges[np.uint64(cutoffs[at, column])]
+                        hire = sort_keys[e, at] < edges[np.uint64(cutoffs[at, column])]
                 else:
-                    chance = table[t, hired, drawn_column(draws, grades[e, t]) if width else 0]
+                    chance = table[
+                        t, hired, drawn_column(draws, sort_keys[e, t]) if told_apart else 0
+                    ]
                     hire = chance > 0 and uniform(key, (first_episode + e) * length + t) < chance
                 if hire:
                     record_hire(hires, e, schedule, t)

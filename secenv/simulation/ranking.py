@@ -1,7 +1,8 @@
 """Ranks so far in whole episodes, in time linear in n, however deep they go.
 
-Grades are spread evenly, so each falls into a bucket with about one other. A rank is the count of
-the buckets before its own, which a tree with 32 branches a node keeps, plus the better ones there.
+Sort keys are spread evenly, so each falls into a bucket with about one other. A rank is the count
+of the buckets before its own, which a tree with 32 branches a node keeps, plus the better ones
+there.
 """
 
 from typing import NamedTuple
@@ -23,7 +24,7 @@ class _Buckets(NamedTuple):
 
 
 def ranks_so_far(
-    problem: Problem, grades: np.ndarray, deepest: np.ndarray | None = None
+    problem: Problem, sort_keys: np.ndarray, deepest: np.ndarray | None = None
 ) -> np.ndarray:
     """Every rank so far, shape (episodes, interviews).
 
@@ -40,27 +41,27 @@ def ranks_so_far(
         np.empty(sizes[0], np.int32),
         np.empty(len(position), np.int32),
     )
-    ranks = np.empty((len(grades), len(position)), np.int32)
-    worst = 1.0 if grades.dtype.kind == "f" else float(problem.candidates)
+    ranks = np.empty((len(sort_keys), len(position)), np.int32)
+    worst = 1.0 if sort_keys.dtype.kind == "f" else float(problem.candidates)
     deepest = position if deepest is None else deepest
-    _rank(grades, worst, interviews_of_slots(problem), lengths, deepest, buckets, ranks)
+    _rank(sort_keys, worst, interviews_of_slots(problem), lengths, deepest, buckets, ranks)
     return ranks
 
 
 @helper
-def insert_leader(leaders: np.ndarray, row: int, grade: float) -> int:
-    """Insert `grade`, which beats the last of the sorted `leaders[row]`, and return its rank."""
+def insert_leader(leaders: np.ndarray, row: int, sort_key: float) -> int:
+    """Insert `sort_key`, which beats the last of the sorted `leaders[row]`, and return its rank."""
     k = leaders.shape[1] - 1
-    while k > 0 and leaders[row, k - 1] > grade:
+    while k > 0 and leaders[row, k - 1] > sort_key:
         leaders[row, k] = leaders[row, k - 1]
         k -= 1
-    leaders[row, k] = grade
+    leaders[row, k] = sort_key
     return k + 1
 
 
 @kernel
 def _rank(
-    grades: np.ndarray,
+    sort_keys: np.ndarray,
     worst: float,
     by_queue: np.ndarray,
     lengths: np.ndarray,
@@ -70,7 +71,7 @@ def _rank(
 ) -> None:
     """Unsigned indices spare the checks for negative ones."""
     counts, levels, latest, previous = buckets
-    for e in range(len(grades)):
+    for e in range(len(sort_keys)):
         start = 0
         for length in lengths:
             _empty(buckets, length)
@@ -78,15 +79,15 @@ def _rank(
             bar, bar_rank, scale = worst, 0, length / worst
             for slot in range(start, start + length):
                 t = np.uint64(by_queue[np.uint64(slot)])
-                grade = grades[e, t]
-                bucket = np.uint64(grade * scale)
-                if grade > bar and bar_rank >= deepest[t]:
+                sort_key = sort_keys[e, t]
+                bucket = np.uint64(sort_key * scale)
+                if sort_key > bar and bar_rank >= deepest[t]:
                     ranks[e, t] = bar_rank + 1
                 else:
-                    ranks[e, t] = rank = 1 + _count_better(buckets, grades, e, grade, bucket)
-                    bar_rank += grade < bar
-                    if rank >= deepest[t] and (grade < bar or bar_rank < deepest[t]):
-                        bar, bar_rank = grade, rank
+                    ranks[e, t] = rank = 1 + _count_better(buckets, sort_keys, e, sort_key, bucket)
+                    bar_rank += sort_key < bar
+                    if rank >= deepest[t] and (sort_key < bar or bar_rank < deepest[t]):
+                        bar, bar_rank = sort_key, rank
                 previous[t], latest[bucket] = latest[bucket], t
                 for level in levels:
                     counts[np.uint64(level) + bucket] += 1
@@ -107,11 +108,11 @@ def _empty(buckets: _Buckets, last: int) -> None:
 
 @helper
 def _count_better(
-    buckets: _Buckets, grades: np.ndarray, e: int, grade: float, bucket: np.uint64
+    buckets: _Buckets, sort_keys: np.ndarray, e: int, sort_key: float, bucket: np.uint64
 ) -> int:
     better, earlier, node = 0, buckets.latest[bucket], np.int64(bucket)
     while earlier >= 0:
-        better += grades[e, earlier] < grade
+        better += sort_keys[e, earlier] < sort_key
         earlier = buckets.previous[earlier]
     for level in buckets.levels:
         for sibling in range(node >> _BITS << _BITS, node):

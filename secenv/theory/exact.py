@@ -68,14 +68,14 @@ def exact_ratio(problem: Problem, policy: ArrayPolicy) -> float:
     columns = (game.rank_columns if sees_ranks else game.columns)(problem.perfect)
     columns, count = columns._replace(gain=columns.gain.copy()), len(columns.mass)
     rising = isinstance(policy, Thresholds) and _rise_with_the_rank(policy)
-    ranks_hired = np.full((problem.queues if rising else 0, problem.max_quota), arrays.width)
+    ranks_hired = np.full((problem.queues if rising else 0, problem.max_quota), arrays.told_apart)
     if rising or len(arrays.cutoffs):
-        steps = problem.max_quota + (count + arrays.width if columns.ranked else 0)
+        steps = problem.max_quota + (count + arrays.told_apart if columns.ranked else 0)
     else:
-        steps = problem.max_quota * max(count, arrays.width)
+        steps = problem.max_quota * max(count, arrays.told_apart)
 
     value = (layout.quota[:, None] - np.arange(problem.max_quota + 1)).clip(0) * columns.vacancy
-    mass_above, gain_above = np.zeros((2, max(count, arrays.width) + 1))
+    mass_above, gain_above = np.zeros((2, max(count, arrays.told_apart) + 1))
     scratch = _Scratch(ranks_hired, mass_above, gain_above, columns.gain * 0, value * 0)
     go_back = _go_back.for_work(steps * sum(problem.lengths))
     with stage("scoring") as progress:
@@ -116,7 +116,7 @@ def _go_back(
 ) -> None:
     """Take `columns` and `value[pool, hired]` back over the positions from `last` to `first`."""
     lengths, pool, quota = layout
-    thresholds, table, cutoffs, width = policy
+    thresholds, table, cutoffs, told_apart = policy
     ranks_hired, mass_above, gain_above, dropped_gain, dropped = scratch
     gain, mass, _, ranked, _ = columns
     further = len(mass)  # the column of all further ranks
@@ -127,7 +127,7 @@ def _go_back(
         count, total = extent(ranked, len(mass), i)
         per_mass = 1 / total
         if ranked or i == last:
-            for k in range(min(i, width) if ranked else count):
+            for k in range(min(i, told_apart) if ranked else count):
                 own_mass = mass[k] if k < further else 1.0
                 mass_above[k + 1] = mass_above[k] + own_mass
                 gain_above[k + 1] = gain_above[k] + own_mass * gain[min(k, further)]
@@ -147,17 +147,17 @@ def _go_back(
                     ranks_hired[q, j] = hired
                     rise = gain_above[hired] - mass_above[hired] * price
                 elif len(thresholds):
-                    for k in range(min(i, width)):
+                    for k in range(min(i, told_apart)):
                         if i >= thresholds[q, j, k]:
                             rise += gain[min(k, further)] - price
                 else:
                     for k in range(count):
-                        rise += table[t, j, min(k, width)] * mass[k] * (gain[k] - price)
+                        rise += table[t, j, min(k, told_apart)] * mass[k] * (gain[k] - price)
                     if ranked:  # further ranks gain nothing, and cost the price
-                        told_apart = min(i, max(count, width))
-                        for k in range(count, told_apart):
+                        listed = min(i, max(count, told_apart))
+                        for k in range(count, listed):
                             rise -= table[t, j, k] * price
-                        rise -= table[t, j, width] * (i - told_apart) * price
+                        rise -= table[t, j, told_apart] * (i - listed) * price
                 value[p, j], dropped[p, j] = add(value[p, j], dropped[p, j], rise * per_mass)
         if ranked:
             step_back(gain, dropped_gain, i, 1.0)

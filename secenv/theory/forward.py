@@ -18,12 +18,12 @@ def hire_chances(problem: Problem, policy: ArrayPolicy) -> np.ndarray:
     best, count = problem.best, game_of(problem).column_count
     require_table_size(sum(problem.lengths) * problem.max_quota * count)
     table = as_table(policy, problem).probabilities
-    width = table.shape[2] - 1
-    chances = table[:, :, np.minimum(np.arange(count), width)]
-    if width >= count:
+    told_apart = table.shape[2] - 1
+    chances = table[:, :, np.minimum(np.arange(count), told_apart)]
+    if told_apart >= count:
         position = problem.schedule()[1][:, None]
-        total = table[:, :, width] * (position - width).clip(0)
-        for k in range(best, width):
+        total = table[:, :, told_apart] * (position - told_apart).clip(0)
+        for k in range(best, told_apart):
             total += table[:, :, k] * (position > k)
         chances[:, :, best] = total / (position - best).clip(1)
     return chances
