@@ -18,7 +18,7 @@ else:
     fcntl.flock = refuse
 
 from secenv.errors import InputError
-from secenv.execution.store import Store
+from secenv.runs.execution.store import Store
 
 for _ in sys.stdin:
     try:

@@ -17,7 +17,7 @@ import pytest
 from onnx_files import save_onnx
 
 import secenv
-from secenv.execution.cluster import Cluster
+from secenv.runs.execution.cluster import Cluster
 
 CONFIG = "episodes = 640\nstrategies = ['aosp', 'slow.py:Slow']\n[problem]\nn = 10\n"
 SLOW = """\

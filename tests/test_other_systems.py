@@ -19,10 +19,10 @@ from test_long_runs import dask_cluster
 import secenv
 from secenv._support import files
 from secenv._support.owned_files import OwnedFiles
-from secenv.execution import workers
-from secenv.execution.cluster import Cluster
-from secenv.execution.task import Failure
-from secenv.execution.workers import Job, Workers
+from secenv.runs.execution import workers
+from secenv.runs.execution.cluster import Cluster
+from secenv.runs.execution.task import Failure
+from secenv.runs.execution.workers import Job, Workers
 
 
 def python(code, *args, **options):
@@ -100,7 +100,7 @@ def test_a_crash_is_named_as_its_system_names_it(code, words):
 def test_a_worker_leaves_quietly_when_its_pipe_gives_einval():
     code = """
 import io, os
-from secenv.execution.worker_process import serve
+from secenv.runs.execution.worker_process import serve
 class Closed(io.RawIOBase):
     def read(self, *_): raise OSError(22, "Invalid argument")
     readinto = write = read

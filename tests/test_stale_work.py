@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from secenv.execution.runner import Runner
-from secenv.execution.store import Store
-from secenv.execution.task import Outcome, Saving, Task, UserCode
+from secenv.runs.execution.runner import Runner
+from secenv.runs.execution.store import Store
+from secenv.runs.execution.task import Outcome, Saving, Task, UserCode
 from secenv.tournament.tasks import PlayedCode
 
 LEARNER = """\

@@ -137,7 +137,7 @@ def test_one_process_and_two_agree_to_the_bit():
 
 
 def test_a_small_run_of_built_ins_starts_no_worker(monkeypatch):
-    monkeypatch.delattr("secenv.execution.workers._Worker")
+    monkeypatch.delattr("secenv.runs.execution.workers._Worker")
     assert run_tournament("q2j2k2", jobs=2)["aosp"].episodes == 100_000
 
 

@@ -12,8 +12,8 @@ from secenv.cli._shared import number_option, working
 from secenv.cli._signals import advise_on_stop
 
 if TYPE_CHECKING:
-    from secenv.execution.store import Store
     from secenv.report.saving import AnyResults, Run
+    from secenv.runs.execution.store import Store
 
 Jobs = Annotated[float, number_option(help="Run the work in this many local processes.")]
 Scheduler = Annotated[
@@ -37,7 +37,7 @@ class Destination:
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
-        from secenv.execution.store import Store
+        from secenv.runs.execution.store import Store
 
         if self._out is None:
             advise_on_stop("with --out DIR a run can be resumed")

@@ -9,12 +9,12 @@ from secenv.cli._shared import Plugins, working
 def strategies(plugin: Plugins = None) -> None:
     """List the strategies, with their origins and options."""
     from secenv._support.grids import Grid, printable
-    from secenv.execution.runner import Runner
     from secenv.plugins.options import named_options
     from secenv.plugins.paths import find_plugins
     from secenv.plugins.registry import Registry
     from secenv.report.terminal import print_grid, print_message
-    from secenv.tournament.roster import check_plugins
+    from secenv.runs.execution.runner import Runner
+    from secenv.runs.roster import check_plugins
 
     with working(), contextlib.closing(Runner()) as runner:
         plugins = check_plugins(runner, find_plugins(plugin or (), Path.cwd()), None)

@@ -10,14 +10,14 @@ from typing import Protocol
 import numpy as np
 
 from secenv.errors import InputError
-from secenv.execution.store import Store
-from secenv.report.folder import RESULTS, RunFolder
 from secenv.report.suite_views import suite_view_files
 from secenv.report.views import csv_file, recognised_views, view_files
+from secenv.runs.earlier import DifferentRun, entry_key, stored_fields
+from secenv.runs.execution.store import Store
+from secenv.runs.folder import RESULTS, RunFolder
+from secenv.runs.json_file import results_file
 from secenv.scoring.status import Status
 from secenv.suite.results import SuiteResults
-from secenv.tournament.earlier import DifferentRun, entry_key, stored_fields
-from secenv.tournament.json_file import results_file
 from secenv.tournament.results import Results
 
 AnyResults = Results | SuiteResults

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from secenv._version import __version__
 from secenv.envs.catalogue import VERSION
 from secenv.plugins.entrant import Entrant
+from secenv.runs.earlier import DifferentRun, entry_key, stored_fields
 from secenv.scoring.status import Status
 from secenv.suite.records import LearnerResult
 from secenv.suite.results import SuiteResults
-from secenv.tournament.earlier import DifferentRun, entry_key, stored_fields
 
 
 def require_no_less(saved: SuiteResults, tasks: Sequence[str], seeds: int, steps: int) -> None:

@@ -21,12 +21,12 @@ from secenv.envs.catalogue import Task
 from secenv.errors import SecenvWarning
 from secenv.plugins.entrant import Entrant
 from secenv.plugins.resolve import resolve_learner
+from secenv.runs.json_file import to_json_text
 from secenv.scoring.maps import hire_map
 from secenv.suite.alarm import TimedOut, alarm
 from secenv.suite.counting import MOVED
 from secenv.suite.learning import Referee, Run, RunOver
 from secenv.theory.regret import split_gap
-from secenv.tournament.json_file import to_json_text
 
 _PANELS = 3
 

@@ -12,10 +12,10 @@ import pydantic
 from secenv._support import grids
 from secenv._support.checks import unknown_name_message
 from secenv.envs.catalogue import TASKS
+from secenv.runs.earlier import stored_fields
+from secenv.runs.json_file import load_json_file, results_file, to_json_text
 from secenv.suite import tables
 from secenv.suite.records import LearnerResult, score_matrix, summarised
-from secenv.tournament.earlier import stored_fields
-from secenv.tournament.json_file import load_json_file, results_file, to_json_text
 
 FORMAT = 1
 FULL_BUDGET = 1_000_000

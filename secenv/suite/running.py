@@ -19,14 +19,22 @@ from secenv._support.progress import stage
 from secenv._version import __version__
 from secenv.envs.catalogue import TASKS, VERSION, Task, task_named
 from secenv.errors import InputError, SecenvNote, SecenvWarning
-from secenv.execution import task as work
-from secenv.execution.cluster import Cluster
-from secenv.execution.runner import Runner
-from secenv.execution.store import Store, fingerprint
 from secenv.plugins.entrant import Entrant, checked_timeout, parse_entrants, with_unique_names
 from secenv.plugins.paths import find_plugins
 from secenv.plugins.registry import BUILT_IN, Kind
 from secenv.plugins.resolve import resolve_learner
+from secenv.runs.earlier import DifferentRun, stored_fields
+from secenv.runs.execution import task as work
+from secenv.runs.execution.cluster import Cluster
+from secenv.runs.execution.runner import Runner
+from secenv.runs.execution.store import Store, fingerprint
+from secenv.runs.roster import (
+    check_plugins,
+    enrol,
+    files_for_workers,
+    package_versions,
+    user_code,
+)
 from secenv.scoring.maps import HireMap
 from secenv.scoring.status import Status
 from secenv.suite import extending, one_run
@@ -41,14 +49,6 @@ from secenv.suite.results import (
     trouble_lines,
 )
 from secenv.theory.exact import optimal_ratio
-from secenv.tournament.earlier import DifferentRun, stored_fields
-from secenv.tournament.roster import (
-    check_plugins,
-    enrol,
-    files_for_workers,
-    package_versions,
-    user_code,
-)
 
 _WORST_TASKS = 3  # that keep their hire maps
 _GRACE = 30  # seconds past the timeout for starting and importing, after which a worker is killed

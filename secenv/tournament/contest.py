@@ -10,20 +10,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from secenv import limits
-from secenv.execution.store import fingerprint
-from secenv.execution.task import Budget, Outcome, Saving, Task
 from secenv.models.kinds import live_model_factory
 from secenv.plugins.entrant import Entrant
 from secenv.plugins.registry import BUILT_IN
 from secenv.policies import ArrayPolicy, Table, Thresholds, policy_arrays
 from secenv.problem import Problem, problem_arguments
+from secenv.runs.execution.store import fingerprint
+from secenv.runs.execution.task import Budget, Outcome, Saving, Task
+from secenv.runs.roster import user_code
 from secenv.scoring.status import Status
 from secenv.simulation.batches import play_arrays
 from secenv.simulation.best_first import episode_cost
 from secenv.simulation.moments import Moments, moments
 from secenv.theory.solver import solve
 from secenv.tournament import tasks
-from secenv.tournament.roster import user_code
 from secenv.tournament.tally import Tally
 from secenv.tournament.tasks import Built, BuiltArrays, Declined, PlayedArrays, PlayedCode
 

@@ -9,8 +9,8 @@ import pydantic
 from secenv._support import grids
 from secenv.plugins.entrant import Entrant
 from secenv.problem import file_format
+from secenv.runs.json_file import load_json_file, results_file, to_json_text
 from secenv.tournament import tables
-from secenv.tournament.json_file import load_json_file, results_file, to_json_text
 from secenv.tournament.records import Result, Standings
 
 FORMATS = (1, 2, 3)  # each for problems that those before it cannot state

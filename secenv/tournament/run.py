@@ -16,20 +16,20 @@ from secenv._version import __version__
 from secenv.config.config import load_config
 from secenv.config.plan import Plan, plan_for, require_swept_entrants, swept_options
 from secenv.errors import SecenvNote, SecenvWarning
-from secenv.execution.cluster import Cluster
-from secenv.execution.runner import Runner
-from secenv.execution.store import Store, fingerprint
 from secenv.games import game_of
 from secenv.plugins.entrant import Entrant, with_unique_names
 from secenv.plugins.resolve import resolve
 from secenv.problem import Problem, problem_arguments
+from secenv.runs.earlier import DifferentRun, entry_key
+from secenv.runs.execution.cluster import Cluster
+from secenv.runs.execution.runner import Runner
+from secenv.runs.execution.store import Store, fingerprint
+from secenv.runs.roster import check_plugins, enrol, files_for_workers, package_versions
 from secenv.scoring.maps import detailed_problems
 from secenv.theory.solver import require_solvable
 from secenv.tournament.contest import Conditions, Contest, Piece
-from secenv.tournament.earlier import DifferentRun, entry_key
 from secenv.tournament.records import Standings
 from secenv.tournament.results import Results, trouble_lines
-from secenv.tournament.roster import check_plugins, enrol, files_for_workers, package_versions
 from secenv.tournament.standings import final_standings
 from secenv.tournament.tasks import warm_up
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from secenv.execution.reads import Reads
-from secenv.execution.task import Budget, Failure, Outcome
 from secenv.plugins.entrant import Entrant
 from secenv.policies import ArrayPolicy
+from secenv.runs.execution.reads import Reads
+from secenv.runs.execution.task import Budget, Failure, Outcome
 from secenv.scoring.status import Status
 from secenv.simulation.moments import Moments
 from secenv.tournament.tasks import BuiltCode

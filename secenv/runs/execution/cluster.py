@@ -23,8 +23,8 @@ from secenv._support.checks import import_extra
 from secenv._support.foreign_paths import loads_with_native_paths
 from secenv._version import __version__
 from secenv.errors import InputError, SecenvWarning
-from secenv.execution.task import Failure, Outcome
-from secenv.execution.workers import Job, Workers
+from secenv.runs.execution.task import Failure, Outcome
+from secenv.runs.execution.workers import Job, Workers
 
 _PATIENCE = 5  # seconds to wait for a scheduler
 _IDLE = 20  # seconds after which a Dask worker takes a silent client for dead

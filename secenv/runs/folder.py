@@ -11,7 +11,7 @@ from pathlib import Path
 from secenv._support.files import when_not_in_use, write_atomic
 from secenv._support.owned_files import OwnedFiles
 from secenv.errors import InputError, SecenvWarning
-from secenv.execution.store import Store
+from secenv.runs.execution.store import Store
 
 RESULTS = "results.json"
 _MAIN_VIEWS = ("results.csv", "results.md", "results.tex", "report.html")

@@ -10,11 +10,11 @@ import cloudpickle
 
 from secenv._support.blame import describe_error
 from secenv._support.progress import stage
-from secenv.execution.cluster import Cluster
-from secenv.execution.reads import Recorded, recorded
-from secenv.execution.store import Store
-from secenv.execution.task import Failure, Outcome, Task, Value, attempt
-from secenv.execution.workers import Job, Workers
+from secenv.runs.execution.cluster import Cluster
+from secenv.runs.execution.reads import Recorded, recorded
+from secenv.runs.execution.store import Store
+from secenv.runs.execution.task import Failure, Outcome, Task, Value, attempt
+from secenv.runs.execution.workers import Job, Workers
 
 Owner = TypeVar("Owner")
 _AHEAD = 16  # outcomes held for each worker while an earlier task is still running

@@ -31,7 +31,7 @@ _EVENTS = frozenset(("open", "os.listdir", "os.scandir", "os.mkdir", "os.rename"
 _LIBRARY_FOLDERS = frozenset(("site-packages", "dist-packages", "__pycache__"))
 _NOT_THE_USERS = tuple(
     os.path.join(folder, "")
-    for folder in (sysconfig.get_path("stdlib"), Path(__file__).parents[1], "/proc", "/sys", "/dev")
+    for folder in (sysconfig.get_path("stdlib"), Path(__file__).parents[2], "/proc", "/sys", "/dev")
 )
 
 

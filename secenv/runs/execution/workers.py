@@ -18,12 +18,12 @@ from pathlib import Path
 from typing import Any
 
 from secenv._support.imports import search_path_for_workers
-from secenv.execution.task import Failure, Outcome
-from secenv.execution.worker_process import READY, Request, send
+from secenv.runs.execution.task import Failure, Outcome
+from secenv.runs.execution.worker_process import READY, Request, send
 
 _START = (
     "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; "
-    "from secenv.execution.worker_process import serve; serve()"
+    "from secenv.runs.execution.worker_process import serve; serve()"
 )
 # One thread and one hash seed, or figures could depend on the machine and the process.
 _THREAD_VARIABLES = (

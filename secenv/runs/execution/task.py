@@ -9,7 +9,7 @@ from typing import Any, Generic, Protocol, Self, TypeVar, runtime_checkable
 
 from secenv._support.blame import describe_error
 from secenv._support.files import is_disk_full
-from secenv.execution.reads import Reads
+from secenv.runs.execution.reads import Reads
 
 Value = TypeVar("Value")
 

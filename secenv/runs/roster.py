@@ -11,12 +11,12 @@ from typing import Any
 from secenv._support.blame import describe_error
 from secenv._version import __version__
 from secenv.errors import InputError, PluginError
-from secenv.execution.reads import Reads
-from secenv.execution.runner import Runner
-from secenv.execution.task import Budget, Task, UserCode
 from secenv.plugins.entrant import Entrant, Plugin
 from secenv.plugins.locate import UnknownName
 from secenv.plugins.registry import BUILT_IN, Kind, Registry, plugin_name
+from secenv.runs.execution.reads import Reads
+from secenv.runs.execution.runner import Runner
+from secenv.runs.execution.task import Budget, Task, UserCode
 
 Finder = Callable[[Entrant], tuple[Entrant, Any]]  # such as `resolve_learner`
 

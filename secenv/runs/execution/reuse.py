@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from secenv.errors import SecenvNote, SecenvWarning
-from secenv.execution.reads import MISSING, Reads, state_of
-from secenv.execution.task import UserCode
+from secenv.runs.execution.reads import MISSING, Reads, state_of
+from secenv.runs.execution.task import UserCode
 
 _MOST_NAMED = 5
 

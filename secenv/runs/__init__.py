@@ -1,0 +1,1 @@
+"""What a tournament and a run of the suite share: entrants, workers, the folder and the JSON."""
