@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from secenv import SecenvWarning
-from secenv.config.column import read_column
+from secenv.config.tables.column import read_column
 
 
 class Read(NamedTuple):

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from secenv import InputError, Problem
-from secenv.config.config import load_config
+from secenv.config.loading import load_config
 
 CLEAN = """\
 # Café

@@ -21,7 +21,7 @@ from secenv._support import files
 from secenv._support.owned_files import OwnedFiles
 from secenv.runs.execution import workers
 from secenv.runs.execution.cluster import Cluster
-from secenv.runs.execution.task import Failure
+from secenv.runs.execution.work import Failure
 from secenv.runs.execution.workers import Job, Workers
 
 

@@ -5,7 +5,7 @@ import warnings
 import pytest
 
 from secenv import Problem, SecenvNote
-from secenv.config.config import load_config
+from secenv.config.loading import load_config
 
 SIZES = {"queue_sizes": [30, 70]}
 WEIGHTS = {"weights": [3, 2, 1]}

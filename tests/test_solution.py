@@ -6,7 +6,7 @@ import re
 import pytest
 
 import secenv
-from secenv.config.config import load_config
+from secenv.config.loading import load_config
 
 
 def figures(out, columns):

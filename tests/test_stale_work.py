@@ -10,8 +10,8 @@ import pytest
 
 from secenv.runs.execution.runner import Runner
 from secenv.runs.execution.store import Store
-from secenv.runs.execution.task import Outcome, Saving, Task, UserCode
-from secenv.tournament.tasks import PlayedCode
+from secenv.runs.execution.work import Outcome, Saving, UserCode, WorkItem
+from secenv.tournament.work import EpisodeRatios
 
 LEARNER = """\
     import json, os, pathlib, sys
@@ -131,12 +131,12 @@ def is_reused(runner):
     def work(folder, source):
         os.chdir(folder)
         exec(source, {"os": os, "Path": Path})
-        return PlayedCode(np.ones(1), np.ones(1))
+        return EpisodeRatios(np.ones(1), np.ones(1))
 
     def is_reused(source):
         runner.store = Store(Path("out"))
-        saving = Saving("0" * 64, PlayedCode, ("it",), user_code=UserCode(()))
-        outcome = runner.run_one(Task(work, (os.getcwd(), source), True, saving=saving))
+        saving = Saving("0" * 64, EpisodeRatios, ("it",), user_code=UserCode(()))
+        outcome = runner.run_one(WorkItem(work, (os.getcwd(), source), True, saving=saving))
         assert outcome.value, outcome.message
         return runner.store.reuse.reused == 1
 
@@ -206,8 +206,8 @@ def test_a_copied_project_is_checked_against_its_own_files(is_reused, write, mon
 
 
 def save(store, key, reads, user_code):
-    saving = Saving(key, PlayedCode, ("it",), user_code=user_code)
-    store.save(saving, Outcome(PlayedCode(np.ones(1), np.ones(1)), reads=reads))
+    saving = Saving(key, EpisodeRatios, ("it",), user_code=user_code)
+    store.save(saving, Outcome(EpisodeRatios(np.ones(1), np.ones(1)), reads=reads))
     return saving
 
 
@@ -236,5 +236,5 @@ def test_work_of_the_same_run_does_not_count_as_reused():
 def test_work_saved_without_its_reads_is_reused_with_a_word_of_that():
     save(Store(Path("out")), "a", {}, None)
     store = Store(Path("out"))
-    assert store.load(Saving("a", PlayedCode, ("it",), user_code=UserCode(())))
+    assert store.load(Saving("a", EpisodeRatios, ("it",), user_code=UserCode(())))
     assert "saved 1 without noting the files" in store.reuse.note(False)

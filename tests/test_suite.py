@@ -21,7 +21,7 @@ from stable_baselines3.common.vec_env import SubprocVecEnv, VecFrameStack, VecNo
 
 import secenv
 from secenv import Problem, evaluate, suite
-from secenv.config.config import load_config
+from secenv.config.loading import load_config
 from secenv.suite.records import RunResult, summarised
 
 STORED = Path(__file__).parent / "stored"

@@ -21,7 +21,7 @@ from scipy.stats import chisquare
 
 import secenv
 from secenv import InputError, Problem, evaluate, solve
-from secenv.config.config import load_config
+from secenv.config.loading import load_config
 from secenv.learn import SecretaryVecEnv
 
 ID = "secenv:Secretary-v0"

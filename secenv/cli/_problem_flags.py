@@ -105,7 +105,7 @@ Levels = Annotated[
 
 def problem_fields(context: typer.Context) -> dict[str, Any]:
     """The command's problem flags that were given, as a config's [problem] would hold them."""
-    from secenv.config.config import PROBLEM_KEYS
+    from secenv.config.loading import PROBLEM_KEYS
 
     fields = {key: context.params[key] for key in PROBLEM_KEYS}
     return {key: _parsed(key, value) for key, value in fields.items() if value is not None}

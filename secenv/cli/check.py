@@ -15,7 +15,7 @@ def check(
 ) -> None:
     """Test a strategy. It must give valid answers, replay alike, and have no hidden memory."""
     from secenv._support.grids import printable
-    from secenv.config.config import load_config
+    from secenv.config.loading import load_config
     from secenv.scoring.conformance import edge_findings, findings, verdict
 
     plan = load_config(config) if config else None

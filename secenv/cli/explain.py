@@ -35,7 +35,7 @@ def explain(
     from secenv._support.files import write_atomic
     from secenv._support.grids import printable
     from secenv._support.seeding import BUILDING, seeded
-    from secenv.config.config import load_config
+    from secenv.config.loading import load_config
     from secenv.errors import Misfit, NoExactScore, Unsupported
     from secenv.plugins.resolve import call_factory, resolve
     from secenv.report.sketch import sketch

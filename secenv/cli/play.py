@@ -27,7 +27,7 @@ def play(
     import secrets
 
     from secenv.cli.interactive import play_by_hand
-    from secenv.config.config import load_config
+    from secenv.config.loading import load_config
 
     problem = load_config(config).problem if config else Problem(20, 2, 2, 2)
     play_by_hand(

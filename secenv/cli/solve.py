@@ -43,7 +43,7 @@ def solve(
     as_json: Json = False,
 ) -> None:
     """Print the best rule, and what it is expected to earn."""
-    from secenv.config.config import load_config, problem_from_flags
+    from secenv.config.loading import load_config, problem_from_flags
 
     if limit and certify:
         raise InputError("a certificate is for a finite n; give --limit or --certify, not both")

@@ -73,7 +73,7 @@ def tournament(
 
 
 def _plan(config: str | None, fields: dict[str, Any]) -> "Plan":
-    from secenv.config.config import load_config, problem_from_flags
+    from secenv.config.loading import load_config, problem_from_flags
     from secenv.config.plan import default_field, plan_for
 
     if config is not None:

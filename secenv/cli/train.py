@@ -27,7 +27,7 @@ def train(
     """Train a PPO model on one problem. Save it with its exact learning curve."""
     from secenv._support.files import write_atomic
     from secenv._support.grids import printable
-    from secenv.config.config import load_config
+    from secenv.config.loading import load_config
     from secenv.scoring.wording import score_line
 
     plan = load_config(config)

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from secenv._support.checks import is_number, unknown_name_message
-from secenv.config.cell_numbers import checked_decimal
-from secenv.config.column import read_column
-from secenv.config.spreadsheet import is_spreadsheet
+from secenv.config.tables.cell_numbers import checked_decimal
+from secenv.config.tables.column import read_column
+from secenv.config.tables.spreadsheet import is_spreadsheet
 from secenv.errors import InputError
 from secenv.plugins.paths import find_path, missing_file_message
 

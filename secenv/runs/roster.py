@@ -16,7 +16,7 @@ from secenv.plugins.locate import UnknownName
 from secenv.plugins.registry import BUILT_IN, Kind, Registry, plugin_name
 from secenv.runs.execution.reads import Reads
 from secenv.runs.execution.runner import Runner
-from secenv.runs.execution.task import Budget, Task, UserCode
+from secenv.runs.execution.work import TimeBudget, UserCode, WorkItem
 
 Finder = Callable[[Entrant], tuple[Entrant, Any]]  # such as `resolve_learner`
 
@@ -46,8 +46,8 @@ def check_plugins(
     """Import each in a worker, where it cannot end this process."""
     report, fatal = _import_plugins((), kind), []
     for plugin in plugins:
-        task = Task(_import_plugins, ((*report.safe, plugin), kind), True, Budget(timeout))
-        outcome = runner.run_one(task)
+        item = WorkItem(_import_plugins, ((*report.safe, plugin), kind), True, TimeBudget(timeout))
+        outcome = runner.run_one(item)
         if outcome.value:
             report = outcome.value
         else:
@@ -69,8 +69,8 @@ def enrol(
     """
     isolated = isinstance(entrant.use, str) and entrant.use not in plugins.built_ins
     entrant = dataclasses.replace(entrant, plugins=plugins.safe if isolated else ())
-    task = Task(_locate, (entrant, variants, find), isolated, Budget(entrant.timeout))
-    outcome = runner.run_one(task)
+    item = WorkItem(_locate, (entrant, variants, find), isolated, TimeBudget(entrant.timeout))
+    outcome = runner.run_one(item)
     found = outcome.value
     if isinstance(found, Entrant):
         return found

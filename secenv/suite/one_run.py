@@ -32,7 +32,7 @@ _PANELS = 3
 
 
 @dataclasses.dataclass(frozen=True)
-class Order:
+class RunSettings:
     """What to run. With `with_map`, the final policy's hire map is made too."""
 
     task: Task
@@ -60,19 +60,19 @@ class Failed:
     reason: str
 
 
-def learn(entrant: Entrant, order: Order) -> Learned | Failed:
+def learn(entrant: Entrant, settings: RunSettings) -> Learned | Failed:
     entrant.require_unchanged_files()
     _, learner = resolve_learner(entrant)
     _import_torch_if_used(entrant)
-    referee = Referee(order.task, order.steps, order.seed)
-    with seeded(order.seed), _torch_threads(order.threads), collecting_remarks() as remarks:
-        reason = _call(learner, Run(order.task, order.seed, referee), referee, order)
+    referee = Referee(settings.task, settings.steps, settings.seed)
+    with seeded(settings.seed), _torch_threads(settings.threads), collecting_remarks() as remarks:
+        reason = _call(learner, Run(settings.task, settings.seed, referee), referee, settings)
     entrant.require_unchanged_files()
     if reason:
         return Failed(referee.steps_taken, reason)
     remarks.warnings += _doubts(referee)
     picture = None
-    if order.with_map and referee.final_policy:
+    if settings.with_map and referee.final_policy:
         explanation = split_gap(referee.problem, referee.final_policy)
         picture = to_json_text(0, hire_map(referee.problem, explanation, _PANELS))
     ratios = np.array([checkpoint.ratio for checkpoint in referee.checkpoints])
@@ -82,18 +82,20 @@ def learn(entrant: Entrant, order: Order) -> Learned | Failed:
     return Learned(referee.steps_taken, ratios, remarks.warnings, picture, stderrs)
 
 
-def _call(learner: Callable[[Run], Any], run: Run, referee: Referee, order: Order) -> str | None:
+def _call(
+    learner: Callable[[Run], Any], run: Run, referee: Referee, settings: RunSettings
+) -> str | None:
     """Returns why the run failed, if it did. Nothing fails it once its score is fixed."""
     reason = None
     try:
-        with alarm(order.timeout):
+        with alarm(settings.timeout):
             learner(run)
             referee.finish()
     except RunOver as ending:
         if referee.is_scored:
             _say_it_was_ended(raised_at(ending))
     except TimedOut as error:
-        reason = timeout_message(order.timeout) + raised_at(error)
+        reason = timeout_message(settings.timeout) + raised_at(error)
     except (Exception, SystemExit) as error:
         if is_disk_full(error) and not referee.is_scored:
             raise

@@ -24,7 +24,7 @@ from secenv.plugins.paths import find_plugins
 from secenv.plugins.registry import BUILT_IN, Kind
 from secenv.plugins.resolve import resolve_learner
 from secenv.runs.earlier import DifferentRun, stored_fields
-from secenv.runs.execution import task as work
+from secenv.runs.execution import work
 from secenv.runs.execution.cluster import Cluster
 from secenv.runs.execution.runner import Runner
 from secenv.runs.execution.store import Store, fingerprint
@@ -39,7 +39,7 @@ from secenv.scoring.maps import HireMap
 from secenv.scoring.status import Status
 from secenv.suite import extending, one_run
 from secenv.suite.learning import CHECKPOINTS, random_ratio
-from secenv.suite.one_run import Failed, Learned, Order
+from secenv.suite.one_run import Failed, Learned, RunSettings
 from secenv.suite.records import LearnerResult, RunResult, summarised, task_scores
 from secenv.suite.results import (
     FULL_BUDGET,
@@ -201,10 +201,10 @@ class Suite:
         total = len(plan.entrants) * len(plan.tasks) * plan.seeds
         with stage("suite") as progress:
             progress.fraction = 0.0
-            for done, ((entrant, order), outcome) in enumerate(runner.run(self._tasks()), 1):
-                runs[entrant.name].append(_run_result(entrant, order, outcome))
+            for done, ((entrant, settings), outcome) in enumerate(runner.run(self._tasks()), 1):
+                runs[entrant.name].append(_run_result(entrant, settings, outcome))
                 if isinstance(outcome.value, Learned) and outcome.value.hire_map:
-                    maps[entrant.name][order.task.name] = outcome.value.hire_map
+                    maps[entrant.name][settings.task.name] = outcome.value.hire_map
                 progress.fraction = done / total
         learners = [_learner_result(e, runs[e.name], maps[e.name]) for e in plan.entrants]
         return SuiteResults(
@@ -219,60 +219,64 @@ class Suite:
             fingerprint=self.fingerprint,
         )
 
-    def _tasks(self) -> Iterator[tuple[tuple[Entrant, Order], work.Task[Learned | Failed]]]:
+    def _tasks(
+        self,
+    ) -> Iterator[tuple[tuple[Entrant, RunSettings], work.WorkItem[Learned | Failed]]]:
         plan = self._plan
         for entrant in plan.entrants:
             for task in plan.tasks:
                 for seed in range(plan.seeds):
-                    order = Order(task, seed, plan.steps, entrant.timeout, plan.threads, seed == 0)
-                    yield (entrant, order), self._task(entrant, order)
+                    settings = RunSettings(
+                        task, seed, plan.steps, entrant.timeout, plan.threads, seed == 0
+                    )
+                    yield (entrant, settings), self._task(entrant, settings)
 
-    def _task(self, entrant: Entrant, order: Order) -> work.Task[Learned | Failed]:
+    def _task(self, entrant: Entrant, settings: RunSettings) -> work.WorkItem[Learned | Failed]:
         if entrant.error:
-            return work.Task(Failed, (0, entrant.error), isolated=False)
+            return work.WorkItem(Failed, (0, entrant.error), isolated=False)
         # As in a tournament, a Python object with one job stays here, where it can be debugged.
         here = not isinstance(entrant.use, str) and self._runner.capacity == 1
-        isolated = not here or self._runner.cluster is not None or order.timeout is not None
+        isolated = not here or self._runner.cluster is not None or settings.timeout is not None
         identity = entrant.stored_fields() | {"name": ""}
-        problems = repr(order.task.training_problem), repr(order.task.problem)
+        problems = repr(settings.task.training_problem), repr(settings.task.problem)
         key = fingerprint(
             self._versions,
             identity,
-            order.task.id,
+            settings.task.id,
             problems,
-            order.seed,
-            order.steps,
-            order.threads,
+            settings.seed,
+            settings.steps,
+            settings.threads,
         )
-        return work.Task(
+        return work.WorkItem(
             one_run.learn,
-            (entrant, order),
+            (entrant, settings),
             isolated,
-            work.Budget(None if order.timeout is None else order.timeout + _GRACE),
+            work.TimeBudget(None if settings.timeout is None else settings.timeout + _GRACE),
             work.Saving(key, Learned, (entrant.name,), user_code=user_code(entrant)),
-            f"{entrant.name} on {order.task.name}",
+            f"{entrant.name} on {settings.task.name}",
         )
 
 
 def _run_result(
-    entrant: Entrant, order: Order, outcome: work.Outcome[Learned | Failed]
+    entrant: Entrant, settings: RunSettings, outcome: work.Outcome[Learned | Failed]
 ) -> RunResult:
-    name, problem, learned = order.task.name, order.task.problem, outcome.value
+    name, problem, learned = settings.task.name, settings.task.problem, outcome.value
     if learned is None:
         timed_out = outcome.failure is work.Failure.TIMED_OUT
-        reason = one_run.timeout_message(order.timeout) if timed_out else outcome.message
+        reason = one_run.timeout_message(settings.timeout) if timed_out else outcome.message
         if outcome.failure is not work.Failure.RAISED:  # a dead process leaves no line to name
             reason += entrant.defined_at
         learned = Failed(0, reason)
     if isinstance(learned, Failed):
-        return RunResult(name, order.seed, Status.FAILED, learned.steps, message=learned.reason)
+        return RunResult(name, settings.seed, Status.FAILED, learned.steps, message=learned.reason)
     chance = random_ratio(problem)
     unit = optimal_ratio(problem) - chance
     curve = (learned.ratios - chance) / unit
     stderrs = None if learned.stderrs is None else tuple((learned.stderrs / unit).tolist())
     return RunResult(
         task=name,
-        seed=order.seed,
+        seed=settings.seed,
         status=Status.OK,
         steps=learned.steps,
         ratio=float(learned.ratios[-1]),

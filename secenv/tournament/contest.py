@@ -16,16 +16,16 @@ from secenv.plugins.registry import BUILT_IN
 from secenv.policies import ArrayPolicy, Table, Thresholds, policy_arrays
 from secenv.problem import Problem, problem_arguments
 from secenv.runs.execution.store import fingerprint
-from secenv.runs.execution.task import Budget, Outcome, Saving, Task
+from secenv.runs.execution.work import Outcome, Saving, TimeBudget, WorkItem
 from secenv.runs.roster import user_code
 from secenv.scoring.status import Status
 from secenv.simulation.batches import play_arrays
 from secenv.simulation.best_first import episode_cost
 from secenv.simulation.moments import Moments, moments
 from secenv.theory.solver import solve
-from secenv.tournament import tasks
+from secenv.tournament import work
 from secenv.tournament.tally import Tally
-from secenv.tournament.tasks import Built, BuiltArrays, Declined, PlayedArrays, PlayedCode
+from secenv.tournament.work import BuildResult, Declined, EpisodeRatios, EpisodeTotals, ExactPolicy
 
 # Candidates in a piece of work. Figures depend on these, so they never depend on the workers.
 _COMPILED_SPAN = 2**24
@@ -38,7 +38,7 @@ OPTIMUM = ""  # the name of the hidden optimal policy, against which gaps are pa
 
 
 @dataclasses.dataclass(frozen=True)
-class Conditions:
+class ContestSettings:
     """What all contests of a tournament share.
 
     Attributes:
@@ -55,8 +55,8 @@ class Conditions:
     sweep: bool
 
 
-class Piece(NamedTuple):
-    """Whose work a task is. `first` is the first episode of its round."""
+class Owner(NamedTuple):
+    """Whose work an item is. `first` is the first episode of its round."""
 
     contest: "Contest"
     tallies: Sequence[Tally]
@@ -64,18 +64,18 @@ class Piece(NamedTuple):
 
 
 class Contest:
-    """Each of its three kinds of task has a method that lists them, and one that takes outcomes."""
+    """Each of its three kinds of work has a method that lists them, and one that takes outcomes."""
 
     def __init__(
-        self, problem: Problem, entrants: Sequence[Entrant], conditions: Conditions
+        self, problem: Problem, entrants: Sequence[Entrant], settings: ContestSettings
     ) -> None:
         self.problem, self.solution = problem, solve(problem)
         hint = "raise the timeout, or lower its episodes"
-        self.tallies = [Tally(entrant, Budget(entrant.timeout, hint)) for entrant in entrants]
+        self.tallies = [Tally(entrant, TimeBudget(entrant.timeout, hint)) for entrant in entrants]
         for tally in self.tallies:
             if tally.entrant.error:
                 tally.stop(Status.FAILED, tally.entrant.error)
-        self._conditions = conditions
+        self._settings = settings
         self._problem_key = fingerprint(problem_arguments(problem))
         self._work_done = 0
         self._round_first = 0
@@ -85,10 +85,10 @@ class Contest:
     def fraction_done(self) -> float:
         groups = {(t.episodes, t.episode_cost) for t in self.tallies if t.episode_cost}
         code = sum(tally.episodes for tally in self.tallies if tally.code)
-        work = sum(map(math.prod, groups)) + _CODE_COST * code * self.problem.candidates
-        return self._work_done / max(work, 1)
+        steps = sum(map(math.prod, groups)) + _CODE_COST * code * self.problem.candidates
+        return self._work_done / max(steps, 1)
 
-    def building_tasks(self) -> Iterator[tuple[Piece, Task[Built]]]:
+    def building_work(self) -> Iterator[tuple[Owner, WorkItem[BuildResult]]]:
         for tally in self.tallies:
             if tally.status is not Status.OK:
                 continue
@@ -97,32 +97,32 @@ class Contest:
             saving = None
             if entrant.origin == BUILT_IN:
                 key = self._key("policy", _identity(entrant))
-                saving = Saving(key, BuiltArrays, (entrant.name,), least_seconds=0.1)
-            args = (entrant, self.problem, self._conditions.seed, isolated)
+                saving = Saving(key, ExactPolicy, (entrant.name,), least_seconds=0.1)
+            args = (entrant, self.problem, self._settings.seed, isolated)
             # A live model is asked where it is, since its environment may not survive a pickle.
             isolated = isolated and not live_model_factory(entrant.use)
             label = f"building {entrant.name}"
-            task = Task(tasks.build_policy, args, isolated, tally.budget, saving, label)
-            yield Piece(self, [tally]), task
+            item = WorkItem(work.build_policy, args, isolated, tally.budget, saving, label)
+            yield Owner(self, [tally]), item
 
-    def add_built(self, piece: Piece, outcome: Outcome[Built]) -> None:
-        (tally,), built = piece.tallies, outcome.value
+    def add_built(self, owner: Owner, outcome: Outcome[BuildResult]) -> None:
+        (tally,), built = owner.tallies, outcome.value
         if built is None:
             tally.stop_if_failed(outcome)
         elif isinstance(built, Declined):
-            fails = built.misfit and not self._conditions.sweep
+            fails = built.misfit and not self._settings.sweep
             tally.stop(Status.FAILED if fails else Status.SKIPPED, built.reason)
         else:
             tally.add_warnings(built.warnings)
             tally.notes, tally.reads = built.notes, outcome.reads
-            if isinstance(built, BuiltArrays):
+            if isinstance(built, ExactPolicy):
                 self._add_arrays(tally, built.policy())
             elif tally.episodes:
                 tally.code, tally.reason = built, built.reason
             else:
                 tally.stop(Status.SKIPPED, f"{built.reason}; set episodes above 0")
 
-    def compiled_tasks(self) -> Iterator[tuple[Piece, Task[PlayedArrays]]]:
+    def compiled_work(self) -> Iterator[tuple[Owner, WorkItem[EpisodeTotals]]]:
         """Array policies with the same number of episodes, and the same pieces, play together."""
         groups = collections.defaultdict(list)
         for tally in self.tallies:
@@ -131,27 +131,30 @@ class Contest:
         for (episodes, cost), group in groups.items():
             span = max(1, _COMPILED_SPAN // cost)
             policies = [tally.arrays for tally in group if tally.arrays]
-            key, budget = self._key("compiled", list(map(_array_hash, policies))), Budget()
+            key, budget = self._key("compiled", list(map(_array_hash, policies))), TimeBudget()
             names = tuple(tally.entrant.name for tally in group)
             for start in range(0, episodes, span):
                 stop = min(start + span, episodes)
-                args = (self.problem, policies, self._conditions.seed, start, stop)
-                saving = Saving(fingerprint(key, start, stop), PlayedArrays, names)
-                isolated = self._conditions.all_in_workers
-                yield Piece(self, group), Task(tasks.play_compiled, args, isolated, budget, saving)
+                args = (self.problem, policies, self._settings.seed, start, stop)
+                saving = Saving(fingerprint(key, start, stop), EpisodeTotals, names)
+                isolated = self._settings.all_in_workers
+                yield (
+                    Owner(self, group),
+                    WorkItem(work.play_compiled, args, isolated, budget, saving),
+                )
 
-    def add_compiled(self, piece: Piece, outcome: Outcome[PlayedArrays]) -> None:
+    def add_compiled(self, owner: Owner, outcome: Outcome[EpisodeTotals]) -> None:
         if (played := outcome.value) is None:
-            for tally in piece.tallies:
+            for tally in owner.tallies:
                 tally.stop_if_failed(outcome)
             return
-        for tally, row, counts in zip(piece.tallies, played.moments, played.counts, strict=True):
+        for tally, row, counts in zip(owner.tallies, played.moments, played.counts, strict=True):
             size, mean, spread = row.tolist()
             tally.ratios = tally.ratios.merged(Moments(int(size), mean, spread))
             tally.add_rank_counts(counts)
         self._work_done += int(size) * (tally.episode_cost or 0)
 
-    def code_tasks(self) -> Iterator[tuple[Piece, Task[PlayedCode]]]:
+    def code_work(self) -> Iterator[tuple[Owner, WorkItem[EpisodeRatios]]]:
         """Round by round, so that agents are compared on the same episodes in bounded memory."""
         n = max(self.problem.candidates, 16)
         span, round_size = (2 ** max(0, int(math.log2(s / n))) for s in (_CODE_SPAN, _ROUND_SPAN))
@@ -166,13 +169,13 @@ class Contest:
                 size = round_size if tally.code and tally.code.is_quick else step
                 for start in range(first, min(first + round_size, tally.episodes), size):
                     episodes = range(start, min(start + size, tally.episodes), step)
-                    yield Piece(self, [tally], first), self._code_task(tally, episodes)
+                    yield Owner(self, [tally], first), self._code_item(tally, episodes)
 
-    def add_code(self, piece: Piece, outcome: Outcome[PlayedCode]) -> None:
-        if piece.first != self._round_first:
+    def add_code(self, owner: Owner, outcome: Outcome[EpisodeRatios]) -> None:
+        if owner.first != self._round_first:
             self.close_round()
-            self._round_first = piece.first
-        (tally,), played = piece.tallies, outcome.value
+            self._round_first = owner.first
+        (tally,), played = owner.tallies, outcome.value
         tally.stop_if_failed(outcome)
         if played and tally.status is Status.OK:
             self._round_ratios[tally].append(played.ratios)
@@ -188,7 +191,7 @@ class Contest:
             return
         policies: dict[str, ArrayPolicy] = {OPTIMUM: self.solution.policy}
         policies |= {tally.entrant.name: tally.arrays for tally in self.tallies if tally.arrays}
-        start, seed = self._round_first, self._conditions.seed
+        start, seed = self._round_first, self._settings.seed
         stop = start + max(map(len, rows.values()))
         batches = play_arrays(self.problem, list(policies.values()), seed, start, stop)
         others = dict(zip(policies, np.hstack([batch.ratios for batch in batches]), strict=True))
@@ -215,28 +218,30 @@ class Contest:
         else:
             tally.episode_cost = cost
 
-    def _code_task(self, tally: Tally, episodes: range) -> Task[PlayedCode]:
+    def _code_item(self, tally: Tally, episodes: range) -> WorkItem[EpisodeRatios]:
         entrant, code = tally.entrant, tally.code
         assert code
         key = self._key("live", _identity(entrant), code.behaviour_hash, episodes)
-        saving = Saving(key, PlayedCode, (entrant.name,), user_code=user_code(entrant, tally.reads))
+        saving = Saving(
+            key, EpisodeRatios, (entrant.name,), user_code=user_code(entrant, tally.reads)
+        )
         isolated = self._plays_in_workers(entrant)
         if code.snapshot is not None and not isinstance(entrant.use, str):
             entrant = dataclasses.replace(entrant, use=None, options={})  # no need to send it twice
-        args = (entrant, self.problem, self._conditions.seed, code, episodes)
+        args = (entrant, self.problem, self._settings.seed, code, episodes)
         label = f"playing {entrant.name}"
-        return Task(tasks.play_code, args, isolated, tally.budget, saving, label)
+        return WorkItem(work.play_code, args, isolated, tally.budget, saving, label)
 
     def _plays_in_workers(self, entrant: Entrant) -> bool:
-        if self._conditions.all_in_workers or entrant.timeout is not None:
+        if self._settings.all_in_workers or entrant.timeout is not None:
             return True
         if entrant.origin == BUILT_IN:
             return False
-        return self._conditions.parallel or isinstance(entrant.use, str)
+        return self._settings.parallel or isinstance(entrant.use, str)
 
     def _key(self, *parts: Any) -> str:
-        conditions = self._conditions
-        return fingerprint(conditions.versions_hash, self._problem_key, conditions.seed, *parts)
+        settings = self._settings
+        return fingerprint(settings.versions_hash, self._problem_key, settings.seed, *parts)
 
 
 def _identity(entrant: Entrant) -> list[Any]:

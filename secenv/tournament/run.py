@@ -13,7 +13,7 @@ from secenv import limits
 from secenv._support.checks import errors_prefixed, require_int
 from secenv._support.progress import Stage, stage
 from secenv._version import __version__
-from secenv.config.config import load_config
+from secenv.config.loading import load_config
 from secenv.config.plan import Plan, plan_for, require_swept_entrants, swept_options
 from secenv.errors import SecenvNote, SecenvWarning
 from secenv.games import game_of
@@ -27,11 +27,11 @@ from secenv.runs.execution.store import Store, fingerprint
 from secenv.runs.roster import check_plugins, enrol, files_for_workers, package_versions
 from secenv.scoring.maps import detailed_problems
 from secenv.theory.solver import require_solvable
-from secenv.tournament.contest import Conditions, Contest, Piece
+from secenv.tournament.contest import Contest, ContestSettings, Owner
 from secenv.tournament.records import Standings
 from secenv.tournament.results import Results, trouble_lines
 from secenv.tournament.standings import final_standings
-from secenv.tournament.tasks import warm_up
+from secenv.tournament.work import warm_up
 
 _WORTH_WORKERS = 2 * 10**8  # candidates to simulate: about what starting workers costs
 _SETUP_EPISODES = 3_000  # what building a problem's policies is worth
@@ -134,7 +134,7 @@ class Tournament:
         episodes = max(entrant.episodes or 0 for entrant in self._entrants)
         work = sum(problem.candidates for problem in plan.problems) * (episodes + _SETUP_EPISODES)
         parallel = runner.capacity > 1
-        conditions = Conditions(
+        settings = ContestSettings(
             seed=plan.seed,
             versions_hash=fingerprint(versions),
             parallel=parallel,
@@ -151,7 +151,7 @@ class Tournament:
                 # As many problems at once as there are workers, so that a sweep keeps all busy.
                 batch = range(len(finished), min(len(finished) + runner.capacity, count))
                 contests = [
-                    Contest(plan.problems[k], self._entrants_at(k), conditions) for k in batch
+                    Contest(plan.problems[k], self._entrants_at(k), settings) for k in batch
                 ]
                 self._play_contests(contests, progress, len(finished))
                 for k, contest in enumerate(contests, len(finished)):
@@ -178,19 +178,19 @@ class Tournament:
 
         run = self._runner.run
         show_progress()
-        for piece, built in run(task for contest in contests for task in contest.building_tasks()):
-            piece.contest.add_built(piece, built)
-            self._tell_of_max_rank(piece)
-        for piece, arrays in run(task for contest in contests for task in contest.compiled_tasks()):
-            piece.contest.add_compiled(piece, arrays)
+        for owner, built in run(item for contest in contests for item in contest.building_work()):
+            owner.contest.add_built(owner, built)
+            self._tell_of_max_rank(owner)
+        for owner, arrays in run(item for contest in contests for item in contest.compiled_work()):
+            owner.contest.add_compiled(owner, arrays)
             show_progress()
-        for piece, code in run(task for contest in contests for task in contest.code_tasks()):
-            piece.contest.add_code(piece, code)
+        for owner, code in run(item for contest in contests for item in contest.code_work()):
+            owner.contest.add_code(owner, code)
             show_progress()
 
-    def _tell_of_max_rank(self, piece: Piece) -> None:
+    def _tell_of_max_rank(self, owner: Owner) -> None:
         """Say now, and not after a long simulation, that the wait can be avoided."""
-        (tally,), interviews = piece.tallies, sum(piece.contest.problem.lengths)
+        (tally,), interviews = owner.tallies, sum(owner.contest.problem.lengths)
         name = tally.entrant.name
         avoidable = tally.code is not None and tally.code.too_many_states
         is_long = tally.episodes * interviews > _LONG_WAIT

@@ -9,10 +9,10 @@ import numpy as np
 from secenv.plugins.entrant import Entrant
 from secenv.policies import ArrayPolicy
 from secenv.runs.execution.reads import Reads
-from secenv.runs.execution.task import Budget, Failure, Outcome
+from secenv.runs.execution.work import Failure, Outcome, TimeBudget
 from secenv.scoring.status import Status
 from secenv.simulation.moments import Moments
-from secenv.tournament.tasks import BuiltCode
+from secenv.tournament.work import SimulatedPolicy
 
 
 @dataclasses.dataclass(eq=False)
@@ -29,13 +29,13 @@ class Tally:
     """
 
     entrant: Entrant
-    budget: Budget
+    budget: TimeBudget
     status: Status = Status.OK
     reason: str | None = None
     warnings: list[str] = dataclasses.field(default_factory=list)
     notes: list[str] = dataclasses.field(default_factory=list)
     arrays: ArrayPolicy | None = None
-    code: BuiltCode | None = None
+    code: SimulatedPolicy | None = None
     reads: Reads = dataclasses.field(default_factory=dict)
     episode_cost: int | None = None
     ratios: Moments = dataclasses.field(default_factory=Moments)

@@ -23,7 +23,7 @@ from secenv._support.checks import import_extra
 from secenv._support.foreign_paths import loads_with_native_paths
 from secenv._version import __version__
 from secenv.errors import InputError, SecenvWarning
-from secenv.runs.execution.task import Failure, Outcome
+from secenv.runs.execution.work import Failure, Outcome
 from secenv.runs.execution.workers import Job, Workers
 
 _PATIENCE = 5  # seconds to wait for a scheduler

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from secenv.errors import SecenvNote, SecenvWarning
 from secenv.runs.execution.reads import MISSING, Reads, state_of
-from secenv.runs.execution.task import UserCode
+from secenv.runs.execution.work import UserCode
 
 _MOST_NAMED = 5
 

@@ -17,7 +17,7 @@ from secenv._support.files import when_not_in_use, write_atomic
 from secenv.errors import InputError
 from secenv.runs.execution.lock import locked
 from secenv.runs.execution.reuse import Inputs, Reuse
-from secenv.runs.execution.task import Outcome, Saving
+from secenv.runs.execution.work import Outcome, Saving
 
 _FINGERPRINT = re.compile("[0-9a-f]{64}")
 

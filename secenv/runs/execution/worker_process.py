@@ -17,7 +17,7 @@ import cloudpickle
 from secenv._support.blame import describe_error
 from secenv._support.files import is_disk_full
 from secenv._support.foreign_paths import loads_with_native_paths
-from secenv.runs.execution.task import Failure, NamesFiles, Outcome, attempt
+from secenv.runs.execution.work import Failure, NamesFiles, Outcome, attempt
 
 READY = b"secenv worker ready\n"  # whatever start-up code printed before this is not ours
 _PR_SET_PDEATHSIG = 1
@@ -58,7 +58,7 @@ def serve() -> None:
 
 
 def _listen(incoming: IO[bytes], requests: queue.SimpleQueue[Request]) -> None:
-    """In a thread, so that the pipe's end is noticed in the middle of a task too."""
+    """In a thread, so that the pipe's end is noticed in the middle of an item too."""
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             requests.put(pickle.load(incoming))

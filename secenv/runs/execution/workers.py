@@ -1,4 +1,4 @@
-"""Worker processes, so that a task that hangs or dies takes nothing else with it.
+"""Worker processes, so that an item that hangs or dies takes nothing else with it.
 
 They are plain subprocesses. The usual pools break when one worker is killed, and either run the
 user's main script again or start Python with the working folder on its path.
@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from secenv._support.imports import search_path_for_workers
-from secenv.runs.execution.task import Failure, Outcome
+from secenv.runs.execution.work import Failure, Outcome
 from secenv.runs.execution.worker_process import READY, Request, send
 
 _START = (
@@ -42,7 +42,7 @@ _FIRST_WINDOWS_ERROR = 0xC0000000  # exit codes from here on are the system's, n
 class Job:
     """A pickled (function, args), and the seconds that it may take.
 
-    `warm_up` is another such call. It loads what tasks need, so that this is not timed.
+    `warm_up` is another such call. It loads what items need, so that this is not timed.
     `threads` is for numerical libraries, and the same for all jobs of one `Workers`.
     """
 
@@ -62,7 +62,7 @@ class Workers:
     def run(
         self, job: Job, copies: Path | None = None, wanted: Callable[[], bool] = lambda: True
     ) -> Outcome[Any]:
-        """A crash gets a second try, since the task may not be to blame."""
+        """A crash gets a second try, since the item may not be to blame."""
         outcome = self._run_once(job, copies, wanted)
         if outcome.failure is Failure.CRASHED and not self._closed:
             return self._run_once(job, copies, wanted)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from secenv import limits
 from secenv._support.checks import require_at_most, unknown_name_message
-from secenv.config.cells import StoredNumber
+from secenv.config.tables.cells import StoredNumber
 from secenv.errors import InputError
 
 if TYPE_CHECKING:

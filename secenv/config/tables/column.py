@@ -5,15 +5,15 @@ from pathlib import Path
 import numpy as np
 
 from secenv._support.checks import errors_prefixed
-from secenv.config.cell_numbers import parse_numbers
-from secenv.config.cells import is_missing
-from secenv.config.header import plain_heading
-from secenv.config.remarks import Remarks, lines_named
-from secenv.config.shifts import warn_of_shifts
-from secenv.config.spreadsheet import is_spreadsheet
-from secenv.config.summaries import summary_rows
-from secenv.config.summary_labels import full_marks_rows
-from secenv.config.table import Table, read_table
+from secenv.config.tables.cell_numbers import parse_numbers
+from secenv.config.tables.cells import is_missing
+from secenv.config.tables.header import plain_heading
+from secenv.config.tables.notices import Notices, lines_named
+from secenv.config.tables.shifts import warn_of_shifts
+from secenv.config.tables.spreadsheet import is_spreadsheet
+from secenv.config.tables.summaries import summary_rows
+from secenv.config.tables.summary_labels import full_marks_rows
+from secenv.config.tables.table import Table, read_table
 from secenv.errors import InputError
 
 _CURRENCY_HEADINGS = ("currency", "currency code", "ccy", "währung", "devise", "moneda", "valuta")
@@ -26,11 +26,11 @@ def read_column(
 
     Whatever is left out is told in a `SecenvNote`, and whatever is in doubt in a `SecenvWarning`.
     """
-    remarks = Remarks()
+    notices = Notices()
     with errors_prefixed(path.name):
-        table = _without_full_marks(read_table(path, sheet, name, remarks), remarks)
+        table = _without_full_marks(read_table(path, sheet, name, notices), notices)
         column, delimiter = table.header.column, table.header.source.delimiter
-        warn_of_shifts(table, column, remarks)
+        warn_of_shifts(table, column, notices)
         cells = table.column(column)
         missing = {k: c for k, c in enumerate(cells) if not c[-1:].isdigit() and is_missing(c)}
         gaps = list(missing.values())
@@ -40,19 +40,19 @@ def read_column(
         if not table.rows:
             hint = ", and that its formulas were calculated" if is_spreadsheet(path) else ""
             raise InputError(f"the column holds no number; check its name{hint}")
-        numbers = parse_numbers(table.column(column), table.lines, delimiter, decimal, remarks)
-        numbers = np.delete(numbers, summary_rows(table, column, numbers, remarks))
-    _warn_of_currencies(table, remarks)
+        numbers = parse_numbers(table.column(column), table.lines, delimiter, decimal, notices)
+        numbers = np.delete(numbers, summary_rows(table, column, numbers, notices))
+    _warn_of_currencies(table, notices)
     if gaps:
-        remarks.note(f"{_counted(gaps, path)} left out, and {len(numbers):,} values remain")
-    remarks.issue(path.name)
+        notices.note(f"{_counted(gaps, path)} left out, and {len(numbers):,} values remain")
+    notices.issue(path.name)
     return numbers
 
 
-def _without_full_marks(table: Table, remarks: Remarks) -> Table:
+def _without_full_marks(table: Table, notices: Notices) -> Table:
     if places := full_marks_rows(table):
         lines = lines_named([table.lines[k] for k in places])
-        remarks.note(f"left out as the points possible: {lines}")
+        notices.note(f"left out as the points possible: {lines}")
     return table.without(set(places))
 
 
@@ -67,7 +67,7 @@ def _counted(gaps: list[str], path: Path) -> str:
     return f"{len(gaps):,} missing values ({shown}) are"
 
 
-def _warn_of_currencies(table: Table, remarks: Remarks) -> None:
+def _warn_of_currencies(table: Table, notices: Notices) -> None:
     """Only a warning, since the column that is read may have been converted."""
     for index, heading in enumerate(table.header.headings):
         if plain_heading(heading) in _CURRENCY_HEADINGS:
@@ -75,7 +75,7 @@ def _warn_of_currencies(table: Table, remarks: Remarks) -> None:
                 {c.strip().upper() for c in set(table.column(index)) if not is_missing(c)}
             )
             if len(named) > 1:
-                remarks.warn(
+                notices.warn(
                     f"the column {heading!r} has both {named[0]} and {named[1]}; "
                     "if the values are in several currencies, convert all to one"
                 )

@@ -4,16 +4,16 @@ import collections
 
 import numpy as np
 
-from secenv.config.remarks import Remarks, lines_named
-from secenv.config.summary_amounts import adds_up, fitting_rows, outline_rows
-from secenv.config.summary_labels import Label, labelled_rows, words_of
-from secenv.config.table import Table
+from secenv.config.tables.notices import Notices, lines_named
+from secenv.config.tables.summary_amounts import adds_up, fitting_rows, outline_rows
+from secenv.config.tables.summary_labels import Label, labelled_rows, words_of
+from secenv.config.tables.table import Table
 
 _ALSO_NAMES = ("min", "max", "count", "deviation")  # Max may well have the highest score
 _ROUNDS = 4
 
 
-def summary_rows(table: Table, column: int, numbers: np.ndarray, remarks: Remarks) -> list[int]:
+def summary_rows(table: Table, column: int, numbers: np.ndarray, notices: Notices) -> list[int]:
     """The indices of the rows to leave out. `numbers` are those of `column`, one for each row."""
     labels = labelled_rows(table, column)
     by_chance: set[int] = set()
@@ -29,14 +29,14 @@ def summary_rows(table: Table, column: int, numbers: np.ndarray, remarks: Remark
         found = set(outline_rows(numbers)) or found
     if found:
         lines = lines_named([table.lines[k] for k in sorted(found)])
-        remarks.note(f"left out as a total or other summary of the rest: {lines}")
+        notices.note(f"left out as a total or other summary of the rest: {lines}")
 
     doubted = _doubted(table, labels, by_chance, found)
     if last not in found and _ends_in_a_sum(table, np.delete(numbers, list(found))):
         doubted.add(last)
     if doubted:
         is_likely_a_name = len(doubted) == 1 and not (found or by_chance or doubted & {0, last})
-        (remarks.note if is_likely_a_name else remarks.warn)(
+        (notices.note if is_likely_a_name else notices.warn)(
             "counted as a value, though it may be a total or other summary: "
             f"{lines_named([table.lines[k] for k in sorted(doubted)])}; if it is one, remove it"
         )

@@ -5,17 +5,17 @@ import itertools
 import re
 from pathlib import Path
 
-from secenv.config.cells import is_number_text, is_words
-from secenv.config.header import (
+from secenv.config.tables.cells import is_number_text, is_words
+from secenv.config.tables.header import (
     Header,
     find_header,
     further_heading_rows,
     lone_column_header,
     top_rows,
 )
-from secenv.config.remarks import Remarks, lines_named
-from secenv.config.rows import Cells, read_sources
-from secenv.config.spreadsheet import is_spreadsheet
+from secenv.config.tables.notices import Notices, lines_named
+from secenv.config.tables.rows import Cells, read_sources
+from secenv.config.tables.spreadsheet import is_spreadsheet
 from secenv.errors import InputError
 
 
@@ -41,7 +41,7 @@ class Table:
         return Table(self.header, lines, rows, self.blank_lines)
 
 
-def read_table(path: Path, sheet: str | None, name: str | None, remarks: Remarks) -> Table:
+def read_table(path: Path, sheet: str | None, name: str | None, notices: Notices) -> Table:
     """The table with a column called `name`, or else the file's only column."""
     sources = read_sources(path, sheet)
     try:
@@ -52,16 +52,16 @@ def read_table(path: Path, sheet: str | None, name: str | None, remarks: Remarks
             raise InputError(f"{error} ({hint})") from None
         raise
     if header.has_row_names:
-        remarks.note(f"line {header.line} is one heading short, so each row starts with its name")
+        notices.note(f"line {header.line} is one heading short, so each row starts with its name")
     for line, cells in [] if name else top_rows(header.source):
         if line <= header.line and re.search("[0-9]", cells[0]):
-            remarks.note(f"line {line} ({cells[0]!r}) is taken for a heading, and left out")
-    table = _without_footer(_without_headings(_rows_beneath(header, remarks), remarks), remarks)
+            notices.note(f"line {line} ({cells[0]!r}) is taken for a heading, and left out")
+    table = _without_footer(_without_headings(_rows_beneath(header, notices), notices), notices)
     _require_headed_cells(table)
     return table
 
 
-def _rows_beneath(header: Header, remarks: Remarks) -> Table:
+def _rows_beneath(header: Header, notices: Notices) -> Table:
     table, swallowing = Table(header, [], []), []
     for line, cells in header.source.rows():
         text = "".join(cells)
@@ -71,7 +71,7 @@ def _rows_beneath(header: Header, remarks: Remarks) -> Table:
             if "\n" in text and _swallows_rows(header, line, text.count("\n")):
                 swallowing.append(line)
     if swallowing:
-        remarks.warn(
+        notices.warn(
             f"a quote opened on {lines_named(swallowing)} runs on over lines that look like rows, "
             'which are lost; if they are rows, close or remove the "'
         )
@@ -90,18 +90,18 @@ def _swallows_rows(header: Header, line: int, breaks: int) -> bool:
     return sum(any(is_number_text(cell.strip('" ')) for cell in cells) for cells in places) > 1
 
 
-def _without_headings(table: Table, remarks: Remarks) -> Table:
+def _without_headings(table: Table, notices: Notices) -> Table:
     """Less the header's further rows, and its repeats where exports were joined."""
     count = further_heading_rows(table.rows, table.header.column)
     headings = {table.header.headings, *table.rows[:count]}
     places = [k for k, row in enumerate(table.rows) if row in headings]
     if places:
         lines = lines_named([table.lines[k] for k in places])
-        remarks.note(f"left out as more headings: {lines}")
+        notices.note(f"left out as more headings: {lines}")
     return table.without(set(places))
 
 
-def _without_footer(table: Table, remarks: Remarks) -> Table:
+def _without_footer(table: Table, notices: Notices) -> Table:
     """Less any last lines of prose, such as a source."""
 
     def is_prose(row: Cells) -> bool:
@@ -112,7 +112,7 @@ def _without_footer(table: Table, remarks: Remarks) -> Table:
 
     count = len(list(itertools.takewhile(is_prose, reversed(table.rows))))
     if count:
-        remarks.note(f"left out as text beneath the table: {lines_named(table.lines[-count:])}")
+        notices.note(f"left out as text beneath the table: {lines_named(table.lines[-count:])}")
     return table.without(set(range(len(table.rows) - count, len(table.rows))))
 
 

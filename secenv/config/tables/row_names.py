@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from secenv.config.rows import Row, Source
+from secenv.config.tables.rows import Row, Source
 
 _COUNTER = re.compile(r"\W*(id|no|nr|n|index|row|day|week|month|rank|)\W*|.*[ _]id", re.IGNORECASE)
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from secenv.config.cells import DIGITS, SPACES, StoredNumber, amount_in
-from secenv.config.remarks import Remarks
+from secenv.config.tables.cells import DIGITS, SPACES, StoredNumber, amount_in
+from secenv.config.tables.notices import Notices
 from secenv.errors import InputError
 
 _TO_PYTHON = {".": str.maketrans("", "", "," + SPACES), ",": str.maketrans(",", ".", "." + SPACES)}
@@ -38,7 +38,7 @@ def parse_numbers(
     lines: Sequence[int],
     delimiter: str | None,
     decimal: str | None,
-    remarks: Remarks,
+    notices: Notices,
 ) -> np.ndarray:
     """The numbers in cells that are not missing, and that share one style and one unit.
 
@@ -47,7 +47,7 @@ def parse_numbers(
     """
     numbers = None if decimal == "," else _plain_numbers(cells)
     if numbers is None:
-        numbers = _styled_numbers(cells, lines, delimiter, decimal, remarks)
+        numbers = _styled_numbers(cells, lines, delimiter, decimal, notices)
     if not (finite := np.isfinite(numbers)).all():
         k = int(finite.argmin())
         raise InputError(f"line {lines[k]}: {cells[k]!r} is too large a number; correct it")
@@ -71,7 +71,7 @@ def _styled_numbers(
     lines: Sequence[int],
     delimiter: str | None,
     decimal: str | None,
-    remarks: Remarks,
+    notices: Notices,
 ) -> np.ndarray:
     is_text = [not isinstance(cell, StoredNumber) for cell in cells]
     texts = [cell.strip() for cell in itertools.compress(cells, is_text)]
@@ -80,7 +80,7 @@ def _styled_numbers(
     if None not in misfits:  # there may be more to the cells than digits
         written = written._replace(digits=_digits_in_one_unit(written))
         misfits = _first_misfits(written.digits)
-    table = _TO_PYTHON[_decimal_sign(written, misfits, delimiter, decimal, remarks)]
+    table = _TO_PYTHON[_decimal_sign(written, misfits, delimiter, decimal, notices)]
     read = (float(digits.translate(table)) for digits in written.digits)
     return np.array([next(read) if t else float(c) for c, t in zip(cells, is_text, strict=True)])
 
@@ -114,7 +114,7 @@ def _decimal_sign(
     misfits: list[int | None],
     delimiter: str | None,
     decimal: str | None,
-    remarks: Remarks,
+    notices: Notices,
 ) -> str:
     not_point, not_comma = misfits
     if decimal:
@@ -142,7 +142,7 @@ def _decimal_sign(
     doubt = f"line {written.lines[marked[0]]}: {digits} may mean {small:g} or {large:.0f}"
     if not (sign := _likely_sign(written, marked, delimiter)):
         raise InputError(f"{doubt}; {_SETTLE}")
-    remarks.warn(f"{doubt}, and is read as {readings[sign]:g}; to be sure, {_SETTLE}")
+    notices.warn(f"{doubt}, and is read as {readings[sign]:g}; to be sure, {_SETTLE}")
     return sign
 
 

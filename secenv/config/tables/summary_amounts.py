@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secenv.config.summary_labels import Label
+from secenv.config.tables.summary_labels import Label
 
 _NESTED = 20  # earlier groups that a subtotal may span
 _LAST_ROWS = 12  # in which the statistics below are looked for

@@ -3,10 +3,10 @@
 import re
 import statistics
 
-from secenv.config.cells import is_number_text, is_words
-from secenv.config.remarks import Remarks, lines_named
-from secenv.config.rows import Cells
-from secenv.config.table import Table
+from secenv.config.tables.cells import is_number_text, is_words
+from secenv.config.tables.notices import Notices, lines_named
+from secenv.config.tables.rows import Cells
+from secenv.config.tables.table import Table
 
 _SAMPLE = 1000  # rows that show what a column usually holds
 _FOR_WORDS = re.compile(r"(note|comment|remark|memo|description|detail)s?", re.IGNORECASE)
@@ -15,18 +15,18 @@ _CUT_THOUSANDS = re.compile(r"\D{0,4}[1-9][0-9]{0,2},[0-9]{3}(\.[0-9]+)?\D{0,4}"
 _CUT_DECIMALS = re.compile(r"\D{0,4}[0-9.]+,[0-9]{1,2}\D{0,4}")
 
 
-def warn_of_shifts(table: Table, column: int, remarks: Remarks) -> None:
+def warn_of_shifts(table: Table, column: int, notices: Notices) -> None:
     """Warn of rows in which the cell in `column` may belong to another."""
     if not (delimiter := table.header.source.delimiter):
         return
     pushed = {*_pushed_right(table, column), *_cut_before_zeros(table, column), *_too_long(table)}
     if places := sorted(pushed):
-        remarks.warn(
+        notices.warn(
             f"cells seem to have shifted on {lines_named([table.lines[k] for k in places])}; "
             f'put any that holds a {delimiter!r} in "quotes"'
         )
     if places := _too_short(table, column):
-        remarks.warn(
+        notices.warn(
             f"there are fewer cells than headings on "
             f"{lines_named([table.lines[k] for k in places])}, so some may have shifted; "
             f"write a {delimiter!r} for each empty cell"

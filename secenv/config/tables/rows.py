@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 from secenv import limits
 from secenv._support.text import read_text
-from secenv.config.spreadsheet import is_spreadsheet, read_sheet
+from secenv.config.tables.spreadsheet import is_spreadsheet, read_sheet
 from secenv.errors import InputError
 
 Cells = tuple[str, ...]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from secenv.errors import SecenvNote, SecenvWarning
 
 
-class Remarks:
+class Notices:
     """Held back until the whole table is read, so that a refusal comes alone."""
 
     def __init__(self) -> None:

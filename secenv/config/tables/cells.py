@@ -4,7 +4,7 @@ import functools
 import re
 from typing import NamedTuple
 
-from secenv.config.currencies import currencies_meant
+from secenv.config.tables.currencies import currencies_meant
 
 SPACES = " '\xa0\u202f\u2009\u2019"  # all used between thousands
 _DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014"

@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from secenv.config.cells import is_words
-from secenv.config.table import Table
+from secenv.config.tables.cells import is_words
+from secenv.config.tables.table import Table
 
 # The words for each figure.
 _WORDS = {

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from secenv._support.checks import unknown_name_message
-from secenv.config.cells import is_missing, is_number_text, is_words
-from secenv.config.row_names import has_row_names
-from secenv.config.rows import Cells, Row, Source
+from secenv.config.tables.cells import is_missing, is_number_text, is_words
+from secenv.config.tables.row_names import has_row_names
+from secenv.config.tables.rows import Cells, Row, Source
 from secenv.errors import InputError
 
 _TOP_LINES = 200  # in which the header is looked for

@@ -22,7 +22,7 @@ class Failure(enum.Enum):
 
 @dataclasses.dataclass(frozen=True)
 class Outcome(Generic[Value]):
-    """A task's `value`, or else its `failure` and a `message` that says what went wrong.
+    """An item's `value`, or else its `failure` and a `message` that says what went wrong.
 
     `reads` are the user's files that it read, if it ran in a worker.
     """
@@ -35,8 +35,8 @@ class Outcome(Generic[Value]):
 
 
 @dataclasses.dataclass
-class Budget:
-    """The seconds that some tasks may take together. After one of them fails, no other starts."""
+class TimeBudget:
+    """The seconds that some items may take together. After one of them fails, no other starts."""
 
     seconds: float | None = None
     hint: str = "raise the timeout"
@@ -65,7 +65,7 @@ class UserCode:
 
     Attributes:
         hashed: The files whose hashes are in the work's key already.
-        read_before: What was read in making the task's arguments.
+        read_before: What was read in making the item's arguments.
     """
 
     hashed: tuple[Path, ...]
@@ -87,13 +87,13 @@ class Saving:
 
 
 @dataclasses.dataclass(frozen=True)
-class Task(Generic[Value]):
+class WorkItem(Generic[Value]):
     """The call `function(*args)`. If it is `isolated`, it runs in a worker process."""
 
     function: Callable[..., Value]
     args: tuple[Any, ...]
     isolated: bool
-    budget: Budget = dataclasses.field(default_factory=Budget)
+    budget: TimeBudget = dataclasses.field(default_factory=TimeBudget)
     saving: Saving | None = None
     label: str = ""  # for the display of progress
 

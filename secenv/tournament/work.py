@@ -35,7 +35,7 @@ _EPISODES_A_SUM = 2**13  # fewer would make merging moments a large part of the 
 
 
 @dataclasses.dataclass(frozen=True)
-class BuiltArrays:
+class ExactPolicy:
     """A policy that can be scored exactly: one of `thresholds`, `table` and `prices`."""
 
     thresholds: np.ndarray | None = None
@@ -54,7 +54,7 @@ class BuiltArrays:
 
 
 @dataclasses.dataclass(frozen=True)
-class BuiltCode:
+class SimulatedPolicy:
     """A policy that can only be simulated, kept as it was before it played.
 
     Attributes:
@@ -85,7 +85,7 @@ class Declined:
 
 
 @dataclasses.dataclass(frozen=True)
-class PlayedArrays:
+class EpisodeTotals:
     """A row for each policy: its `Moments`, and its hires of each true rank."""
 
     moments: np.ndarray
@@ -93,7 +93,7 @@ class PlayedArrays:
 
 
 @dataclasses.dataclass(frozen=True)
-class PlayedCode:
+class EpisodeRatios:
     """One policy's ratio in each episode, and its hires of each true rank."""
 
     ratios: np.ndarray
@@ -101,10 +101,10 @@ class PlayedCode:
     warnings: list[str] = dataclasses.field(default_factory=list)
 
 
-Built = BuiltArrays | BuiltCode | Declined
+BuildResult = ExactPolicy | SimulatedPolicy | Declined
 
 
-def build_policy(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> Built:
+def build_policy(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> BuildResult:
     entrant.require_unchanged_files()
     try:
         built = _build(entrant, problem, seed, for_workers)
@@ -117,8 +117,8 @@ def build_policy(entrant: Entrant, problem: Problem, seed: int, for_workers: boo
 
 
 def play_code(
-    entrant: Entrant, problem: Problem, seed: int, built: BuiltCode, episodes: range
-) -> PlayedCode:
+    entrant: Entrant, problem: Problem, seed: int, built: SimulatedPolicy, episodes: range
+) -> EpisodeRatios:
     """Play a fresh copy, so that no figure depends on what this process played before.
 
     Its generators are seeded afresh at each step of `episodes`, so that an agent draws the same
@@ -130,7 +130,7 @@ def play_code(
         _play(policy, problem, seed, start, min(start + size, episodes.stop))
         for start in range(episodes.start, episodes.stop, size)
     ]
-    played = PlayedCode(
+    played = EpisodeRatios(
         np.concatenate([part.ratios for part in parts]),
         np.sum([part.counts for part in parts], axis=0),
         list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
@@ -141,7 +141,7 @@ def play_code(
 
 def play_compiled(
     problem: Problem, policies: Sequence[ArrayPolicy], seed: int, start: int, stop: int
-) -> PlayedArrays:
+) -> EpisodeTotals:
     totals = [Moments()] * len(policies)
     counts = np.zeros((len(policies), game_of(problem).counted_ranks + 1), np.int64)
     waiting: list[np.ndarray] = []
@@ -155,7 +155,7 @@ def play_compiled(
             rows, rest = np.hsplit(np.hstack(waiting), [_EPISODES_A_SUM])
             totals = [total.merged(moments(row)) for total, row in zip(totals, rows, strict=True)]
             waiting, held = [rest], rest.shape[1]
-    return PlayedArrays(np.array(totals), counts)
+    return EpisodeTotals(np.array(totals), counts)
 
 
 @functools.cache
@@ -169,7 +169,7 @@ def warm_up() -> None:
     _play(from_recurrent(lambda seen, memory, starts: (starts, None), problem), problem, 0, 0, 1)
 
 
-def _build(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> Built:
+def _build(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> BuildResult:
     why_simulated: dict[str, Any] = {}
     with seeded(seed, BUILDING), collecting_remarks() as remarks:
         policy = build(entrant, problem)
@@ -183,11 +183,11 @@ def _build(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> 
                 policy = build(entrant, problem)  # one whose memory our questions have not filled
     if isinstance(policy, Thresholds):
         require_scorable(policy, problem)
-        return BuiltArrays(thresholds=policy.positions, **vars(remarks))
+        return ExactPolicy(thresholds=policy.positions, **vars(remarks))
     if isinstance(policy, Prices):
-        return BuiltArrays(prices=policy.prices, **vars(remarks))
+        return ExactPolicy(prices=policy.prices, **vars(remarks))
     if isinstance(policy, Table):
-        return BuiltArrays(table=policy.probabilities, **vars(remarks))
+        return ExactPolicy(table=policy.probabilities, **vars(remarks))
 
     if entrant.episodes and problem.candidates > limits.SIMULATED_CANDIDATES:
         most = f"{limits.SIMULATED_CANDIDATES:,}"
@@ -195,7 +195,7 @@ def _build(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> 
     in_batches = isinstance(policy, BatchAgent)
     skips = not isinstance(policy, Rule) and largest_rank_told_apart(policy, problem) is not None
     imports = [(entrant.original_path(folder), names) for folder, names in allowed_imports()]
-    built = BuiltCode(
+    built = SimulatedPolicy(
         _pickled(policy) if for_workers else policy,
         imports,
         is_quick=in_batches or skips,
@@ -224,7 +224,7 @@ def _repeats_itself(policy: Rule | Agent, problem: Problem, seed: int, episodes:
     return replays[0] == replays[1]
 
 
-def _fresh_copy(entrant: Entrant, problem: Problem, seed: int, built: BuiltCode) -> Any:
+def _fresh_copy(entrant: Entrant, problem: Problem, seed: int, built: SimulatedPolicy) -> Any:
     if isinstance(built.snapshot, bytes):
         for folder, names in built.imports:
             allow_imports_from(entrant.local_path(folder), names)
@@ -238,10 +238,12 @@ def _fresh_copy(entrant: Entrant, problem: Problem, seed: int, built: BuiltCode)
         return built.snapshot
 
 
-def _play(policy: Rule | Agent, problem: Problem, seed: int, start: int, stop: int) -> PlayedCode:
+def _play(
+    policy: Rule | Agent, problem: Problem, seed: int, start: int, stop: int
+) -> EpisodeRatios:
     with seeded(seed, PLAYING, start) as rng, collecting_remarks() as remarks:
         ratios, counts = play_stepwise(problem, policy, rng, seed, start, stop)
-    return PlayedCode(ratios, counts, remarks.warnings)
+    return EpisodeRatios(ratios, counts, remarks.warnings)
 
 
 def _pickled(policy: Any) -> bytes | None:

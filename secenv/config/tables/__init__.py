@@ -1,0 +1,1 @@
+"""Reading a column of numbers from a CSV file or a spreadsheet, as people save them."""
