@@ -8,7 +8,7 @@ import typer
 from secenv.errors import InputError
 
 if TYPE_CHECKING:
-    from secenv.report.saving import AnyResults
+    from secenv.runs.results import RunResults
 
 
 class OutputFormat(enum.StrEnum):
@@ -31,24 +31,11 @@ def chosen_format(as_json: bool, output_format: OutputFormat) -> OutputFormat:
     return OutputFormat.json if as_json else output_format
 
 
-def print_results(results: "AnyResults", output_format: OutputFormat) -> None:
+def print_results(results: "RunResults", output_format: OutputFormat) -> None:
     from secenv.report.terminal import print_document, print_grid
-    from secenv.tournament.results import Results, main_grid
 
-    if output_format is OutputFormat.table and isinstance(results, Results):
-        keys = max(1, len(results.problems[0].point)) if len(results.problems) > 1 else 0
-        print_grid(main_grid(results), keys)
-        return
-    if output_format is OutputFormat.table and not isinstance(results, Results):
-        from secenv.suite.results import suite_grids
-
-        for grid in suite_grids(results):
-            print_grid(grid, keys=1)
-        return
-    convert = {
-        OutputFormat.markdown: results.to_markdown,
-        OutputFormat.latex: results.to_latex,
-        OutputFormat.csv: results.to_csv,
-        OutputFormat.json: results.to_json,
-    }[output_format]
-    print_document(convert())
+    if output_format is OutputFormat.table:
+        for grid in results.main_grids():
+            print_grid(grid, results.key_columns())
+    else:
+        print_document(getattr(results, f"to_{output_format}")())

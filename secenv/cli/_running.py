@@ -1,9 +1,8 @@
 """What `tournament` and `suite` share: flags for long runs, and where results go."""
 
 import contextlib
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -12,8 +11,9 @@ from secenv.cli._shared import number_option, working
 from secenv.cli._signals import advise_on_stop
 
 if TYPE_CHECKING:
-    from secenv.report.saving import AnyResults, Run
-    from secenv.runs.execution.store import Store
+    from secenv.runs.competition import Competition
+    from secenv.runs.folder import RunFolder
+    from secenv.runs.results import RunResults
 
 Jobs = Annotated[float, number_option(help="Run the work in this many local processes.")]
 Scheduler = Annotated[
@@ -28,56 +28,48 @@ Overwrite = Annotated[
 ]
 
 
-class Destination:
-    """Where results go: to stdout, and to the folder `out` if there is one."""
+def play_and_deliver(
+    competition: "Competition[Any]",
+    scheduler: str | None,
+    output_format: OutputFormat,
+    out: Path | None,
+    overwrite: bool,
+) -> None:
+    """Play it, print its results, and save them in `out`. Exits with 1 if an entrant failed."""
+    from secenv.report.terminal import print_message
 
-    def __init__(self, output_format: OutputFormat, out: Path | None, overwrite: bool) -> None:
-        self._format, self._out, self._overwrite = output_format, out, overwrite
-        self._store: Store | None = None
+    advise_on_stop("the same command resumes it" if out else "with --out DIR a run can be resumed")
+    folder = None
+    if out:
+        from secenv.report.saving import RESULT_CLASSES
+        from secenv.runs.folder import RunFolder
 
-    @contextlib.contextmanager
-    def locked(self) -> Iterator[None]:
-        from secenv.runs.execution.store import Store
-
-        if self._out is None:
-            advise_on_stop("with --out DIR a run can be resumed")
-            yield
-            return
-        advise_on_stop("the same command resumes it")
-        with Store(self._out).locked():
-            yield
-
-    def claim(self, run: "Run") -> "Store | None":
-        """Take the folder for this run, and return its store of finished work."""
-        if self._out is not None:
-            from secenv.report.saving import claim_folder
-
-            self._store = claim_folder(run, self._out, self._overwrite)
-        return self._store
-
-    def deliver(self, results: "AnyResults", troubles: list[str]) -> None:
-        from secenv.report.terminal import print_message
-
+        folder = RunFolder(out, RESULT_CLASSES, overwrite)
+    with folder.store.locked() if folder else contextlib.nullcontext():
+        with working():
+            results = competition.play(scheduler, folder)
         # Whichever of the two goes wrong, the other still keeps the figures.
         try:
-            for line in troubles:
+            for line in results.trouble_lines():
                 print_message(line)
-            print_results(results, self._format)
+            print_results(results, output_format)
         finally:
-            if self._out:
-                self._save(results, self._out)
+            if folder:
+                _save(results, folder)
+    if results.has_failures():
+        raise typer.Exit(1)
 
-    def _save(self, results: "AnyResults", out: Path) -> None:
-        from secenv.report.terminal import print_message
 
-        try:
-            with working():
-                from secenv.report.saving import save_run
+def _save(results: "RunResults", folder: "RunFolder") -> None:
+    from secenv.report.saving import save_run
+    from secenv.report.terminal import print_message
 
-                page = save_run(results, out, self._overwrite)
-        finally:
-            # Only now is it known whether the run counts as finished, and so how to repeat it.
-            if self._store and self._store.reuse.reused:
-                unfinished = self._store.unfinished_run is not None
-                print_message(self._store.reuse.note(overwrite_resumes=unfinished), "note")
-        print_message(page, "report")
+    try:
+        with working():
+            page = save_run(results, folder)
+    finally:
+        # Only now is it known whether the run counts as finished, and so how to repeat it.
+        if folder.store.reuse.reused:
+            unfinished = folder.store.unfinished_run is not None
+            print_message(folder.store.reuse.note(overwrite_resumes=unfinished), "note")
+    print_message(page, "report")

@@ -23,10 +23,11 @@ def report(
     ] = None,
 ) -> None:
     """Rebuild a run's report. Its results.json is all that is needed."""
-    from secenv.report.saving import load_any_results, rebuild_views, write_report
+    from secenv.report.saving import RESULT_CLASSES, rebuild_views, write_report
     from secenv.report.terminal import print_message
+    from secenv.runs.json_file import load_results
 
-    results = load_any_results(folder)
+    results = load_results(folder, RESULT_CLASSES)
     try:
         print_results(results, output_format)
     finally:

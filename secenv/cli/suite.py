@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from secenv.cli._output import Format, OutputFormat, chosen_format, print_results
-from secenv.cli._running import Destination, Jobs, Out, Overwrite, Scheduler
+from secenv.cli._running import Jobs, Out, Overwrite, Scheduler, play_and_deliver
 from secenv.cli._shared import Json, Plugins, number_option, parse_strategy, print_json, working
 from secenv.errors import InputError
 
@@ -50,9 +50,7 @@ def suite(
 ) -> None:
     """Train and score learners on the graded tasks."""
     from secenv.envs.catalogue import task_named
-    from secenv.scoring.status import Status
-    from secenv.suite.results import trouble_lines
-    from secenv.suite.running import make_plan, open_suite
+    from secenv.suite.running import Suite, make_plan
 
     output_format = chosen_format(as_json, output_format)
     if list_tasks:
@@ -64,13 +62,7 @@ def suite(
     if tasks and (stray := [name for name in learners if task_named(name)]):
         raise InputError(f"{stray[0]} is a task; write --tasks {','.join([*tasks, *stray])}")
     plan = make_plan(list(map(parse_strategy, learners)), tasks, seeds, steps, timeout, threads)
-    destination = Destination(output_format, out, overwrite)
-    with destination.locked():
-        with working(), open_suite(plan, plugin or (), jobs) as checked:
-            results = checked.play(scheduler, destination.claim(checked))
-        destination.deliver(results, trouble_lines(results))
-    if any(run.status is Status.FAILED for learner in results.learners for run in learner.runs):
-        raise typer.Exit(1)
+    play_and_deliver(Suite(plan, plugin or (), jobs), scheduler, output_format, out, overwrite)
 
 
 def _list_tasks(names: list[str] | None, output_format: OutputFormat) -> None:

@@ -5,8 +5,8 @@ import typer
 
 from secenv.cli import _problem_flags as flags
 from secenv.cli._output import Format, OutputFormat, chosen_format
-from secenv.cli._running import Destination, Jobs, Out, Overwrite, Scheduler
-from secenv.cli._shared import Json, Plugins, Strategies, number_option, parse_strategy, working
+from secenv.cli._running import Jobs, Out, Overwrite, Scheduler, play_and_deliver
+from secenv.cli._shared import Json, Plugins, Strategies, number_option, parse_strategy
 from secenv.errors import InputError
 
 if TYPE_CHECKING:
@@ -59,17 +59,9 @@ def tournament(
     added = [parse_strategy(text) for text in strategy or ()]
     plan = _plan(config, fields).updated(Path.cwd(), added, plugin or (), episodes, seed, timeout)
 
-    from secenv.scoring.status import Status
-    from secenv.tournament.results import trouble_lines
-    from secenv.tournament.run import open_tournament
+    from secenv.tournament.run import Tournament
 
-    destination = Destination(output_format, out, overwrite)
-    with destination.locked():
-        with working(), open_tournament(plan, jobs) as checked:
-            results = checked.play(scheduler, destination.claim(checked))
-        destination.deliver(results, trouble_lines(results))
-    if any(r.status is Status.FAILED for standings in results.problems for r in standings.results):
-        raise typer.Exit(1)
+    play_and_deliver(Tournament(plan, jobs), scheduler, output_format, out, overwrite)
 
 
 def _plan(config: str | None, fields: dict[str, Any]) -> "Plan":

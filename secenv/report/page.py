@@ -9,7 +9,7 @@ from secenv.report import legend
 from secenv.report.templating import render_page
 from secenv.tournament import tables
 from secenv.tournament.records import Result, Standings
-from secenv.tournament.results import Results, main_grid
+from secenv.tournament.results import Results
 
 _PAIRS = 28  # with more, only neighbours in the ranking are shown at first
 
@@ -31,7 +31,6 @@ def render(results: Results, svgs: Mapping[str, bytes], sections: list[Section])
         results=results,
         sections=sections,
         tables=tables,
-        main_grid=main_grid,
         differences=_difference_grids,
         letters=legend.letters(standings.problem for standings in results.problems),
         built_ins=legend.built_ins(results.strategies, Kind.STRATEGY),

@@ -9,7 +9,7 @@ from secenv.report import legend, suite_plots
 from secenv.report.map_plot import draw_hire_map
 from secenv.report.templating import render_page
 from secenv.report.views import Drawing, figure_files, slug, table_files
-from secenv.suite.results import SuiteResults, shown_learners, suite_grids, trouble_lines
+from secenv.suite.results import SuiteResults, shown_learners
 from secenv.suite.tables import score_text
 
 
@@ -39,9 +39,7 @@ def suite_view_files(results: SuiteResults) -> Iterator[tuple[str, bytes]]:
         "suite.html.jinja",
         svgs,
         results=results,
-        grids=suite_grids(results),
         maps=maps,
-        troubles=trouble_lines(results),
         has_radar="radar" in drawings,
         built_ins=legend.built_ins(learners, Kind.LEARNER),
     )

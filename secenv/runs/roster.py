@@ -23,10 +23,10 @@ Finder = Callable[[Entrant], tuple[Entrant, Any]]  # such as `resolve_learner`
 
 @dataclasses.dataclass(frozen=True)
 class PluginReport:
-    """`safe` plugins can be imported. If any is `broken`, a strategy may be missing."""
+    """`safe` plugins can be imported. If any is `broken`, an entrant may be missing."""
 
     safe: tuple[Plugin, ...]
-    faults: list[str]
+    faults: tuple[str, ...]
     broken: bool
     built_ins: frozenset[str]  # the names that stand for our own
     kind: Kind
@@ -53,7 +53,7 @@ def check_plugins(
         else:
             fatal.append(f"plugin {plugin_name(plugin)} failed at import: {outcome.message}")
     broken = report.broken or bool(fatal)
-    return dataclasses.replace(report, faults=report.faults + fatal, broken=broken)
+    return dataclasses.replace(report, faults=(*report.faults, *fatal), broken=broken)
 
 
 def enrol(
@@ -88,7 +88,7 @@ def enrol(
 def _import_plugins(plugins: tuple[Plugin, ...], kind: Kind) -> PluginReport:
     registry = Registry(plugins, kind)
     ours = frozenset(name for name, offer in registry.offers.items() if offer.origin == BUILT_IN)
-    return PluginReport(plugins, registry.faults, registry.broken, ours, kind)
+    return PluginReport(plugins, tuple(registry.faults), registry.broken, ours, kind)
 
 
 def _locate(entrant: Entrant, variants: list[dict[str, Any]], find: Finder) -> Entrant | _Refusal:
@@ -104,11 +104,6 @@ def _locate(entrant: Entrant, variants: list[dict[str, Any]], find: Finder) -> E
     return dataclasses.replace(
         located, options=entrant.options, paths=tuple(sorted(paths))
     ).with_hashes()
-
-
-def files_for_workers(entrants: Sequence[Entrant]) -> set[Path]:
-    named = (item for entrant in entrants for item in (*entrant.paths, *entrant.plugins))
-    return {item for item in named if isinstance(item, Path)}
 
 
 def user_code(entrant: Entrant, read_before: Reads | None = None) -> UserCode | None:

@@ -33,14 +33,13 @@ _PANELS = 3
 
 @dataclasses.dataclass(frozen=True)
 class RunSettings:
-    """What to run. With `with_map`, the final policy's hire map is made too."""
+    """What to run. With seed 0, the final policy's hire map is made too."""
 
     task: Task
     seed: int
     steps: int
     timeout: float | None = None
     threads: int = 1
-    with_map: bool = False
 
 
 @dataclasses.dataclass(frozen=True)
@@ -72,7 +71,7 @@ def learn(entrant: Entrant, settings: RunSettings) -> Learned | Failed:
         return Failed(referee.steps_taken, reason)
     remarks.warnings += _doubts(referee)
     picture = None
-    if settings.with_map and referee.final_policy:
+    if settings.seed == 0 and referee.final_policy:
         explanation = split_gap(referee.problem, referee.final_policy)
         picture = to_json_text(0, hire_map(referee.problem, explanation, _PANELS))
     ratios = np.array([checkpoint.ratio for checkpoint in referee.checkpoints])

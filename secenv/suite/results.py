@@ -2,9 +2,9 @@
 
 import dataclasses
 import functools
-import os
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import pydantic
@@ -12,23 +12,26 @@ import pydantic
 from secenv._support import grids
 from secenv._support.checks import unknown_name_message
 from secenv.envs.catalogue import TASKS
-from secenv.runs.earlier import stored_fields
-from secenv.runs.json_file import load_json_file, results_file, to_json_text
+from secenv.runs.earlier import entry_key, stored_fields
+from secenv.runs.json_file import FileKind
+from secenv.runs.results import Figures, RunResults
+from secenv.scoring.status import Status
 from secenv.suite import tables
 from secenv.suite.records import LearnerResult, score_matrix, summarised
 
-FORMAT = 1
 FULL_BUDGET = 1_000_000
 OFFICIAL_SEEDS = 3
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
-class SuiteResults:
+class SuiteResults(RunResults):
     """Each of `learners` on the same `tasks`, with seeds 0 to `seeds` - 1 and a budget of `steps`.
 
     It is `official` on all tasks, at the full budget, with three seeds or more. `results["ppo"]`
     is that learner's result.
     """
+
+    file_kind = FileKind("suite", (1,), "secenv suite LEARNER")
 
     suite: str
     steps: int
@@ -50,32 +53,33 @@ class SuiteResults:
         """A learner's scores, seeds x tasks, for rliable. Failures and negatives count as 0."""
         return score_matrix(self[name].runs)
 
-    def to_json(self) -> str:
-        """The text of `results.json`."""
-        return to_json_text(FORMAT, self)
-
-    def to_csv(self) -> str:
-        """A row for each run."""
-        return grids.to_csv(tables.csv_rows(self.learners))
-
-    def to_markdown(self) -> str:
+    def main_grids(self) -> list[grids.Grid]:
         """The overall scores and those by task, beside the reference learners'."""
-        return "\n".join(grids.to_markdown(grid).lstrip() for grid in suite_grids(self))
+        tasks = "1 task" if len(self.tasks) == 1 else f"{len(self.tasks)} tasks"
+        seeds = "1 seed" if self.seeds == 1 else f"{self.seeds} seeds"
+        standing = "official" if self.official else "not official"
+        title = [f"secenv suite {self.suite}, {standing}: {tasks}, {seeds}, {self.steps:,} steps"]
+        if self.steps != FULL_BUDGET:
+            title.append(f"the reference learners are shown only at {FULL_BUDGET:,} steps")
+        learners = shown_learners(self)
+        return [tables.overall_grid(learners, title), tables.task_grid(learners)]
 
-    def to_latex(self) -> str:
-        """Those two tables, which need the booktabs package."""
-        return "\n".join(map(grids.to_latex, suite_grids(self)))
+    def has_failures(self) -> bool:
+        return any(run.status == Status.FAILED for one in self.learners for run in one.runs)
 
-    def _repr_html_(self) -> str:
-        return "".join(map(grids.to_html, suite_grids(self)))
+    def figures(self) -> dict[tuple[object, str], Figures]:
+        return {
+            ((run.task, run.seed), entry_key(stored_fields(one))): Figures(one.name, run.curve)
+            for one in self.learners
+            for run in one.runs
+            if run.status == Status.OK
+        }
 
-    def __repr__(self) -> str:
-        return "\n\n".join(map(grids.to_text, suite_grids(self)))
+    def _csv_rows(self) -> Iterator[list[Any]]:
+        return tables.csv_rows(self.learners)
 
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "SuiteResults":
-        """Read `results.json`, or the folder that holds it."""
-        return load_json_file(results_file(path), cls, [FORMAT], "secenv suite LEARNER")
+    def _entrant_troubles(self) -> list[str]:
+        return tables.remarks(self.learners)
 
 
 @functools.cache
@@ -109,20 +113,3 @@ def shown_learners(results: SuiteResults) -> list[LearnerResult]:
         if all((learner.name, learner.runs) != (own.name, own.runs) for own in results.learners)
     ]
     return [*results.learners, *others]
-
-
-def trouble_lines(results: SuiteResults) -> list[str]:
-    """A line for each plugin that is broken, and for each learner's failures and warnings."""
-    return [*results.plugin_faults, *tables.remarks(results.learners)]
-
-
-def suite_grids(results: SuiteResults) -> list[grids.Grid]:
-    """The overall scores, and those by task."""
-    tasks = "1 task" if len(results.tasks) == 1 else f"{len(results.tasks)} tasks"
-    seeds = "1 seed" if results.seeds == 1 else f"{results.seeds} seeds"
-    standing = "official" if results.official else "not official"
-    title = [f"secenv suite {results.suite}, {standing}: {tasks}, {seeds}, {results.steps:,} steps"]
-    if results.steps != FULL_BUDGET:
-        title.append(f"the reference learners are shown only at {FULL_BUDGET:,} steps")
-    learners = shown_learners(results)
-    return [tables.overall_grid(learners, title), tables.task_grid(learners)]

@@ -1,8 +1,8 @@
 """Running learners on the suite."""
 
-import contextlib
 import dataclasses
 import importlib.util
+import itertools
 import json
 import os
 import warnings
@@ -18,20 +18,18 @@ from secenv._support.checks import import_extra, require_int, unknown_name_messa
 from secenv._support.progress import stage
 from secenv._version import __version__
 from secenv.envs.catalogue import TASKS, VERSION, Task, task_named
-from secenv.errors import InputError, SecenvNote, SecenvWarning
+from secenv.errors import InputError, SecenvNote
 from secenv.plugins.entrant import Entrant, checked_timeout, parse_entrants, with_unique_names
 from secenv.plugins.paths import find_plugins
 from secenv.plugins.registry import BUILT_IN, Kind
 from secenv.plugins.resolve import resolve_learner
+from secenv.runs.competition import Competition
 from secenv.runs.earlier import DifferentRun, stored_fields
 from secenv.runs.execution import work
-from secenv.runs.execution.cluster import Cluster
-from secenv.runs.execution.runner import Runner
-from secenv.runs.execution.store import Store, fingerprint
+from secenv.runs.execution.store import fingerprint
 from secenv.runs.roster import (
     check_plugins,
     enrol,
-    files_for_workers,
     package_versions,
     user_code,
 )
@@ -46,7 +44,6 @@ from secenv.suite.results import (
     OFFICIAL_SEEDS,
     SuiteResults,
     is_official,
-    trouble_lines,
 )
 from secenv.theory.exact import optimal_ratio
 
@@ -92,11 +89,7 @@ def run(
     A run that fails has the status "failed" and gives a `SecenvWarning`; nothing is raised.
     """
     plan = make_plan(learners, tasks, seeds, steps, timeout, threads)
-    with open_suite(plan, plugins, jobs) as suite:
-        results = suite.play(scheduler)
-    for line in trouble_lines(results):
-        warnings.warn(line, SecenvWarning, stacklevel=2)
-    return results
+    return Suite(plan, plugins, jobs).play(scheduler).warn_of_troubles()
 
 
 def make_plan(
@@ -137,51 +130,42 @@ def chosen_tasks(names: str | Task | Iterable[str | Task] | None) -> list[Task]:
     return [task for task in TASKS if task in chosen]
 
 
-@contextlib.contextmanager
-def open_suite(plan: SuitePlan, plugins: Iterable[Any], jobs: Any) -> Iterator["Suite"]:
-    """A run of the suite whose learners have been checked. Its workers end with the block."""
-    jobs = require_int("jobs", jobs, 1, limits.JOBS, "for more, use a Dask scheduler")
-    found = find_plugins(plugins, Path.cwd())
-    with contextlib.closing(Runner(jobs, threads=plan.threads)) as runner:
-        with stage("loading the learners"):
-            patience = None if plan.timeout is None else plan.timeout + _GRACE
-            report = check_plugins(runner, found, patience, Kind.LEARNER)
-            entrants = []
-            for entrant in plan.entrants:
-                loading = dataclasses.replace(entrant, timeout=patience)
-                enrolled = enrol(runner, loading, [{}], resolve_learner, report)
-                entrants.append(
-                    dataclasses.replace(enrolled, timeout=entrant.timeout or plan.timeout)
-                )
-        needs_extra = any(e.origin == BUILT_IN and e.use in _NEED_THE_RL_EXTRA for e in entrants)
-        if needs_extra and not importlib.util.find_spec("stable_baselines3"):
-            import_extra("stable_baselines3", "rl")
-        yield Suite(dataclasses.replace(plan, entrants=entrants), report.faults, runner)
+class Suite(Competition[SuiteResults]):
+    """The learners of a plan, on each of its tasks with each seed."""
 
-
-class Suite:
-    """A run of the suite that is ready to be played."""
-
-    def __init__(self, plan: SuitePlan, plugin_faults: list[str], runner: Runner) -> None:
-        self._plan, self._plugin_faults, self._runner = plan, plugin_faults, runner
+    def __init__(self, plan: SuitePlan, plugins: Iterable[Any], jobs: float) -> None:
+        super().__init__(jobs, threads=plan.threads)
+        self._plan, self._plugins = plan, find_plugins(plugins, Path.cwd())
         self._names = tuple(task.name for task in plan.tasks)
         self._versions = package_versions(["stable-baselines3", "torch"])
         self._kept: list[LearnerResult] = []
 
-    @property
-    def fingerprint(self) -> str:
-        """A hash of all that defines the run, known before it is played."""
+    def _enrol(self) -> list[Entrant]:
+        plan, entrants = self._plan, []
+        with stage("loading the learners"):
+            patience = _with_grace(plan.timeout)
+            plugins = check_plugins(self._runner, self._plugins, patience, Kind.LEARNER)
+            self._plugin_faults = plugins.faults
+            for entrant in plan.entrants:
+                loading = dataclasses.replace(entrant, timeout=patience)
+                found = enrol(self._runner, loading, [{}], resolve_learner, plugins)
+                entrants.append(dataclasses.replace(found, timeout=entrant.timeout or plan.timeout))
+        needs_extra = any(e.origin == BUILT_IN and e.use in _NEED_THE_RL_EXTRA for e in entrants)
+        if needs_extra and not importlib.util.find_spec("stable_baselines3"):
+            import_extra("stable_baselines3", "rl")
+        return entrants
+
+    def _fingerprint(self) -> str:
         plan = self._plan
-        learners = [*map(stored_fields, self._kept), *(e.stored_fields() for e in plan.entrants)]
+        learners = [*map(stored_fields, self._kept), *(e.stored_fields() for e in self._entrants)]
         return fingerprint(__version__, VERSION, self._names, plan.seeds, plan.steps, learners)
 
-    def extend(self, saved: object) -> None:
-        """Make this run's results hold all of `saved` too, or raise `DifferentRun`."""
+    def _extend(self, saved: object) -> None:
         plan = self._plan
         if not isinstance(saved, SuiteResults):
             raise DifferentRun("a tournament")
         extending.require_no_less(saved, self._names, plan.seeds, plan.steps)
-        if kept := extending.learners_to_keep(saved, plan.entrants):
+        if kept := extending.learners_to_keep(saved, self._entrants):
             extending.require_comparable(saved, kept, self._names, plan.seeds, self._versions)
             self._kept = kept
             message = (
@@ -190,23 +174,19 @@ class Suite:
             )
             warnings.warn(message, SecenvNote, stacklevel=1)
 
-    def play(self, scheduler: str | None = None, store: Store | None = None) -> SuiteResults:
-        """With a `store`, each finished run is saved, and none is repeated."""
+    def _play(self) -> SuiteResults:
         plan, runner = self._plan, self._runner
-        runner.store = store
-        if scheduler is not None:
-            runner.cluster = Cluster(scheduler, files_for_workers(plan.entrants))
-        runs: dict[str, list[RunResult]] = {entrant.name: [] for entrant in plan.entrants}
-        maps: dict[str, dict[str, str]] = {entrant.name: {} for entrant in plan.entrants}
-        total = len(plan.entrants) * len(plan.tasks) * plan.seeds
+        runs: dict[str, list[RunResult]] = {entrant.name: [] for entrant in self._entrants}
+        maps: dict[str, dict[str, str]] = {entrant.name: {} for entrant in self._entrants}
+        total = len(self._entrants) * len(plan.tasks) * plan.seeds
         with stage("suite") as progress:
             progress.fraction = 0.0
-            for done, ((entrant, settings), outcome) in enumerate(runner.run(self._tasks()), 1):
+            for done, ((entrant, settings), outcome) in enumerate(runner.run(self._all_runs()), 1):
                 runs[entrant.name].append(_run_result(entrant, settings, outcome))
                 if isinstance(outcome.value, Learned) and outcome.value.hire_map:
                     maps[entrant.name][settings.task.name] = outcome.value.hire_map
                 progress.fraction = done / total
-        learners = [_learner_result(e, runs[e.name], maps[e.name]) for e in plan.entrants]
+        learners = [_learner_result(e, runs[e.name], maps[e.name]) for e in self._entrants]
         return SuiteResults(
             suite=VERSION,
             steps=plan.steps,
@@ -214,48 +194,45 @@ class Suite:
             seeds=plan.seeds,
             tasks=self._names,
             learners=(*self._kept, *learners),
-            plugin_faults=tuple(self._plugin_faults),
+            plugin_faults=self._plugin_faults,
             versions=self._versions,
-            fingerprint=self.fingerprint,
+            fingerprint=self._fingerprint(),
         )
 
-    def _tasks(
+    def _all_runs(
         self,
     ) -> Iterator[tuple[tuple[Entrant, RunSettings], work.WorkItem[Learned | Failed]]]:
         plan = self._plan
-        for entrant in plan.entrants:
-            for task in plan.tasks:
-                for seed in range(plan.seeds):
-                    settings = RunSettings(
-                        task, seed, plan.steps, entrant.timeout, plan.threads, seed == 0
-                    )
-                    yield (entrant, settings), self._task(entrant, settings)
+        for entrant, task, seed in itertools.product(self._entrants, plan.tasks, range(plan.seeds)):
+            settings = RunSettings(task, seed, plan.steps, entrant.timeout, plan.threads)
+            yield (entrant, settings), self._work_item(entrant, settings)
 
-    def _task(self, entrant: Entrant, settings: RunSettings) -> work.WorkItem[Learned | Failed]:
+    def _work_item(
+        self, entrant: Entrant, settings: RunSettings
+    ) -> work.WorkItem[Learned | Failed]:
         if entrant.error:
             return work.WorkItem(Failed, (0, entrant.error), isolated=False)
         # As in a tournament, a Python object with one job stays here, where it can be debugged.
         here = not isinstance(entrant.use, str) and self._runner.capacity == 1
         isolated = not here or self._runner.cluster is not None or settings.timeout is not None
         identity = entrant.stored_fields() | {"name": ""}
-        problems = repr(settings.task.training_problem), repr(settings.task.problem)
+        task, seed, steps = settings.task, settings.seed, settings.steps
+        problems = repr(task.training_problem), repr(task.problem)
         key = fingerprint(
-            self._versions,
-            identity,
-            settings.task.id,
-            problems,
-            settings.seed,
-            settings.steps,
-            settings.threads,
+            self._versions, identity, task.id, problems, seed, steps, settings.threads
         )
         return work.WorkItem(
             one_run.learn,
             (entrant, settings),
             isolated,
-            work.TimeBudget(None if settings.timeout is None else settings.timeout + _GRACE),
+            work.TimeBudget(_with_grace(settings.timeout)),
             work.Saving(key, Learned, (entrant.name,), user_code=user_code(entrant)),
             f"{entrant.name} on {settings.task.name}",
         )
+
+
+def _with_grace(timeout: float | None) -> float | None:
+    return None if timeout is None else timeout + _GRACE
 
 
 def _run_result(

@@ -1,27 +1,31 @@
 """All that a tournament found, and its saved form, `results.json`."""
 
 import dataclasses
-import os
-from typing import Annotated
+from collections.abc import Iterator
+from typing import Annotated, Any
 
 import pydantic
 
 from secenv._support import grids
 from secenv.plugins.entrant import Entrant
 from secenv.problem import file_format
-from secenv.runs.json_file import load_json_file, results_file, to_json_text
+from secenv.runs.earlier import entry_key
+from secenv.runs.json_file import FileKind
+from secenv.runs.results import Figures, RunResults
+from secenv.scoring.status import Status
 from secenv.tournament import tables
 from secenv.tournament.records import Result, Standings
 
-FORMATS = (1, 2, 3)  # each for problems that those before it cannot state
-
 
 @dataclasses.dataclass(frozen=True, repr=False)
-class Results:
+class Results(RunResults):
     """A tournament's standings on each of its `problems`, and what is needed to repeat it.
 
     With one problem, `results["aosp"]` is that strategy's `Result`.
     """
+
+    # Each format is for problems that those before it cannot state.
+    file_kind = FileKind("problems", (1, 2, 3), "secenv tournament CONFIG")
 
     seed: int
     problems: Annotated[tuple[Standings, ...], pydantic.Field(min_length=1)]
@@ -35,42 +39,32 @@ class Results:
             raise KeyError(f"there are several problems; write results.problems[i][{name!r}]")
         return self.problems[0][name]
 
-    def to_json(self) -> str:
-        """The text of `results.json`."""
-        return to_json_text(max(file_format(each.problem) for each in self.problems), self)
+    def main_grids(self) -> list[grids.Grid]:
+        """The leaderboard, or for several problems a row for each."""
+        if len(self.problems) == 1:
+            return [tables.leaderboard(self.problems[0], self.seed)]
+        return [tables.sweep(self.problems, [e.name for e in self.strategies], self.seed)]
 
-    def to_csv(self) -> str:
-        """A row for each problem and strategy."""
-        return grids.to_csv(tables.csv_rows(self.problems, self.seed))
+    def key_columns(self) -> int:
+        return max(1, len(self.problems[0].point)) if len(self.problems) > 1 else 0
 
-    def to_markdown(self) -> str:
-        """The main table, as Markdown."""
-        return grids.to_markdown(main_grid(self))
+    def has_failures(self) -> bool:
+        return any(one.status == Status.FAILED for each in self.problems for one in each.results)
 
-    def to_latex(self) -> str:
-        """The main table as a `tabular`, which needs the booktabs package."""
-        return grids.to_latex(main_grid(self))
+    def figures(self) -> dict[tuple[object, str], Figures]:
+        keys = {entrant.name: entry_key(entrant.stored_fields()) for entrant in self.strategies}
+        return {
+            (k, keys.get(one.name, one.name)): Figures(one.name, (one.exact, one.mean))
+            for k, standings in enumerate(self.problems)
+            for one in standings.results
+            if one.status == Status.OK
+        }
 
-    def _repr_html_(self) -> str:
-        return grids.to_html(main_grid(self))
+    def _csv_rows(self) -> Iterator[list[Any]]:
+        return tables.csv_rows(self.problems, self.seed)
 
-    def __repr__(self) -> str:
-        return grids.to_text(main_grid(self))
+    def _entrant_troubles(self) -> list[str]:
+        return tables.remarks(self.problems, troubles_only=True)
 
-    @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "Results":
-        """Read `results.json`, or the folder that holds it."""
-        return load_json_file(results_file(path), cls, FORMATS, "secenv tournament CONFIG")
-
-
-def main_grid(results: Results) -> grids.Grid:
-    """The leaderboard, or for several problems a row for each."""
-    if len(results.problems) == 1:
-        return tables.leaderboard(results.problems[0], results.seed)
-    names = [entrant.name for entrant in results.strategies]
-    return tables.sweep(results.problems, names, results.seed)
-
-
-def trouble_lines(results: Results) -> list[str]:
-    """A line for each plugin that is broken, and each strategy that failed or is in doubt."""
-    return [*results.plugin_faults, *tables.remarks(results.problems, troubles_only=True)]
+    def _format(self) -> int:
+        return max(file_format(each.problem) for each in self.problems)

@@ -1,35 +1,32 @@
 """Running a tournament, from its plan to its results."""
 
-import contextlib
 import dataclasses
 import functools
 import os
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from secenv import limits
-from secenv._support.checks import errors_prefixed, require_int
+from secenv._support.checks import errors_prefixed
 from secenv._support.progress import Stage, stage
 from secenv._version import __version__
 from secenv.config.loading import load_config
 from secenv.config.plan import Plan, plan_for, require_swept_entrants, swept_options
-from secenv.errors import SecenvNote, SecenvWarning
+from secenv.errors import SecenvNote
 from secenv.games import game_of
 from secenv.plugins.entrant import Entrant, with_unique_names
 from secenv.plugins.resolve import resolve
 from secenv.problem import Problem, problem_arguments
+from secenv.runs.competition import Competition
 from secenv.runs.earlier import DifferentRun, entry_key
-from secenv.runs.execution.cluster import Cluster
-from secenv.runs.execution.runner import Runner
-from secenv.runs.execution.store import Store, fingerprint
-from secenv.runs.roster import check_plugins, enrol, files_for_workers, package_versions
+from secenv.runs.execution.store import fingerprint
+from secenv.runs.roster import check_plugins, enrol, package_versions
 from secenv.scoring.maps import detailed_problems
 from secenv.theory.solver import require_solvable
 from secenv.tournament.contest import Contest, ContestSettings, Owner
 from secenv.tournament.records import Standings
-from secenv.tournament.results import Results, trouble_lines
+from secenv.tournament.results import Results
 from secenv.tournament.standings import final_standings
 from secenv.tournament.work import warm_up
 
@@ -71,48 +68,37 @@ def run_tournament(
     else:
         plan = plan_for(list(problem) if isinstance(problem, Iterable) else [problem])
     plan = plan.updated(Path.cwd(), strategies, plugins, episodes, seed, timeout)
-    with open_tournament(plan, jobs) as tournament:
-        results = tournament.play(scheduler)
-    for line in trouble_lines(results):
-        warnings.warn(line, SecenvWarning, stacklevel=2)
-    return results
+    return Tournament(plan, jobs).play(scheduler).warn_of_troubles()
 
 
-@contextlib.contextmanager
-def open_tournament(plan: Plan, jobs: float = 1) -> Iterator["Tournament"]:
-    """A tournament whose entrants have been checked. Its workers end with the block."""
-    jobs = require_int("jobs", jobs, 1, limits.JOBS, "for more, use a Dask scheduler")
-    with errors_prefixed(plan.config):
-        entrants = _with_defaults(plan)
-        require_swept_entrants(plan.points[0], [entrant.name for entrant in entrants])
-        for problem in plan.problems:
-            require_solvable(problem)
-            game = game_of(problem)
-            if not game.deals_best_first and any(entrant.episodes for entrant in entrants):
-                game.require_playable()
-    with contextlib.closing(Runner(jobs, warm_up)) as runner:
+class Tournament(Competition[Results]):
+    """The strategies of a plan, on each of its problems."""
+
+    def __init__(self, plan: Plan, jobs: float) -> None:
+        super().__init__(jobs, warm_up)
+        self._plan = plan
+        self._told_of_max_rank: set[str] = set()
+
+    def _enrol(self) -> list[Entrant]:
+        plan, runner = self._plan, self._runner
+        with errors_prefixed(plan.config):
+            entrants = _with_defaults(plan)
+            require_swept_entrants(plan.points[0], [entrant.name for entrant in entrants])
+            for problem in plan.problems:
+                require_solvable(problem)
+                game = game_of(problem)
+                if not game.deals_best_first and any(entrant.episodes for entrant in entrants):
+                    game.require_playable()
         with stage("loading the strategies"):
             plugins = check_plugins(runner, plan.plugins, plan.timeout)
+            self._plugin_faults = plugins.faults
             find = functools.partial(resolve, problem=plan.problems[0])
-            entrants = [
-                enrol(runner, entrant, _variants(plan, entrant), find, plugins)
-                for entrant in entrants
-            ]
-        yield Tournament(plan, entrants, plugins.faults, runner)
+            return [enrol(runner, e, _variants(plan, e), find, plugins) for e in entrants]
 
+    def _fingerprint(self) -> str:
+        return _hash_of(self._plan, [(e.stored_fields(), e.episodes) for e in self._entrants])
 
-class Tournament:
-    """`fingerprint` is a hash of all that defines the run, known before it is played."""
-
-    def __init__(
-        self, plan: Plan, entrants: list[Entrant], plugin_faults: list[str], runner: Runner
-    ) -> None:
-        self._plan, self._entrants, self._runner = plan, entrants, runner
-        self._plugin_faults = plugin_faults
-        self._told_of_max_rank: set[str] = set()
-        self.fingerprint = _fingerprint(plan, [(e.stored_fields(), e.episodes) for e in entrants])
-
-    def extend(self, saved: object) -> None:
+    def _extend(self, saved: object) -> None:
         """Raise `DifferentRun` unless this is the run of `saved`, perhaps with more strategies.
 
         All must be entered again, since strategies are compared episode by episode.
@@ -124,11 +110,10 @@ class Tournament:
         if absent := [fields["name"] for fields in earlier if entry_key(fields) not in episodes]:
             raise DifferentRun(f"this one lacks {', '.join(absent)}, or has other code or options")
         entries = [(fields, episodes[entry_key(fields)]) for fields in earlier]
-        if saved.fingerprint not in (self.fingerprint, _fingerprint(self._plan, entries)):
+        if saved.fingerprint not in (self._fingerprint(), _hash_of(self._plan, entries)):
             raise DifferentRun("another config, seed, number of episodes or version")
 
-    def play(self, scheduler: str | None = None, store: Store | None = None) -> Results:
-        """With a `store`, work is saved and resumed."""
+    def _play(self) -> Results:
         plan, runner, count = self._plan, self._runner, len(self._plan.problems)
         versions = _versions(self._entrants)
         episodes = max(entrant.episodes or 0 for entrant in self._entrants)
@@ -138,13 +123,9 @@ class Tournament:
             seed=plan.seed,
             versions_hash=fingerprint(versions),
             parallel=parallel,
-            all_in_workers=scheduler is not None or (parallel and work > _WORTH_WORKERS),
+            all_in_workers=runner.cluster is not None or (parallel and work > _WORTH_WORKERS),
             sweep=count > 1,
         )
-        runner.store = store
-        if scheduler is not None:
-            runner.cluster = Cluster(scheduler, files_for_workers(self._entrants))
-
         finished: list[Standings] = []
         with stage("tournament") as progress:
             while len(finished) < count:
@@ -162,9 +143,9 @@ class Tournament:
             seed=plan.seed,
             problems=tuple(finished),
             strategies=tuple(Entrant(**entrant.stored_fields()) for entrant in self._entrants),
-            plugin_faults=tuple(self._plugin_faults),
+            plugin_faults=self._plugin_faults,
             versions=versions,
-            fingerprint=self.fingerprint,
+            fingerprint=self._fingerprint(),
         )
 
     def _entrants_at(self, k: int) -> list[Entrant]:
@@ -200,7 +181,7 @@ class Tournament:
             warnings.warn(message, SecenvNote, stacklevel=1)
 
 
-def _fingerprint(plan: Plan, entries: list[tuple[dict[str, Any], int | None]]) -> str:
+def _hash_of(plan: Plan, entries: list[tuple[dict[str, Any], int | None]]) -> str:
     """`entries` are each strategy's stored fields and episodes."""
     return fingerprint(
         __version__,
