@@ -1,5 +1,6 @@
 """The `secenv` command. Each command imports what it needs when it runs, so `--help` is quick."""
 
+import importlib
 import os
 import sys
 import warnings
@@ -9,22 +10,15 @@ import typer
 
 from secenv._support.files import is_disk_full
 from secenv._version import __version__
-from secenv.cli import (
-    check,
-    explain,
-    new,
-    play,
-    report,
-    reproduce,
-    solve,
-    strategies,
-    suite,
-    tournament,
-    train,
-)
 from secenv.cli._signals import stopping_on_signals
 from secenv.cli._stdout import closed_stdout_as_broken_pipe
 from secenv.errors import InputError, PluginError, SecenvNote, SecenvWarning
+
+# In the order of --help. Each is a module here, with a function of the same name.
+_COMMANDS = (
+    *("tournament", "solve", "suite", "explain", "train", "strategies"),
+    *("check", "new", "report", "play", "reproduce"),
+)
 
 app = typer.Typer(
     help="Secretary problems: find the best rule, score a strategy, or benchmark a learner.",
@@ -35,20 +29,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (
-    tournament.tournament,
-    solve.solve,
-    suite.suite,
-    explain.explain,
-    train.train,
-    strategies.strategies,
-    check.check,
-    new.new,
-    report.report,
-    play.play,
-    reproduce.reproduce,
-):
-    app.command()(_command)
+for _name in _COMMANDS:
+    app.command()(getattr(importlib.import_module(f"secenv.cli.{_name}"), _name))
 
 
 def _version(wanted: bool) -> None:

@@ -1,6 +1,9 @@
 """The flags that describe a problem, for `solve` and `tournament`."""
 
+import functools
+import inspect
 import re
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -9,106 +12,88 @@ from secenv.cli._shared import CONFIG_HELP, number_option, parse_inline_table, p
 from secenv.errors import InputError
 
 
-def _list_option(help: str) -> Any:
-    return typer.Option(metavar="LIST", help=help)
+def _number(*names: str, **settings: str) -> Any:
+    return Annotated[float | None, number_option(*names, **settings)]
+
+
+def _text(help: str, metavar: str = "LIST") -> Any:
+    return Annotated[str | None, typer.Option(metavar=metavar, help=help)]
 
 
 OptionalConfig = Annotated[
     str | None,
     typer.Argument(help=f"{CONFIG_HELP} A flag replaces whatever it contradicts there."),
 ]
-Candidates = Annotated[
-    float | None, number_option("--candidates", "-n", help="Set how many candidates arrive in all.")
-]
-Queues = Annotated[
-    float | None,
-    number_option(
+_FLAGS = {
+    "candidates": _number("--candidates", "-n", help="Set how many candidates arrive in all."),
+    "queues": _number(
         "--queues",
         "-Q",
         help="Split the candidates over this many queues, each of which sees only its own. "
         "The default is 1.",
     ),
-]
-Hires = Annotated[
-    float | None,
-    number_option("--hires", "-J", help="Allow up to this many hires in all. The default is 1."),
-]
-Best = Annotated[
-    float | None,
-    number_option(
+    "hires": _number("--hires", "-J", help="Allow up to this many hires in all. The default is 1."),
+    "best": _number(
         "--best",
         "-K",
         help="Reward a hire who is among this many best candidates. The default is 1.",
     ),
-]
-Weights = Annotated[
-    str | None,
-    _list_option(
+    "weights": _text(
         "Say what hiring the best, the second best and so on earns, as in 3,2,1. "
         "The amounts must not rise."
     ),
-]
-Quotas = Annotated[
-    str | None,
-    _list_option(
+    "quotas": _text(
         "Give each queue its own number of hires, as in 1,2. By default the queues share all hires."
     ),
-]
-QueueSizes = Annotated[
-    str | None,
-    _list_option(
+    "queue_sizes": _text(
         "Say how many candidates each queue gets, as in 30,70. By default they are split evenly."
     ),
-]
-Interviews = Annotated[
-    float | None,
-    number_option(help="Stop after this many interviews. By default everyone is interviewed."),
-]
-Payoffs = Annotated[
-    str | None,
-    _list_option(
+    "interviews": _number(
+        help="Stop after this many interviews. By default everyone is interviewed."
+    ),
+    "payoffs": _text(
         "Say what each rank earns, as --weights does, but the amounts may rise: "
         "0,1 rewards only the second best."
     ),
-]
-Vacancy = Annotated[
-    float | None,
-    number_option(
+    "vacancy": _number(
         metavar="X", help="Earn this amount for each hire that is not made. The default is 0."
     ),
-]
-Values = Annotated[
-    str | None,
-    _list_option(
+    "values": _text(
         "Show each candidate's worth, drawn from these values. Give a list such as 1,2,3, "
         "a table's column such as offers.csv:price or book.xlsx:price, or a distribution such as "
         """'{distribution = "norm", scale = 15}'."""
     ),
-]
-Odds = Annotated[
-    str | None,
-    _list_option(
+    "odds": _text(
         "Give the relative chance of each of --values, as in 1,2,3. By default all are equal."
     ),
-]
-Decimal = Annotated[
-    str | None,
-    typer.Option(
+    "levels": _number(help="Reduce a distribution or a long list to this many values."),
+    "decimal": _text(
         metavar="SIGN",
         help="Say whether the table of values has a point (.) or a comma (,) before its decimals.",
     ),
-]
-Levels = Annotated[
-    float | None, number_option(help="Reduce a distribution or a long list to this many values.")
-]
+}
 
 
-def problem_fields(context: typer.Context) -> dict[str, Any]:
-    """The command's problem flags that were given, as a config's [problem] would hold them."""
-    from secenv.config.loading import PROBLEM_KEYS
+def with_problem_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command every problem flag, in place of its second parameter, `fields`.
 
-    fields = {key: context.params[key] for key in PROBLEM_KEYS}
-    return {key: _parsed(key, value) for key, value in fields.items() if value is not None}
+    That receives the flags that were given, as a config's [problem] would hold them.
+    """
+
+    @functools.wraps(command)
+    def with_fields(**arguments: Any) -> None:
+        from secenv.config.loading import PROBLEM_KEYS
+
+        flags = {key: arguments.pop(key) for key in PROBLEM_KEYS}
+        fields = {key: _parsed(key, value) for key, value in flags.items() if value is not None}
+        command(fields=fields, **arguments)
+
+    config, fields, *rest = inspect.signature(command).parameters.values()
+    flags = [
+        fields.replace(name=key, annotation=flag, default=None) for key, flag in _FLAGS.items()
+    ]
+    vars(with_fields)["__signature__"] = inspect.Signature([config, *flags, *rest])
+    return with_fields
 
 
 def _parsed(key: str, value: float | str) -> Any:

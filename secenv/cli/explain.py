@@ -6,16 +6,8 @@ from typing import Annotated
 
 import typer
 
-from secenv.cli._shared import (
-    Config,
-    Json,
-    Plugins,
-    Strategy,
-    named_entrant,
-    print_json,
-    working,
-)
-from secenv.errors import InputError, SecenvNote
+from secenv.cli._shared import Config, Json, Plugins, Strategy, named_entrant, print_json, working
+from secenv.errors import InputError, Misfit, NoExactScore, SecenvNote, Unsupported
 
 
 def explain(
@@ -36,7 +28,6 @@ def explain(
     from secenv._support.grids import printable
     from secenv._support.seeding import BUILDING, seeded
     from secenv.config.loading import load_config
-    from secenv.errors import Misfit, NoExactScore, Unsupported
     from secenv.plugins.resolve import call_factory, resolve
     from secenv.report.sketch import sketch
     from secenv.report.terminal import print_text

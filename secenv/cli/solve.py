@@ -1,4 +1,4 @@
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -10,23 +10,11 @@ from secenv.problem import Problem
 _LARGE = 10**9  # stands in for n where only the limit is wanted
 
 
+@flags.with_problem_flags
 def solve(
-    context: typer.Context,
     config: flags.OptionalConfig = None,
-    candidates: flags.Candidates = None,
-    queues: flags.Queues = None,
-    hires: flags.Hires = None,
-    best: flags.Best = None,
-    weights: flags.Weights = None,
-    quotas: flags.Quotas = None,
-    queue_sizes: flags.QueueSizes = None,
-    interviews: flags.Interviews = None,
-    payoffs: flags.Payoffs = None,
-    vacancy: flags.Vacancy = None,
-    values: flags.Values = None,
-    odds: flags.Odds = None,
-    levels: flags.Levels = None,
-    decimal: flags.Decimal = None,
+    *,
+    fields: dict[str, Any],
     limit: Annotated[
         bool,
         typer.Option("--limit", help="Solve for a number of candidates that grows without bound."),
@@ -47,19 +35,18 @@ def solve(
 
     if limit and certify:
         raise InputError("a certificate is for a finite n; give --limit or --certify, not both")
-    fields = flags.problem_fields(context)
     if config is not None:
         problem = load_config(config, fields).problem
-    elif candidates is None and not limit:
+    elif "candidates" not in fields and not limit:
         raise InputError(
             "the number of candidates is missing; give -n 100, or a config such as q2j2k2"
         )
-    elif candidates is None and (queue_sizes or interviews):
+    elif "candidates" not in fields and (fields.get("queue_sizes") or fields.get("interviews")):
         raise InputError("--queue-sizes and --interviews are fractions of n; give -n too")
     else:
         problem = problem_from_flags({"candidates": _LARGE} | fields)
     if limit:
-        _print_limit(problem, queue_sizes is not None, in_full, as_json)
+        _print_limit(problem, "queue_sizes" in fields, in_full, as_json)
     else:
         _print_solution(problem, certify, in_full, as_json)
 

@@ -1,8 +1,6 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from secenv.cli import _problem_flags as flags
 from secenv.cli._output import Format, OutputFormat, chosen_format
 from secenv.cli._running import Jobs, Out, Overwrite, Scheduler, play_and_deliver
@@ -13,23 +11,11 @@ if TYPE_CHECKING:
     from secenv.config.plan import Plan
 
 
+@flags.with_problem_flags
 def tournament(
-    context: typer.Context,
     config: flags.OptionalConfig = None,
-    candidates: flags.Candidates = None,
-    queues: flags.Queues = None,
-    hires: flags.Hires = None,
-    best: flags.Best = None,
-    weights: flags.Weights = None,
-    quotas: flags.Quotas = None,
-    queue_sizes: flags.QueueSizes = None,
-    interviews: flags.Interviews = None,
-    payoffs: flags.Payoffs = None,
-    vacancy: flags.Vacancy = None,
-    values: flags.Values = None,
-    odds: flags.Odds = None,
-    levels: flags.Levels = None,
-    decimal: flags.Decimal = None,
+    *,
+    fields: dict[str, Any],
     strategy: Strategies = None,
     plugin: Plugins = None,
     episodes: Annotated[
@@ -55,7 +41,6 @@ def tournament(
 ) -> None:
     """Rank strategies against the optimum."""
     output_format = chosen_format(as_json, output_format)
-    fields = flags.problem_fields(context)
     added = [parse_strategy(text) for text in strategy or ()]
     plan = _plan(config, fields).updated(Path.cwd(), added, plugin or (), episodes, seed, timeout)
 
