@@ -51,11 +51,10 @@ def tournament(
 
 def _plan(config: str | None, fields: dict[str, Any]) -> "Plan":
     from secenv.config.loading import load_config, problem_from_flags
-    from secenv.config.plan import default_field, plan_for
+    from secenv.config.plan import default_plan
 
     if config is not None:
         return load_config(config, fields)
     if "candidates" not in fields:
         raise InputError("there is no problem to play; give -n 100, or a config such as q2j2k2")
-    problem = problem_from_flags(fields)
-    return plan_for([problem]).updated(Path.cwd(), default_field(problem))
+    return default_plan(problem_from_flags(fields))

@@ -17,7 +17,7 @@ from secenv._support.checks import (
     unknown_name_message,
 )
 from secenv.config.overrides import flag_name, overridden
-from secenv.config.plan import Plan, as_in_json, default_field
+from secenv.config.plan import Plan, as_in_json, default_plan
 from secenv.config.sweep import flattened, values_to_try
 from secenv.config.toml_file import read_toml
 from secenv.config.value_sources import ValueSources, require_table_for_decimal
@@ -37,8 +37,7 @@ def load_config(name: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     config, flags = os.fspath(name), overrides or {}
     if (task := task_named(config)) and not _is_config_file(config):
         fields, _ = overridden(needed_arguments(task.problem), {}, _with_values_read(flags))
-        problem = make_problem(fields)
-        return Plan([problem], [{}], config).updated(Path.cwd(), default_field(problem))
+        return default_plan(make_problem(fields), config)
     path = _find_config(config)
     with errors_prefixed(config):
         table = _with_own_key_names(read_toml(path), "the top level", _TOP)

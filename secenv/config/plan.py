@@ -8,14 +8,9 @@ from typing import Any
 
 from secenv._support.checks import require_int, unknown_name_message
 from secenv.errors import InputError
-from secenv.plugins.entrant import (
-    Entrant,
-    Plugin,
-    checked_episodes,
-    checked_timeout,
-    parse_entrants,
-)
-from secenv.plugins.paths import find_plugins
+from secenv.plugins.entrant import Entrant, checked_episodes, checked_timeout, parse_entrants
+from secenv.plugins.paths import Plugin, find_plugins
+from secenv.plugins.registry import built_in_plugin
 from secenv.problem import Problem, brief_arguments, require_problem, value_count
 from secenv.problem.words import LISTED
 
@@ -82,13 +77,11 @@ def plan_for(problems: list[Problem]) -> Plan:
     return Plan(problems, points)
 
 
-def default_field(problem: Problem) -> list[str]:
-    """The optimum, simple rules that are quick to build at any size, and chance."""
-    if problem.values:
-        return ["optimal", "re-solve", "fixed-price", "aosp", "one-over-e", "random"]
-    if problem.payoffs:
-        return ["optimal", "one-over-e", "random"]
-    return ["aosp", "two-threshold", "one-over-e", "random"]
+def default_plan(problem: Problem, config: str = "") -> Plan:
+    """A plan in which the usual built-ins play this problem."""
+    return Plan([problem], [{}], config).updated(
+        Path.cwd(), built_in_plugin().default_field(problem)
+    )
 
 
 def swept_options(point: dict[str, Any], name: str) -> dict[str, Any]:

@@ -13,13 +13,12 @@ from typing import Any
 
 from secenv._support.blame import describe_error
 from secenv._support.sources import files_of, run_file
+from secenv.errors import InputError
 from secenv.plugins.entrant import Plugin
 from secenv.plugins.hooks import PluginHooks, new_manager
 from secenv.problem import Problem
 
 BUILT_IN = "built-in"
-# Any other built-in gives way to a plugin of its name, so that a new one displaces nobody's.
-_RESERVED = ("aosp", "one-over-e", "two-threshold", "lp", "lp-fair", "random")
 
 
 class Kind(enum.Enum):
@@ -93,8 +92,8 @@ class Registry:
 
     def _offer(self, name: str, offer: Offer) -> None:
         first = self.offers.setdefault(name, offer)
-        reserved = self.kind is Kind.STRATEGY and name in _RESERVED
-        if first.origin == BUILT_IN and not reserved:
+        is_strategy = self.kind is Kind.STRATEGY
+        if first.origin == BUILT_IN and not (is_strategy and name in first.module.RESERVED_NAMES):
             self.offers[name] = offer
         elif first.factory is not offer.factory:
             one, other = first.origin, offer.origin
@@ -106,6 +105,23 @@ class Registry:
             else:
                 self.faults.append(message)
                 self.clashes[name] = message
+
+
+def built_in_plugin() -> Any:
+    """The plugin that comes with secenv. Besides its hooks, it says which built-in has which role.
+
+    Attributes:
+        RESERVED_NAMES: The strategies that no other plugin can displace.
+        BASELINE: The strategy that scores 0 in the suite.
+        THEOREM_2_RULE: The strategy whose misses the paper's Theorem 2 bounds.
+        WARM_UP: Entries whose building compiles what the others need.
+        LEARNER_NEEDS: By learner, a module that it imports and the extra that installs it.
+        default_field: A function from a problem to the strategies that play if none is named.
+    """
+    for origin, load in _installed(tuple(sys.path)):
+        if origin == BUILT_IN:
+            return load()
+    raise InputError("the built-in strategies are not installed; install secenv with pip")
 
 
 def plugin_name(plugin: Plugin) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from secenv.plugins.registry import built_in_plugin
 from secenv.problem import Problem
 from secenv.scoring.exact import evaluate
 from secenv.theory.certificate import certify
@@ -63,7 +64,7 @@ def _theorem_2() -> Iterator[Claim]:
         x, unit = k ** (-2 / k), (math.log(k) / k) ** 2
         bound = (1 - x) * (1 - x * x) + x ** (k + 1) / (x + 1)
         bound -= (x**4 + (k - 2) * x * x - k) * x ** (2 * k) / (x + 1)
-        miss = 1 - evaluate(Problem(100_000, best=k), "two-threshold").ratio
+        miss = 1 - evaluate(Problem(100_000, best=k), built_in_plugin().THEOREM_2_RULE).ratio
         what = f"Theorem 2: miss / (ln K / K)^2, K = {k}"
         # The bound is for infinite n; whole positions move the miss by about 1 / (n (1 - x)).
         holds = miss <= bound * (1 + 2 / (100_000 * (1 - x))) and miss < 8 * unit

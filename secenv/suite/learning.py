@@ -17,6 +17,7 @@ from secenv.envs.catalogue import Task
 from secenv.errors import InputError, UnknownArgument
 from secenv.models.options import OutputKind
 from secenv.models.recurrent import moved_to
+from secenv.plugins.registry import built_in_plugin
 from secenv.policies import Agent, ArrayPolicy, Rule, Table
 from secenv.problem import Problem
 from secenv.scoring.exact import evaluate
@@ -131,7 +132,7 @@ class Referee:
 
     def _checkpoint(self, final: bool) -> Checkpoint:
         if self._watched is None:
-            return Checkpoint(random_ratio(self.problem), watched=False)
+            return Checkpoint(baseline_ratio(self.problem), watched=False)
         policy = self._watched.policy(self.problem)
         if not isinstance(policy, ArrayPolicy):
             self.final_policy = None
@@ -248,5 +249,6 @@ class Run:
 
 
 @functools.cache
-def random_ratio(problem: Problem) -> float:
-    return evaluate(problem, "random").ratio
+def baseline_ratio(problem: Problem) -> float:
+    """The ratio that scores 0: that of hiring at random."""
+    return evaluate(problem, built_in_plugin().BASELINE).ratio

@@ -21,7 +21,7 @@ from secenv.envs.catalogue import TASKS, VERSION, Task, task_named
 from secenv.errors import InputError, SecenvNote
 from secenv.plugins.entrant import Entrant, checked_timeout, parse_entrants, with_unique_names
 from secenv.plugins.paths import find_plugins
-from secenv.plugins.registry import BUILT_IN, Kind
+from secenv.plugins.registry import BUILT_IN, Kind, built_in_plugin
 from secenv.plugins.resolve import resolve_learner
 from secenv.runs.competition import Competition
 from secenv.runs.earlier import DifferentRun, stored_fields
@@ -36,7 +36,7 @@ from secenv.runs.roster import (
 from secenv.scoring.maps import HireMap
 from secenv.scoring.status import Status
 from secenv.suite import extending, one_run
-from secenv.suite.learning import CHECKPOINTS, random_ratio
+from secenv.suite.learning import CHECKPOINTS, baseline_ratio
 from secenv.suite.one_run import Failed, Learned, RunSettings
 from secenv.suite.records import LearnerResult, RunResult, summarised, task_scores
 from secenv.suite.results import (
@@ -49,7 +49,6 @@ from secenv.theory.exact import optimal_ratio
 
 _WORST_TASKS = 3  # that keep their hire maps
 _GRACE = 30  # seconds past the timeout for starting and importing, after which a worker is killed
-_NEED_THE_RL_EXTRA = ("ppo", "dqn")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -150,9 +149,10 @@ class Suite(Competition[SuiteResults]):
                 loading = dataclasses.replace(entrant, timeout=patience)
                 found = enrol(self._runner, loading, [{}], resolve_learner, plugins)
                 entrants.append(dataclasses.replace(found, timeout=entrant.timeout or plan.timeout))
-        needs_extra = any(e.origin == BUILT_IN and e.use in _NEED_THE_RL_EXTRA for e in entrants)
-        if needs_extra and not importlib.util.find_spec("stable_baselines3"):
-            import_extra("stable_baselines3", "rl")
+        for name, (module, extra) in built_in_plugin().LEARNER_NEEDS.items():
+            is_entered = any(e.origin == BUILT_IN and e.use == name for e in entrants)
+            if is_entered and not importlib.util.find_spec(module):
+                import_extra(module, extra)
         return entrants
 
     def _fingerprint(self) -> str:
@@ -247,7 +247,7 @@ def _run_result(
         learned = Failed(0, reason)
     if isinstance(learned, Failed):
         return RunResult(name, settings.seed, Status.FAILED, learned.steps, message=learned.reason)
-    chance = random_ratio(problem)
+    chance = baseline_ratio(problem)
     unit = optimal_ratio(problem) - chance
     curve = (learned.ratios - chance) / unit
     stderrs = None if learned.stderrs is None else tuple((learned.stderrs / unit).tolist())

@@ -20,7 +20,8 @@ from secenv._support.seeding import BUILDING, PLAYING, seeded
 from secenv.errors import Misfit, TooLargeToScore, Unsupported
 from secenv.games import game_of
 from secenv.models.recurrent import from_recurrent
-from secenv.plugins.entrant import Entrant
+from secenv.plugins.entrant import Entrant, parse_entrants
+from secenv.plugins.registry import built_in_plugin
 from secenv.plugins.resolve import build
 from secenv.policies import Agent, ArrayPolicy, Prices, Rule, Table, Thresholds
 from secenv.problem import Problem
@@ -162,8 +163,8 @@ def play_compiled(
 def warm_up() -> None:
     """Load and compile what tasks need, so that it does not count against a timeout."""
     problem = Problem(2)
-    build_policy(Entrant("", "one-over-e", {"fraction": 0.5}), problem, 0, True)
-    build_policy(Entrant("", "aosp"), problem, 0, True)
+    for entrant in parse_entrants(built_in_plugin().WARM_UP, Path()):
+        build_policy(entrant, problem, 0, True)
     for max_rank in (None, 1):
         _play(Rule(bool, max_rank), problem, 0, 0, 1)
     _play(from_recurrent(lambda seen, memory, starts: (starts, None), problem), problem, 0, 0, 1)

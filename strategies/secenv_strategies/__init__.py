@@ -19,6 +19,23 @@ from secenv_strategies.single_ref import single_ref
 from secenv_strategies.two_threshold import two_threshold
 from secenv_strategies.virtual_plus import virtual_plus
 
+# What secenv asks of this plugin alone, so that it need not know these names itself.
+# Any other built-in gives way to a plugin of its name, so that a new one displaces nobody's.
+RESERVED_NAMES = ("aosp", "one-over-e", "two-threshold", "lp", "lp-fair", "random")
+BASELINE = "random"
+THEOREM_2_RULE = "two-threshold"
+WARM_UP = ({"use": "one-over-e", "fraction": 0.5}, "aosp")
+LEARNER_NEEDS = dict.fromkeys(["ppo", "dqn"], ("stable_baselines3", "rl"))
+
+
+def default_field(problem: secenv.Problem) -> list[str]:
+    """The optimum, simple rules that are quick to build at any size, and chance."""
+    if problem.values:
+        return ["optimal", "re-solve", "fixed-price", "aosp", "one-over-e", "random"]
+    if problem.payoffs:
+        return ["optimal", "one-over-e", "random"]
+    return ["aosp", "two-threshold", "one-over-e", "random"]
+
 
 @secenv.hookimpl
 def secenv_strategies() -> dict[str, Callable[..., Any]]:
