@@ -1,8 +1,10 @@
 """ONNX files."""
 
+import importlib.util
 import json
-import re
+import os
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +26,6 @@ from secenv.policies import Table
 from secenv.problem import Problem
 
 _TYPES = {"float": np.float32, "double": np.float64, "float16": np.float16}
-# A protobuf entry with the key "location", up to its value's length in one or two bytes.
-_LOCATION = re.compile(rb"\x0a\x08location\x12([\x80-\xff]?[\x00-\x7f])")
 
 
 def load_onnx(
@@ -78,13 +78,38 @@ def load_onnx(
 
 def external_data_files(path: Path) -> set[Path]:
     """The files in which a model keeps its weights, such as the .onnx.data that torch writes."""
-    content, files = path.read_bytes(), set()
-    for found in _LOCATION.finditer(content):
-        length = sum((byte & 0x7F) << 7 * k for k, byte in enumerate(found[1]))
-        name = content[found.end() : found.end() + length].decode(errors="replace")
-        if name.isprintable() and (path.parent / name).is_file():
-            files.add(path.parent / name)
-    return files
+    if not importlib.util.find_spec("onnx"):
+        return _files_named_in(path)
+    import onnx
+    from google.protobuf.message import DecodeError
+
+    try:
+        model = onnx.load_model_from_string(path.read_bytes())
+    except DecodeError:  # opening it says what is wrong
+        return set()
+    return {file for name in _locations(model) if os.path.isfile(file := path.parent / name)}
+
+
+def _locations(message: Any) -> Iterator[str]:
+    """Of every tensor in a part of a model. Graphs, nodes and functions may all hold some."""
+    if message.DESCRIPTOR.name == "TensorProto":
+        yield from (entry.value for entry in message.external_data if entry.key == "location")
+        return
+    for field, value in message.ListFields():
+        if field.message_type:
+            for part in [value] if hasattr(value, "ListFields") else value:
+                yield from _locations(part)
+
+
+def _files_named_in(path: Path) -> set[Path]:
+    """For those who have onnxruntime alone: the files beside a model that it gives as locations."""
+    content = path.read_bytes()
+    names = {file: os.fsencode(file.name) for file in path.parent.iterdir() if file.is_file()}
+    return {
+        file
+        for file, name in names.items()
+        if b"location\x12%c%b" % (len(name) % 256, name) in content
+    }
 
 
 def _open_session(path: Path) -> Any:
