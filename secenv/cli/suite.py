@@ -2,10 +2,13 @@ from typing import Annotated
 
 import typer
 
+import secenv
 from secenv.cli._output import Format, OutputFormat, chosen_format, print_results
 from secenv.cli._running import Jobs, Out, Overwrite, Scheduler, play_and_deliver
 from secenv.cli._shared import Json, Plugins, number_option, parse_strategy, print_json, working
+from secenv.envs.catalogue import Task, task_named
 from secenv.errors import InputError
+from secenv.problem import problem_arguments
 
 _LEARNER = (
     "Name the learners to train: ppo, dqn, q-learning, or your own as file.py:function. "
@@ -49,29 +52,36 @@ def suite(
     ] = False,
 ) -> None:
     """Train and score learners on the graded tasks."""
-    from secenv.envs.catalogue import task_named
-    from secenv.suite.running import Suite, make_plan
+    from secenv.report.terminal import print_message
+    from secenv.suite.results import on_tasks, reference
+    from secenv.suite.running import Suite, chosen_tasks
 
     output_format = chosen_format(as_json, output_format)
     if list_tasks:
-        _list_tasks(tasks, output_format)
-        return
-    if not learners:
-        _show_reference(tasks, seeds, steps, output_format, out, overwrite)
-        return
-    if tasks and (stray := [name for name in learners if task_named(name)]):
+        _list_tasks(chosen_tasks(tasks), output_format)
+    elif not learners:
+        results = on_tasks(reference(), tuple(task.name for task in chosen_tasks(tasks)))
+        if (seeds, steps) != (results.seeds, results.steps):
+            raise InputError(
+                "--seeds and --steps are for a learner of yours; name one, such as ppo"
+            )
+        print_results(results, output_format)
+        if out:
+            with working():
+                page = secenv.write_report(results, out, overwrite=overwrite)
+            print_message(page, "report")
+    elif tasks and (stray := [name for name in learners if task_named(name)]):
         raise InputError(f"{stray[0]} is a task; write --tasks {','.join([*tasks, *stray])}")
-    plan = make_plan(list(map(parse_strategy, learners)), tasks, seeds, steps, timeout, threads)
-    play_and_deliver(Suite(plan, plugin or (), jobs), scheduler, output_format, out, overwrite)
+    else:
+        entries = list(map(parse_strategy, learners))
+        run = Suite(entries, tasks, seeds, steps, timeout, threads, plugin or (), jobs)
+        play_and_deliver(run, scheduler, output_format, out, overwrite)
 
 
-def _list_tasks(names: list[str] | None, output_format: OutputFormat) -> None:
-    from secenv.problem import problem_arguments
+def _list_tasks(tasks: list[Task], output_format: OutputFormat) -> None:
     from secenv.report.terminal import print_grid
-    from secenv.suite.running import chosen_tasks
     from secenv.suite.tables import catalogue_grid
 
-    tasks = chosen_tasks(names)
     if output_format not in (OutputFormat.table, OutputFormat.json):
         raise InputError("--list prints a table or JSON; remove --format")
     if output_format is OutputFormat.table:
@@ -84,27 +94,3 @@ def _list_tasks(names: list[str] | None, output_format: OutputFormat) -> None:
             for t in tasks
         ]
     )
-
-
-def _show_reference(
-    names: list[str] | None,
-    seeds: float,
-    steps: float,
-    output_format: OutputFormat,
-    out: Out,
-    overwrite: bool,
-) -> None:
-    from secenv.suite.results import on_tasks, reference
-    from secenv.suite.running import chosen_tasks
-
-    results = on_tasks(reference(), tuple(task.name for task in chosen_tasks(names)))
-    if (seeds, steps) != (results.seeds, results.steps):
-        raise InputError("--seeds and --steps are for a learner of yours; name one, such as ppo")
-    print_results(results, output_format)
-    if out:
-        from secenv.report.saving import write_report
-        from secenv.report.terminal import print_message
-
-        with working():
-            page = write_report(results, out, overwrite=overwrite)
-        print_message(page, "report")

@@ -1,9 +1,11 @@
 """Adding learners, seeds or tasks to the results that a folder holds."""
 
+import warnings
 from collections.abc import Sequence
 
 from secenv._version import __version__
 from secenv.envs.catalogue import VERSION
+from secenv.errors import SecenvNote
 from secenv.plugins.entrant import Entrant
 from secenv.runs.earlier import DifferentRun, entry_key, stored_fields
 from secenv.scoring.status import Status
@@ -11,15 +13,41 @@ from secenv.suite.records import LearnerResult
 from secenv.suite.results import SuiteResults
 
 
-def require_no_less(saved: SuiteResults, tasks: Sequence[str], seeds: int, steps: int) -> None:
-    """Raise `DifferentRun` unless a run of this size has a place for every run of `saved`."""
+def learners_to_keep(
+    saved: object,
+    entrants: Sequence[Entrant],
+    tasks: tuple[str, ...],
+    seeds: int,
+    steps: int,
+    versions: dict[str, str],
+) -> list[LearnerResult]:
+    """Those of `saved` that this run does not repeat. Raises `DifferentRun` if any would be lost."""
+    if not isinstance(saved, SuiteResults):
+        raise DifferentRun("a tournament")
     if (saved.suite, saved.versions.get("secenv")) != (VERSION, __version__):
         raise DifferentRun("another suite or version")
     if steps != saved.steps or seeds < saved.seeds or not set(saved.tasks) <= set(tasks):
         raise DifferentRun(f"it has {_flags(saved)}; only tasks and seeds can be added")
+    if not (kept := _not_entered(saved, entrants)):
+        return []
+    # These are not run again, so they must fit the new results as they are.
+    names = ", ".join(learner.name for learner in kept)
+    if (tasks, seeds) != (saved.tasks, saved.seeds):
+        raise DifferentRun(
+            f"further seeds or tasks are for all its learners, so name {names} too, "
+            f"or give {_flags(saved)}"
+        )
+    if versions != saved.versions:
+        raise DifferentRun(f"it had other versions of packages, so name {names} too")
+    message = (
+        f"the folder's results for {names} are kept as they are, unchecked; "
+        "--overwrite drops any learner that is not named"
+    )
+    warnings.warn(message, SecenvNote, stacklevel=1)
+    return kept
 
 
-def learners_to_keep(saved: SuiteResults, entrants: Sequence[Entrant]) -> list[LearnerResult]:
+def _not_entered(saved: SuiteResults, entrants: Sequence[Entrant]) -> list[LearnerResult]:
     """Those of `saved` that are not among `entrants`. One with only failures may be replaced."""
     keys = {entry_key(entrant.stored_fields()) for entrant in entrants}
     names, kept = {entrant.name for entrant in entrants}, []
@@ -34,24 +62,6 @@ def learners_to_keep(saved: SuiteResults, entrants: Sequence[Entrant]) -> list[L
                 f"""as in '{{use = "{learner.use}", name = "second"}}'"""
             )
     return kept
-
-
-def require_comparable(
-    saved: SuiteResults,
-    kept: Sequence[LearnerResult],
-    tasks: Sequence[str],
-    seeds: int,
-    versions: dict[str, str],
-) -> None:
-    """The `kept` learners are not run again, so they must fit the new results as they are."""
-    names = ", ".join(learner.name for learner in kept)
-    if (tuple(tasks), seeds) != (saved.tasks, saved.seeds):
-        raise DifferentRun(
-            f"further seeds or tasks are for all its learners, so name {names} too, "
-            f"or give {_flags(saved)}"
-        )
-    if versions != saved.versions:
-        raise DifferentRun(f"it had other versions of packages, so name {names} too")
 
 
 def _flags(saved: SuiteResults) -> str:

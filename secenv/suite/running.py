@@ -2,11 +2,9 @@
 
 import dataclasses
 import importlib.util
-import itertools
 import json
 import os
-import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -18,47 +16,28 @@ from secenv._support.checks import import_extra, require_int, unknown_name_messa
 from secenv._support.progress import stage
 from secenv._version import __version__
 from secenv.envs.catalogue import TASKS, VERSION, Task, task_named
-from secenv.errors import InputError, SecenvNote
+from secenv.errors import InputError
 from secenv.plugins.entrant import Entrant, checked_timeout, parse_entrants, with_unique_names
 from secenv.plugins.paths import find_plugins
 from secenv.plugins.registry import BUILT_IN, Kind, built_in_plugin
 from secenv.plugins.resolve import resolve_learner
 from secenv.runs.competition import Competition
-from secenv.runs.earlier import DifferentRun, stored_fields
+from secenv.runs.earlier import stored_fields
 from secenv.runs.execution import work
 from secenv.runs.execution.store import fingerprint
-from secenv.runs.roster import (
-    check_plugins,
-    enrol,
-    package_versions,
-    user_code,
-)
+from secenv.runs.roster import check_plugins, enrol, package_versions, user_code
 from secenv.scoring.maps import HireMap
 from secenv.scoring.status import Status
-from secenv.suite import extending, one_run
+from secenv.suite import one_run
+from secenv.suite.extending import learners_to_keep
 from secenv.suite.learning import CHECKPOINTS, baseline_ratio
 from secenv.suite.one_run import Failed, Learned, RunSettings
 from secenv.suite.records import LearnerResult, RunResult, summarised, task_scores
-from secenv.suite.results import (
-    FULL_BUDGET,
-    OFFICIAL_SEEDS,
-    SuiteResults,
-    is_official,
-)
+from secenv.suite.results import FULL_BUDGET, OFFICIAL_SEEDS, SuiteResults, is_official
 from secenv.theory.exact import optimal_ratio
 
 _WORST_TASKS = 3  # that keep their hire maps
 _GRACE = 30  # seconds past the timeout for starting and importing, after which a worker is killed
-
-
-@dataclasses.dataclass(frozen=True)
-class SuitePlan:
-    entrants: list[Entrant]
-    tasks: list[Task]
-    seeds: int
-    steps: int
-    timeout: float | None
-    threads: int
 
 
 def run(
@@ -87,28 +66,8 @@ def run(
 
     A run that fails has the status "failed" and gives a `SecenvWarning`; nothing is raised.
     """
-    plan = make_plan(learners, tasks, seeds, steps, timeout, threads)
-    return Suite(plan, plugins, jobs).play(scheduler).warn_of_troubles()
-
-
-def make_plan(
-    learners: Any, tasks: Any, seeds: Any, steps: Any, timeout: Any, threads: Any
-) -> SuitePlan:
-    if not (entrants := parse_entrants(learners, Path.cwd())):
-        raise InputError('there is no learner to run; give one, such as "q-learning"')
-    if any(entrant.episodes is not None for entrant in entrants):
-        raise InputError("a learner has no episodes, but the suite's steps; remove that key")
-    if threads is None:
-        from_environment = os.environ.get("OMP_NUM_THREADS", "")
-        threads = max(int(from_environment), 1) if from_environment.isdecimal() else 1
-    return SuitePlan(
-        entrants=with_unique_names(entrants),
-        tasks=chosen_tasks(tasks),
-        seeds=require_int("seeds, which is a count,", seeds, 1, limits.SEEDS),
-        steps=require_int("steps", steps, CHECKPOINTS, limits.SUITE_STEPS),
-        timeout=checked_timeout(timeout),
-        threads=require_int("threads", threads, 1, limits.JOBS),
-    )
+    suite = Suite(learners, tasks, seeds, steps, timeout, threads, plugins, jobs)
+    return suite.play(scheduler).warn_of_troubles()
 
 
 def chosen_tasks(names: str | Task | Iterable[str | Task] | None) -> list[Task]:
@@ -130,25 +89,49 @@ def chosen_tasks(names: str | Task | Iterable[str | Task] | None) -> list[Task]:
 
 
 class Suite(Competition[SuiteResults]):
-    """The learners of a plan, on each of its tasks with each seed."""
+    """Each learner on each task with each seed. The arguments are those of `run`, unchecked."""
 
-    def __init__(self, plan: SuitePlan, plugins: Iterable[Any], jobs: float) -> None:
-        super().__init__(jobs, threads=plan.threads)
-        self._plan, self._plugins = plan, find_plugins(plugins, Path.cwd())
-        self._names = tuple(task.name for task in plan.tasks)
+    def __init__(
+        self,
+        learners: Any,
+        tasks: Any,
+        seeds: Any,
+        steps: Any,
+        timeout: Any,
+        threads: Any,
+        plugins: Any,
+        jobs: Any,
+    ) -> None:
+        if not (entrants := parse_entrants(learners, Path.cwd())):
+            raise InputError('there is no learner to run; give one, such as "q-learning"')
+        if any(entrant.episodes is not None for entrant in entrants):
+            raise InputError("a learner has no episodes, but the suite's steps; remove that key")
+        if threads is None:
+            from_environment = os.environ.get("OMP_NUM_THREADS", "")
+            threads = max(int(from_environment), 1) if from_environment.isdecimal() else 1
+        self._entered, self._tasks = with_unique_names(entrants), chosen_tasks(tasks)
+        self._seeds = require_int("seeds, which is a count,", seeds, 1, limits.SEEDS)
+        self._steps = require_int("steps", steps, CHECKPOINTS, limits.SUITE_STEPS)
+        self._timeout = checked_timeout(timeout)
+        self._threads = require_int("threads", threads, 1, limits.JOBS)
+        super().__init__(jobs, threads=self._threads)
+        self._plugins = find_plugins(plugins, Path.cwd())
+        self._names = tuple(task.name for task in self._tasks)
         self._versions = package_versions(["stable-baselines3", "torch"])
         self._kept: list[LearnerResult] = []
 
     def _enrol(self) -> list[Entrant]:
-        plan, entrants = self._plan, []
+        entrants = []
         with stage("loading the learners"):
-            patience = _with_grace(plan.timeout)
+            patience = _with_grace(self._timeout)
             plugins = check_plugins(self._runner, self._plugins, patience, Kind.LEARNER)
             self._plugin_faults = plugins.faults
-            for entrant in plan.entrants:
+            for entrant in self._entered:
                 loading = dataclasses.replace(entrant, timeout=patience)
                 found = enrol(self._runner, loading, [{}], resolve_learner, plugins)
-                entrants.append(dataclasses.replace(found, timeout=entrant.timeout or plan.timeout))
+                entrants.append(
+                    dataclasses.replace(found, timeout=entrant.timeout or self._timeout)
+                )
         for name, (module, extra) in built_in_plugin().LEARNER_NEEDS.items():
             is_entered = any(e.origin == BUILT_IN and e.use == name for e in entrants)
             if is_entered and not importlib.util.find_spec(module):
@@ -156,56 +139,43 @@ class Suite(Competition[SuiteResults]):
         return entrants
 
     def _fingerprint(self) -> str:
-        plan = self._plan
         learners = [*map(stored_fields, self._kept), *(e.stored_fields() for e in self._entrants)]
-        return fingerprint(__version__, VERSION, self._names, plan.seeds, plan.steps, learners)
+        return fingerprint(__version__, VERSION, self._names, self._seeds, self._steps, learners)
 
     def _extend(self, saved: object) -> None:
-        plan = self._plan
-        if not isinstance(saved, SuiteResults):
-            raise DifferentRun("a tournament")
-        extending.require_no_less(saved, self._names, plan.seeds, plan.steps)
-        if kept := extending.learners_to_keep(saved, self._entrants):
-            extending.require_comparable(saved, kept, self._names, plan.seeds, self._versions)
-            self._kept = kept
-            message = (
-                f"the folder's results for {', '.join(learner.name for learner in kept)} are kept "
-                "as they are, unchecked; --overwrite drops any learner that is not named"
-            )
-            warnings.warn(message, SecenvNote, stacklevel=1)
+        self._kept = learners_to_keep(
+            saved, self._entrants, self._names, self._seeds, self._steps, self._versions
+        )
 
     def _play(self) -> SuiteResults:
-        plan, runner = self._plan, self._runner
         runs: dict[str, list[RunResult]] = {entrant.name: [] for entrant in self._entrants}
         maps: dict[str, dict[str, str]] = {entrant.name: {} for entrant in self._entrants}
-        total = len(self._entrants) * len(plan.tasks) * plan.seeds
+        all_runs = [
+            (entrant, RunSettings(task, seed, self._steps, entrant.timeout, self._threads))
+            for entrant in self._entrants
+            for task in self._tasks
+            for seed in range(self._seeds)
+        ]
+        outcomes = self._runner.run((one, self._work_item(*one)) for one in all_runs)
         with stage("suite") as progress:
             progress.fraction = 0.0
-            for done, ((entrant, settings), outcome) in enumerate(runner.run(self._all_runs()), 1):
+            for done, ((entrant, settings), outcome) in enumerate(outcomes, 1):
                 runs[entrant.name].append(_run_result(entrant, settings, outcome))
                 if isinstance(outcome.value, Learned) and outcome.value.hire_map:
                     maps[entrant.name][settings.task.name] = outcome.value.hire_map
-                progress.fraction = done / total
+                progress.fraction = done / len(all_runs)
         learners = [_learner_result(e, runs[e.name], maps[e.name]) for e in self._entrants]
         return SuiteResults(
             suite=VERSION,
-            steps=plan.steps,
-            official=is_official(self._names, plan.steps, plan.seeds),
-            seeds=plan.seeds,
+            steps=self._steps,
+            official=is_official(self._names, self._steps, self._seeds),
+            seeds=self._seeds,
             tasks=self._names,
             learners=(*self._kept, *learners),
             plugin_faults=self._plugin_faults,
             versions=self._versions,
             fingerprint=self._fingerprint(),
         )
-
-    def _all_runs(
-        self,
-    ) -> Iterator[tuple[tuple[Entrant, RunSettings], work.WorkItem[Learned | Failed]]]:
-        plan = self._plan
-        for entrant, task, seed in itertools.product(self._entrants, plan.tasks, range(plan.seeds)):
-            settings = RunSettings(task, seed, plan.steps, entrant.timeout, plan.threads)
-            yield (entrant, settings), self._work_item(entrant, settings)
 
     def _work_item(
         self, entrant: Entrant, settings: RunSettings
