@@ -51,7 +51,7 @@ def without_figures(monkeypatch):
 def cli(capfd, monkeypatch):
     """Run the command in this process, which is much quicker than starting one."""
     monkeypatch.setattr("secenv.report.progress._LOG_EVERY", 3600)  # or a slow machine would show
-    monkeypatch.setattr("secenv.report.progress._is_compiling", lambda: False)
+    monkeypatch.setattr("secenv.report.progress._note_on_compiling", lambda: None)
 
     def run(*args):
         monkeypatch.setattr(sys, "argv", ["secenv", *map(str, args)])

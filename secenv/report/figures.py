@@ -2,10 +2,11 @@
 
 import contextlib
 import io
+import itertools
 import struct
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import matplotlib
@@ -15,8 +16,8 @@ from matplotlib.figure import Figure
 from secenv._support.grids import printable
 
 BLUE, ORANGE, RED = "#0072B2", "#E69F00", "#D55E00"
-COLOURS = (BLUE, ORANGE, "#009E73", RED, "#CC79A7", "#56B4E9", "#666666")
-MARKERS = "osD^v"
+_COLOURS = (BLUE, ORANGE, "#009E73", RED, "#CC79A7", "#56B4E9", "#666666")
+_MARKERS = "osD^v"
 # In inches. A page 400 px wide shows the smallest text, of 9 points, at 11 px.
 WIDTH, _DPI = 4.3, 180
 _UNMARKED_WIDTH, _UNMARKED_DPI = 7.0, 130  # of the figures of version 0.1
@@ -88,6 +89,19 @@ def looks_like_our_figure(content: bytes) -> bool:
 
 def new_figure(height: float) -> Figure:
     return Figure(figsize=(WIDTH, height), layout="constrained")
+
+
+def line_styles(**shared: float) -> Iterator[dict[str, Any]]:
+    """A colour and a marker for each line in turn, with the `shared` settings."""
+    for colour, marker in zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS)):
+        yield {"color": colour, "marker": marker, **shared}
+
+
+def add_legend(figure: Figure, handles: list[Any], names: Iterable[str], side: str) -> None:
+    """Name the lines, on the "upper" or "lower" `side` of the figure."""
+    # Padded, since a legend leaves out a label that starts with an underscore.
+    labels = [f" {name}" for name in names]
+    figure.legend(handles, labels, loc=f"outside {side} center", ncols=2, frameon=False)
 
 
 def as_floats(values: Any) -> np.ndarray:

@@ -1,6 +1,5 @@
 """The figures of a tournament's report."""
 
-import itertools
 from typing import Any
 
 import numpy as np
@@ -8,16 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from secenv._support.checks import is_number
-from secenv.report.figures import (
-    BLUE,
-    COLOURS,
-    MARKERS,
-    RED,
-    as_floats,
-    name_label,
-    new_figure,
-    shortened,
-)
+from secenv.report import figures
+from secenv.report.figures import BLUE, RED, as_floats, name_label, new_figure, shortened
 from secenv.scoring.status import Status
 from secenv.tournament.records import Result, Standings
 from secenv.tournament.results import Results
@@ -100,16 +91,14 @@ def curves(results: Results) -> Figure:
         xs: list[Any] = [x if numeric else swept_value(x) for x, _ in line]
         optima = np.array([standings.optimum for _, standings in line])
         handles = upper.plot(xs, optima, "k--", linewidth=1, zorder=5)
-        styles = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS))
-        for name, (colour, marker) in zip(names, styles, strict=False):
+        for name, style in zip(names, figures.line_styles(markersize=4, linewidth=1), strict=False):
             own = [standings[name] for _, standings in line]
-            style = {"color": colour, "marker": marker, "markersize": 4, "linewidth": 1}
             ratios = as_floats([result.ratio for result in own])
             errors = as_floats([_half(r) if r.exact is None else None for r in own])
             if len(xs) > _MARKED:
                 style["markevery"] = len(xs) // 10
             handles += upper.plot(xs, ratios, **style)
-            upper.vlines(xs, ratios - errors, ratios + errors, color=colour)
+            upper.vlines(xs, ratios - errors, ratios + errors, color=style["color"])
             lower.plot(xs, 100 * as_floats([result.share for result in own]), **style)
         swept_name = key.rpartition(".")[0]
         if swept_name and (best := best_point([standings for _, standings in line], swept_name)):
@@ -131,9 +120,7 @@ def curves(results: Results) -> Figure:
         upper.set_title(shortened(title, 44), loc="left")
     if len(facets) > _FACETS:
         figure.suptitle(f"the first {_FACETS} of {len(facets)} settings; the table has all")
-    # Padded, since a legend leaves out a label that starts with an underscore.
-    labels = [f" {name_label(name)}" for name in ("optimum", *names)]
-    figure.legend(handles, labels, loc="outside lower center", ncols=2, frameon=False)
+    figures.add_legend(figure, handles, map(name_label, ("optimum", *names)), "lower")
     return figure
 
 

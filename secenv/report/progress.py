@@ -36,10 +36,6 @@ def showing_progress() -> Iterator[None]:
         thread.join()
 
 
-def _is_compiling() -> bool:
-    return any(stage.label in _NOTES for stage in open_stages())
-
-
 def _note_on_compiling() -> str | None:
     """What to say of the compiling that is under way, if any is."""
     return next((_NOTES[stage.label] for stage in open_stages() if stage.label in _NOTES), None)
@@ -73,7 +69,7 @@ def _draw_bar(finished: threading.Event) -> None:
     )
     task = bar.add_task("", total=None, inner="")
     quiet_until = time.monotonic() + _QUIET
-    while time.monotonic() < quiet_until and not _is_compiling():
+    while time.monotonic() < quiet_until and not _note_on_compiling():
         if finished.wait(_POLL):
             return
     with bar:
@@ -87,7 +83,7 @@ def _draw_bar(finished: threading.Event) -> None:
 def _log_lines(finished: threading.Event) -> None:
     started, lines, said_compiling = time.monotonic(), 0, False
     while not finished.wait(min(_POLL, _LOG_EVERY)):
-        if not said_compiling and _is_compiling() and (note := _note_on_compiling()):
+        if not said_compiling and (note := _note_on_compiling()):
             print_message(note, "note")
             said_compiling = True
         if (seconds := time.monotonic() - started) >= (lines + 1) * _LOG_EVERY:

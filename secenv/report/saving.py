@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from secenv.report.suite_views import suite_view_files
-from secenv.report.views import csv_file, recognised_views, view_files
+from secenv.report.tournament_views import recognised_views, tournament_view_files
+from secenv.report.views import csv_file
 from secenv.runs.folder import RunFolder
 from secenv.runs.results import RunResults
 from secenv.suite.results import SuiteResults
@@ -47,7 +48,7 @@ def save_run(results: RunResults, folder: RunFolder) -> Path:
 
 def _view_files(results: RunResults) -> Iterator[tuple[str, bytes]]:
     if isinstance(results, Results):
-        return view_files(results)
+        return tournament_view_files(results)
     assert isinstance(results, SuiteResults)
     return suite_view_files(results)
 

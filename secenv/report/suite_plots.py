@@ -2,19 +2,20 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from secenv.envs.catalogue import LEVELS, TASKS
-from secenv.report.figures import BLUE, COLOURS, MARKERS, as_floats, name_label, new_figure
+from secenv.report.figures import BLUE, add_legend, as_floats, line_styles, name_label, new_figure
 from secenv.suite.learning import CHECKPOINTS
 from secenv.suite.records import LearnerResult, task_scores
 
 Learners = Sequence[LearnerResult]
 _MAPS_A_ROW = 2
+_LINE = {"markersize": 3.5, "linewidth": 1.3}
 _RADAR_SKILLS = 3  # fewer make a line, not a shape
 
 
@@ -65,7 +66,7 @@ def radar(learners: Learners) -> Figure:
     figure = new_figure(3.5 + _legend_height(learners))
     axes: Any = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
     handles = []
-    for learner, style in zip(learners, _styles(), strict=False):
+    for learner, style in zip(learners, line_styles(**_LINE), strict=False):
         scores = task_scores(learner.runs)
         means = [
             np.mean([scores[t.name] for t in TASKS if t.skill == skill and t.name in scores])
@@ -76,7 +77,7 @@ def radar(learners: Learners) -> Figure:
     axes.tick_params("x", pad=12)
     axes.set_yticks([0.25, 0.5, 0.75, 1], ["", "0.5", "", "1"])
     axes.set_ylim(0, 1)
-    figure.legend(handles, _labels(learners), loc="outside lower center", ncols=2, frameon=False)
+    add_legend(figure, handles, map(_name, learners), "lower")
     return figure
 
 
@@ -91,7 +92,7 @@ def learning_curves(learners: Learners, steps: int) -> Figure:
             axes.set_visible(False)
             continue
         handles = []
-        for learner, style in zip(learners, _styles(), strict=False):
+        for learner, style in zip(learners, line_styles(**_LINE), strict=False):
             runs = [run for run in learner.runs if run.task == skill + level]
             curves = np.array([run.curve or [0] * CHECKPOINTS for run in runs]).clip(0)
             handles += axes.plot(xs, curves.mean(axis=0), markevery=(4, 5), **style)
@@ -104,23 +105,13 @@ def learning_curves(learners: Learners, steps: int) -> Figure:
         axes.tick_params(labelleft=True)
     figure.supxlabel(f"fraction of the budget of {steps:,} steps")
     figure.supylabel("score")
-    figure.legend(handles, _labels(learners), loc="outside upper center", ncols=2, frameon=False)
+    add_legend(figure, handles, map(_name, learners), "upper")
     return figure
 
 
 def _skills(learners: Learners) -> list[str]:
     names = task_scores(learners[0].runs)
     return list(dict.fromkeys(task.skill for task in TASKS if task.name in names))
-
-
-def _styles() -> Iterator[dict[str, Any]]:
-    for colour, marker in zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS)):
-        yield {"color": colour, "marker": marker, "markersize": 3.5, "linewidth": 1.3}
-
-
-def _labels(learners: Learners) -> list[str]:
-    # Padded, since a legend leaves out a label that starts with an underscore.
-    return [f" {_name(learner)}" for learner in learners]
 
 
 def _legend_height(learners: Learners) -> float:

@@ -7,15 +7,13 @@ from secenv._support.grids import to_csv
 from secenv.plugins.registry import Kind
 from secenv.report import legend, suite_plots
 from secenv.report.map_plot import draw_hire_map
-from secenv.report.templating import render_page
-from secenv.report.views import Drawing, figure_files, slug, table_files
+from secenv.report.views import Drawing, report_files, slug
 from secenv.suite.results import SuiteResults, shown_learners
 from secenv.suite.tables import score_text
 
 
 def suite_view_files(results: SuiteResults) -> Iterator[tuple[str, bytes]]:
     """The name and content of each file, one at a time."""
-    yield from table_files(results).items()
     learners = shown_learners(results)
     drawings: dict[str, Drawing] = {
         "scores": functools.partial(suite_plots.overall, learners),
@@ -33,14 +31,6 @@ def suite_view_files(results: SuiteResults) -> Iterator[tuple[str, bytes]]:
             drawings[name] = functools.partial(draw_hire_map, picture, task)
             first_run = next(run for run in learner.runs if run.task == task)
             maps.append((learner.name, task, score_text(first_run.score or 0), picture, name))
-    svgs: dict[str, bytes] = {}
-    yield from figure_files(drawings, svgs)
-    page = render_page(
-        "suite.html.jinja",
-        svgs,
-        results=results,
-        maps=maps,
-        has_radar="radar" in drawings,
-        built_ins=legend.built_ins(learners, Kind.LEARNER),
-    )
-    yield "report.html", page
+    built_ins = legend.built_ins(learners, Kind.LEARNER)
+    names = {"maps": maps, "has_radar": "radar" in drawings, "built_ins": built_ins}
+    yield from report_files(results, drawings, "suite.html.jinja", **names)
