@@ -47,7 +47,10 @@ def parse_numbers(
     """
     numbers = None if decimal == "," else _plain_numbers(cells)
     if numbers is None:
-        numbers = _styled_numbers(cells, lines, delimiter, decimal, notices)
+        written, misfits = _written_cells(cells, lines)
+        table = _TO_PYTHON[_decimal_sign(written, misfits, delimiter, decimal, notices)]
+        read = (float(digits.translate(table)) for digits in written.digits)
+        numbers = np.array([float(c) if isinstance(c, StoredNumber) else next(read) for c in cells])
     if not (finite := np.isfinite(numbers)).all():
         k = int(finite.argmin())
         raise InputError(f"line {lines[k]}: {cells[k]!r} is too large a number; correct it")
@@ -66,13 +69,8 @@ def _plain_numbers(cells: Sequence[str]) -> np.ndarray | None:
     return None
 
 
-def _styled_numbers(
-    cells: Sequence[str],
-    lines: Sequence[int],
-    delimiter: str | None,
-    decimal: str | None,
-    notices: Notices,
-) -> np.ndarray:
+def _written_cells(cells: Sequence[str], lines: Sequence[int]) -> tuple[_Written, list[int | None]]:
+    """The cells that are text, and their `_first_misfits`."""
     is_text = [not isinstance(cell, StoredNumber) for cell in cells]
     texts = [cell.strip() for cell in itertools.compress(cells, is_text)]
     written = _Written(texts, list(itertools.compress(lines, is_text)), texts)
@@ -80,9 +78,7 @@ def _styled_numbers(
     if None not in misfits:  # there may be more to the cells than digits
         written = written._replace(digits=_digits_in_one_unit(written))
         misfits = _first_misfits(written.digits)
-    table = _TO_PYTHON[_decimal_sign(written, misfits, delimiter, decimal, notices)]
-    read = (float(digits.translate(table)) for digits in written.digits)
-    return np.array([next(read) if t else float(c) for c, t in zip(cells, is_text, strict=True)])
+    return written, misfits
 
 
 def _digits_in_one_unit(written: _Written) -> list[str]:

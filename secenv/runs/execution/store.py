@@ -7,7 +7,6 @@ import io
 import json
 import os
 import re
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -40,12 +39,12 @@ class Store:
         self._unfinished = folder / ".work" / "unfinished"
         self._finished = folder / ".work" / "finished"
 
-    @contextlib.contextmanager
-    def locked(self) -> Iterator[None]:
+    def locked(self) -> contextlib.AbstractContextManager[None]:
         """Keep other runs out of the folder meanwhile."""
-        self._require_our_own_markers()
-        with locked(self._lock, self._folder):
-            yield
+        for path in (self._unfinished, self._finished):
+            if os.path.isfile(path) and path.stat().st_size and not _marker(path):
+                raise InputError(f"{path} is not secenv's, and is in the way; choose another --out")
+        return locked(self._lock, self._folder)
 
     @property
     def unfinished_run(self) -> str | None:
@@ -98,11 +97,6 @@ class Store:
         self._tasks.mkdir(parents=True, exist_ok=True)
         write_atomic(self._tasks / f"{saving.key}.npz", buffer.getvalue())
         self._saved_by_this_run.add(saving.key)
-
-    def _require_our_own_markers(self) -> None:
-        for path in (self._unfinished, self._finished):
-            if os.path.isfile(path) and path.stat().st_size and not _marker(path):
-                raise InputError(f"{path} is not secenv's, and is in the way; choose another --out")
 
 
 def _marker(path: Path) -> str | None:
