@@ -49,6 +49,7 @@ def _options(
 
 
 def main() -> None:
+    """Run the command. Errors and warnings become single lines on stderr."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -26,6 +26,7 @@ Format = Annotated[
 
 
 def chosen_format(as_json: bool, output_format: OutputFormat) -> OutputFormat:
+    """The format that --json and --format ask for together."""
     if as_json and output_format not in (OutputFormat.table, OutputFormat.json):
         raise InputError(f"--json and --format {output_format} conflict; give one")
     return OutputFormat.json if as_json else output_format

@@ -28,6 +28,7 @@ def parse_number(text: str) -> float:
 
 
 def number_option(*names: str, help: str, metavar: str = "N") -> Any:
+    """A flag whose value is read by `parse_number`."""
     return typer.Option(*names, help=help, parser=parse_number, metavar=metavar)
 
 

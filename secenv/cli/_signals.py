@@ -29,6 +29,7 @@ def advise_on_stop(advice: str) -> None:
 
 @contextlib.contextmanager
 def stopping_on_signals() -> Iterator[None]:
+    """Unwind the body on a signal. A second signal, or a slow unwinding, exits at once."""
     timers: list[threading.Timer] = []
 
     def stop(number: int, frame: FrameType | None) -> None:

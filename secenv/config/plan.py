@@ -91,6 +91,7 @@ def swept_options(point: dict[str, Any], name: str) -> dict[str, Any]:
 
 
 def require_swept_entrants(point: dict[str, Any], names: list[str]) -> None:
+    """Refuse a swept `name.option` whose name is not among `names`."""
     for key in point:
         owner = key.rpartition(".")[0]
         if "." in key and owner not in names:

@@ -25,6 +25,7 @@ def flattened(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def values_to_try(key: str, given: Any, is_count: bool) -> list[Any]:
+    """From a list, or from a range such as {from = 1, to = 5}."""
     if isinstance(given, dict):
         return _range(key, given, is_count)
     if not isinstance(given, list) or not given:

@@ -36,6 +36,7 @@ _HINTS = {
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """A config's table. An error names the line, and the likely slip."""
     text = _tidy(read_text(path, limits.CONFIG_BYTES, "a TOML config"))
     try:
         table = parse_toml(text)

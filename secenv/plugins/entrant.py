@@ -76,6 +76,7 @@ class Entrant:
         return dataclasses.replace(self, options={**kept, **options}, found=found)
 
     def with_copies_in(self, folder: Path) -> "Entrant":
+        """As it is on a machine that has its files only as copies, under `folder`."""
         return dataclasses.replace(self, copies=folder)
 
     def path_of(self, written: str | os.PathLike[str]) -> Path:
@@ -183,6 +184,7 @@ def checked_episodes(value: Any) -> int:
 
 
 def checked_timeout(value: Any) -> float | None:
+    """Seconds, or None for no limit."""
     if value is not None and not (is_number(value) and value > 0):
         raise InputError(f"timeout must be a number of seconds above 0, not {value!r}")
     return None if value in (None, math.inf) else float(min(value, 1e9))

@@ -35,6 +35,7 @@ class Located(NamedTuple):
 
 
 def registry_for(entrant: Entrant, kind: Kind) -> Registry:
+    """The installed plugins, and those that the entrant may need."""
     plugins = (entrant.local_path(p) if isinstance(p, Path) else p for p in entrant.plugins)
     return Registry(plugins, kind)
 
@@ -61,6 +62,7 @@ def locate(entrant: Entrant, registry: Registry) -> Located | None:
 
 
 def unknown_name(entrant: Entrant, registry: Registry) -> UnknownName:
+    """The error for a name that nothing offers, with the closest name or file."""
     use, what = entrant.use, registry.kind.name.lower()
     files = [use + end for end in (".py", ".zip") if (entrant.base / (use + end)).is_file()]
     broken = "".join(f" ({fault})" for fault in registry.faults)
@@ -157,6 +159,7 @@ def _attribute(module: Any, name: str, where: str) -> Any:
 
 
 def existing_file(entrant: Entrant, text: str) -> Path:
+    """The file that `text` names in this entry. Raises `InputError` if there is none."""
     path = entrant.path_of(text)
     if not path.is_file():
         raise InputError(missing_file_message("file", path))

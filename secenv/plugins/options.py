@@ -14,6 +14,7 @@ _NAMED = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONL
 
 
 def parameters(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    """Empty if its signature cannot be read."""
     try:
         return list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):
@@ -27,6 +28,7 @@ def first_parameter(function: Callable[..., Any]) -> str | None:
 def named_options(
     function: Callable[..., Any], positional: int = 1
 ) -> dict[str, inspect.Parameter]:
+    """The parameters that follow the first `positional`, and can be given by name."""
     return {p.name: p for p in parameters(function)[positional:] if p.kind in _NAMED}
 
 

@@ -63,6 +63,7 @@ class Registry:
             self._add(plugin_name(plugin), functools.partial(_load, plugin), plugin)
 
     def load_policy(self, path: Path, problem: Problem, options: dict[str, Any]) -> Any:
+        """What the first loader that knows the file makes of it, or None."""
         manager = new_manager()
         for number, loader in enumerate(self.loaders):
             manager.register(loader, name=f"loader {number}")

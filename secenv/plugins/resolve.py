@@ -30,11 +30,13 @@ Factory = Callable[[Problem], Any]  # with its options bound
 
 
 def build(entrant: Entrant, problem: Problem) -> Policy:
+    """The entrant's policy for this problem."""
     _, factory = resolve(entrant, problem)
     return call_factory(factory, problem)
 
 
 def call_factory(factory: Factory, problem: Problem) -> Policy:
+    """What the factory makes, as a policy that fits the problem."""
     made = factory(problem)
     if model_factory := live_model_factory(made):
         made = model_factory(problem)

@@ -110,6 +110,7 @@ def as_floats(values: Any) -> np.ndarray:
 
 
 def shortened(text: str, width: int = 30) -> str:
+    """At most `width` characters, with the middle left out."""
     text = printable(text)
     return text if len(text) <= width else f"{text[: width - 13]}...{text[-10:]}"
 

@@ -20,6 +20,7 @@ _MARKED = 30  # on a longer curve, only some points get a marker
 
 
 def leaderboard(standings: Standings) -> Figure:
+    """Each strategy's exact and simulated ratio, beside the optimum."""
     results = [result for result in standings.results if result.status == Status.OK]
     figure = new_figure(1.1 + 0.34 * len(results))
     axes = figure.subplots()
@@ -51,6 +52,7 @@ def leaderboard(standings: Standings) -> Figure:
 
 
 def hired_ranks(standings: Standings) -> Figure:
+    """A grid of hires an episode, by strategy and true rank."""
     results = [result for result in standings.results if result.hired_ranks]
     counts = np.array([result.hired_ranks for result in results])
     figure = new_figure(0.9 + 0.34 * len(results))

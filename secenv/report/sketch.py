@@ -14,6 +14,7 @@ LEGEND = (
 
 
 def sketch(picture: HireMap) -> Iterator[str]:
+    """The lines of each panel, then the legend."""
     for panel in picture.panels:
         last = panel.positions[-1] - 1
         yield f"queue {panel.queue}, {panel.hired} hired; positions 1 to {last:,}"
@@ -28,6 +29,7 @@ def sketch(picture: HireMap) -> Iterator[str]:
 
 
 def row_labels(panel: Panel) -> list[str]:
+    """The ranks or values of each of a panel's bands."""
     if panel.labels:
         return list(panel.labels)
     bands = zip(panel.ranks, panel.ranks[1:], strict=False)

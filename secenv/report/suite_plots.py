@@ -20,6 +20,7 @@ _RADAR_SKILLS = 3  # fewer make a line, not a shape
 
 
 def overall(learners: Learners) -> Figure:
+    """A bar for each learner's score, with its interval."""
     ranked = sorted(learners, key=lambda learner: -learner.score)
     figure = new_figure(0.9 + 0.45 * len(ranked))
     axes, rows = figure.subplots(), np.arange(len(ranked))

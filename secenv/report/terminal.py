@@ -15,6 +15,7 @@ _RULE = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
 def console(stderr: bool = False) -> Console:
+    """One that reads no markup, and is 80 columns wide when redirected."""
     file = sys.stderr if stderr else sys.stdout
     width = None if file.isatty() else 80
     return Console(file=file, width=width, markup=False, emoji=False, highlight=False)

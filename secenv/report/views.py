@@ -40,6 +40,7 @@ def slug(name: str) -> str:
 
 
 def table_files(results: RunResults) -> dict[str, bytes]:
+    """The content of each table's file, by its name."""
     return {
         "results.csv": csv_file(results),
         "results.md": results.to_markdown().encode(errors="replace"),

@@ -66,6 +66,7 @@ class ResultsFile:
 
 
 def to_json_text(version: int, record: Any) -> str:
+    """A dataclass as JSON, with its format's `version` first."""
     data = {"format": version} | _fields(record)
     text = json.dumps(data, indent=1, allow_nan=False, default=_fields)
     # A line for each list of numbers. Strings hold no raw line break, so none is touched.

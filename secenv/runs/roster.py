@@ -92,6 +92,7 @@ def _import_plugins(plugins: tuple[Plugin, ...], kind: Kind) -> PluginReport:
 
 
 def _locate(entrant: Entrant, variants: list[dict[str, Any]], find: Finder) -> Entrant | _Refusal:
+    """Find the entrant with each set of options, and hash all the files that those need."""
     paths: set[Path] = set()
     for options in variants:
         try:

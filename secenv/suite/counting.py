@@ -26,6 +26,7 @@ class Counter:
 
     @property
     def was_moved(self) -> bool:
+        """Whether a forked process has tried to use it."""
         return bool(self._moved[0])
 
     def count(self, games: Games, actions: Any) -> None:
@@ -45,6 +46,8 @@ class Counter:
 
 
 class CountedEnv(gym.Wrapper[Any, Any, Any, Any]):
+    """Tells the counter of each step before it is taken."""
+
     def __init__(self, env: gym.Env[Any, Any], counter: Counter) -> None:
         super().__init__(env)
         self._counter, self._games = counter, vars(env.unwrapped)["_games"]
@@ -55,6 +58,8 @@ class CountedEnv(gym.Wrapper[Any, Any, Any, Any]):
 
 
 class CountedVectorEnv(gym.vector.VectorWrapper):
+    """Tells the counter of each step before it is taken."""
+
     def __init__(self, env: gym.vector.VectorEnv, counter: Counter) -> None:
         super().__init__(env)
         self._counter, self._games = counter, vars(env.unwrapped)["_games"]

@@ -55,11 +55,14 @@ class Learned:
 
 @dataclasses.dataclass(frozen=True)
 class Failed:
+    """A run with no score, and the steps that it took."""
+
     steps: int
     reason: str
 
 
 def learn(entrant: Entrant, settings: RunSettings) -> Learned | Failed:
+    """Call the learner under a referee, with every generator seeded."""
     entrant.require_unchanged_files()
     _, learner = resolve_learner(entrant)
     _import_torch_if_used(entrant)

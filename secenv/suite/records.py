@@ -81,6 +81,7 @@ def score_matrix(runs: Sequence[RunResult]) -> np.ndarray:
 
 
 def task_scores(runs: Sequence[RunResult]) -> dict[str, float]:
+    """The mean over seeds, by task."""
     names = dict.fromkeys(run.task for run in runs)
     return dict(zip(names, score_matrix(runs).mean(axis=0).tolist(), strict=True))
 

@@ -208,6 +208,7 @@ def _with_grace(timeout: float | None) -> float | None:
 def _run_result(
     entrant: Entrant, settings: RunSettings, outcome: work.Outcome[Learned | Failed]
 ) -> RunResult:
+    """Turn a run's ratios into scores, or its failure into a message."""
     name, problem, learned = settings.task.name, settings.task.problem, outcome.value
     if learned is None:
         timed_out = outcome.failure is work.Failure.TIMED_OUT

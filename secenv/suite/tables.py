@@ -22,6 +22,7 @@ def score_text(score: float) -> str:
 
 
 def overall_grid(learners: Sequence[LearnerResult], title: list[str]) -> Grid:
+    """A row a learner, best first."""
     rows = []
     for learner in sorted(learners, key=lambda learner: -learner.score):
         interval = "{:.3f} to {:.3f}".format(*learner.interval) if learner.interval else "-"
@@ -51,6 +52,7 @@ def task_grid(learners: Sequence[LearnerResult]) -> Grid:
 
 
 def catalogue_grid(tasks: Sequence[Task]) -> Grid:
+    """A row a task, and a note on what each skill tests."""
     rows = []
     for task in tasks:
         words = str(task.problem)
@@ -64,6 +66,7 @@ def catalogue_grid(tasks: Sequence[Task]) -> Grid:
 
 
 def csv_rows(learners: Sequence[LearnerResult]) -> Iterator[list[Any]]:
+    """The header, then a row for each run."""
     yield ["learner", *_CSV_FIELDS]
     for learner in learners:
         for run in learner.runs:

@@ -43,6 +43,7 @@ class Watched:
             self._hook = model.register_forward_pre_hook(self._input)
 
     def policy(self, problem: Problem) -> Policy:
+        """The model as it now stands: its table, or an agent if it has memory."""
         if is_agent(self._model):
             return self._model
         if (model := sb3_object(self._model)) is not None:
@@ -66,6 +67,7 @@ class Watched:
         return (length or getattr(model, "n_steps", 0)) * (getattr(model, "n_envs", None) or 0)
 
     def release(self) -> None:
+        """Take our hook off the torch module."""
         if self._hook:
             self._hook.remove()
             self._hook = None

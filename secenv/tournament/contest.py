@@ -83,12 +83,14 @@ class Contest:
 
     @property
     def fraction_done(self) -> float:
+        """An estimate, for the display of progress."""
         groups = {(t.episodes, t.episode_cost) for t in self.tallies if t.episode_cost}
         code = sum(tally.episodes for tally in self.tallies if tally.code)
         steps = sum(map(math.prod, groups)) + _CODE_COST * code * self.problem.candidates
         return self._work_done / max(steps, 1)
 
     def building_work(self) -> Iterator[tuple[Owner, WorkItem[BuildResult]]]:
+        """An item for each entrant that has not stopped, which builds its policy."""
         for tally in self.tallies:
             if tally.status is not Status.OK:
                 continue
@@ -106,6 +108,7 @@ class Contest:
             yield Owner(self, [tally]), item
 
     def add_built(self, owner: Owner, outcome: Outcome[BuildResult]) -> None:
+        """Note the policy that was built, or why there is none."""
         (tally,), built = owner.tallies, outcome.value
         if built is None:
             tally.stop_if_failed(outcome)
@@ -144,6 +147,7 @@ class Contest:
                 )
 
     def add_compiled(self, owner: Owner, outcome: Outcome[EpisodeTotals]) -> None:
+        """Add one span of episodes to the figures of each policy that played it."""
         if (played := outcome.value) is None:
             for tally in owner.tallies:
                 tally.stop_if_failed(outcome)
@@ -172,6 +176,7 @@ class Contest:
                     yield Owner(self, [tally], first), self._code_item(tally, episodes)
 
     def add_code(self, owner: Owner, outcome: Outcome[EpisodeRatios]) -> None:
+        """Hold one agent's episodes until their round is closed."""
         if owner.first != self._round_first:
             self.close_round()
             self._round_first = owner.first
@@ -203,6 +208,7 @@ class Contest:
             others[tally.entrant.name] = row
 
     def _add_arrays(self, tally: Tally, policy: ArrayPolicy) -> None:
+        """Keep the policy, and work out what an episode of it costs to simulate."""
         problem, tally.arrays = self.problem, policy
         if not tally.episodes:
             return

@@ -149,6 +149,7 @@ class Tournament(Competition[Results]):
         )
 
     def _entrants_at(self, k: int) -> list[Entrant]:
+        """The entrants, with the options that point `k` of the sweep gives them."""
         point = self._plan.points[k]
         return [e.with_options(swept_options(point, e.name)) for e in self._entrants]
 

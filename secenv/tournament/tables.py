@@ -28,6 +28,7 @@ class Difference(NamedTuple):
 
 
 def leaderboard(standings: Standings, seed: int) -> Grid:
+    """A row a strategy, best first. Those with equal gaps share a place."""
     finished = [result for result in standings.results if result.status == Status.OK]
     episodes = max((result.episodes for result in finished), default=0)
     title = f"optimum {decimals(standings.optimum, 6)}"
@@ -105,11 +106,13 @@ def remarks(problems: Sequence[Standings], troubles_only: bool = False) -> list[
 
 
 def point_name(standings: Standings) -> str:
+    """A problem's swept values in words, or else the problem itself."""
     pairs = [f"{key} = {swept_value(value)}" for key, value in standings.point.items()]
     return ", ".join(pairs) or str(standings.problem)
 
 
 def swept_value(value: Any) -> str:
+    """A swept value as it is shown."""
     return printable(value if isinstance(value, str) else json.dumps(value))
 
 

@@ -106,6 +106,7 @@ BuildResult = ExactPolicy | SimulatedPolicy | Declined
 
 
 def build_policy(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> BuildResult:
+    """Build the entrant's policy. `for_workers` pickles one that must be simulated."""
     entrant.require_unchanged_files()
     try:
         built = _build(entrant, problem, seed, for_workers)
@@ -143,6 +144,7 @@ def play_code(
 def play_compiled(
     problem: Problem, policies: Sequence[ArrayPolicy], seed: int, start: int, stop: int
 ) -> EpisodeTotals:
+    """Play all the policies on the same episodes, from `start` up to `stop`."""
     totals = [Moments()] * len(policies)
     counts = np.zeros((len(policies), game_of(problem).counted_ranks + 1), np.int64)
     waiting: list[np.ndarray] = []
@@ -226,6 +228,7 @@ def _repeats_itself(policy: Rule | Agent, problem: Problem, seed: int, episodes:
 
 
 def _fresh_copy(entrant: Entrant, problem: Problem, seed: int, built: SimulatedPolicy) -> Any:
+    """The policy as it was before it played, or itself if it cannot be copied."""
     if isinstance(built.snapshot, bytes):
         for folder, names in built.imports:
             allow_imports_from(entrant.local_path(folder), names)

@@ -56,6 +56,7 @@ def is_number_text(cell: str) -> bool:
 
 
 def is_words(cell: str) -> bool:
+    """Whether it is text, and neither missing nor anything that starts like a number."""
     return not is_missing(cell) and not re.match(r"\W*[0-9]", cell) and not is_number_text(cell)
 
 

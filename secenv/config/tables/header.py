@@ -18,6 +18,8 @@ _MORE_ROWS = 4  # of headings beneath the first, such as units
 
 
 class Header(NamedTuple):
+    """A table's row of headings, and the way to cut the file that found it."""
+
     source: Source
     line: int  # from 1; 0 if there is none
     headings: Cells

@@ -21,6 +21,7 @@ class Notices:
         self._held.append((message, SecenvWarning))
 
     def issue(self, file_name: str) -> None:
+        """Give all that were held, as warnings."""
         for message, category in self._held:
             warnings.warn(f"{file_name}: {message}", category, stacklevel=3)
 

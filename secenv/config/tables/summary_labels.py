@@ -31,6 +31,8 @@ _FULL_MARKS = re.compile(
 
 
 class Label(NamedTuple):
+    """What a row's words claim it to be."""
+
     text: str  # empty for a row that alone has no name
     figure: str  # a key of `_WORDS`
     other_words: frozenset[str]  # such as north, in "North Total"

@@ -62,6 +62,7 @@ class Cluster:
 
     @property
     def capacity(self) -> int:
+        """The threads of all Dask workers, counted at most two seconds ago; at least 1."""
         if time.monotonic() > self._counted_at + 2:  # workers come and go
             with self._talking_to_the_scheduler():
                 self._capacity = sum(self._client.nthreads().values())

@@ -104,6 +104,7 @@ class _Recorder:
         return reads
 
     def hear(self, event: str, args: tuple[Any, ...]) -> None:
+        """Take an audit event. Outside a recorded call it is ignored."""
         if self._started is None or getattr(self._thread, "busy", False):
             return
         self._thread.busy = True  # hashing opens files too

@@ -74,6 +74,7 @@ class Reuse:
     names: set[str] = dataclasses.field(default_factory=set)
 
     def add(self, names: Iterable[str], unchecked: bool) -> None:
+        """Count one reused piece, which was saved for these `names`."""
         self.reused += 1
         self.unchecked += unchecked
         self.names.update(names)

@@ -22,6 +22,8 @@ _AHEAD = 16  # outcomes held for each worker while an earlier item is still runn
 
 @dataclasses.dataclass(eq=False)
 class _Started(Generic[Owner, Value]):
+    """An item that waits in line until its outcome, and all before it, are known."""
+
     owner: Owner
     item: WorkItem[Value]
     outcome: Outcome[Value] | None = None
@@ -79,6 +81,7 @@ class Runner:
         return outcome
 
     def close(self) -> None:
+        """End the workers, and leave the cluster."""
         self._workers.close()
         self._threads.shutdown(cancel_futures=True)
         if self.cluster:

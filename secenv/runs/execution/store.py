@@ -48,16 +48,20 @@ class Store:
 
     @property
     def unfinished_run(self) -> str | None:
+        """The fingerprint of a run that has begun here and not finished."""
         return _marker(self._unfinished)
 
     @property
     def finished_run(self) -> str | None:
+        """The fingerprint of the last run to finish here."""
         return _marker(self._finished)
 
     def begin(self, run: str) -> None:
+        """Mark the run with this fingerprint as under way."""
         write_atomic(self._unfinished, run)
 
     def finish(self) -> None:
+        """Mark the run that is under way, if any, as finished."""
         with contextlib.suppress(FileNotFoundError):
             when_not_in_use(lambda: self._unfinished.replace(self._finished))
 

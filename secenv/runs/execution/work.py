@@ -15,6 +15,8 @@ Value = TypeVar("Value")
 
 
 class Failure(enum.Enum):
+    """Why an item of work gave no value."""
+
     RAISED = enum.auto()
     CRASHED = enum.auto()  # its process died
     TIMED_OUT = enum.auto()

@@ -100,6 +100,8 @@ class Workers:
 
 
 class _Worker:
+    """One process, and the thread that talks to it."""
+
     def __init__(self, threads: int) -> None:
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _START, *search_path_for_workers()],
@@ -117,6 +119,7 @@ class _Worker:
     def ask(
         self, request: Request, seconds: float | None, wanted: Callable[[], bool]
     ) -> Outcome[Any]:
+        """The outcome of one request. It times out after `seconds`, or once it is not `wanted`."""
         deadline = time.monotonic() + (float("inf") if seconds is None else seconds)
         answer = self._thread.submit(self._exchange, request)
         while not concurrent.futures.wait([answer], _POLL).done:
