@@ -97,11 +97,11 @@ def line_styles(**shared: float) -> Iterator[dict[str, Any]]:
         yield {"color": colour, "marker": marker, **shared}
 
 
-def add_legend(figure: Figure, handles: list[Any], names: Iterable[str], side: str) -> None:
-    """Name the lines, on the "upper" or "lower" `side` of the figure."""
+def add_legend(figure: Figure, handles: list[Any], names: Iterable[str], place: Any) -> None:
+    """Name the lines, in two columns. `place` is matplotlib's `loc`."""
     # Padded, since a legend leaves out a label that starts with an underscore.
     labels = [f" {name}" for name in names]
-    figure.legend(handles, labels, loc=f"outside {side} center", ncols=2, frameon=False)
+    figure.legend(handles, labels, loc=place, ncols=2, frameon=False)
 
 
 def as_floats(values: Any) -> np.ndarray:

@@ -122,7 +122,9 @@ def curves(results: Results) -> Figure:
         upper.set_title(shortened(title, 44), loc="left")
     if len(facets) > _FACETS:
         figure.suptitle(f"the first {_FACETS} of {len(facets)} settings; the table has all")
-    figures.add_legend(figure, handles, map(name_label, ("optimum", *names)), "lower")
+    figures.add_legend(
+        figure, handles, map(name_label, ("optimum", *names)), "outside lower center"
+    )
     return figure
 
 

@@ -78,7 +78,7 @@ def radar(learners: Learners) -> Figure:
     axes.tick_params("x", pad=12)
     axes.set_yticks([0.25, 0.5, 0.75, 1], ["", "0.5", "", "1"])
     axes.set_ylim(0, 1)
-    add_legend(figure, handles, map(_name, learners), "lower")
+    add_legend(figure, handles, map(_name, learners), "outside lower center")
     return figure
 
 
@@ -106,7 +106,7 @@ def learning_curves(learners: Learners, steps: int) -> Figure:
         axes.tick_params(labelleft=True)
     figure.supxlabel(f"fraction of the budget of {steps:,} steps")
     figure.supylabel("score")
-    add_legend(figure, handles, map(_name, learners), "upper")
+    add_legend(figure, handles, map(_name, learners), "outside upper center")
     return figure
 
 

@@ -21,7 +21,7 @@ def learners_to_keep(
     steps: int,
     versions: dict[str, str],
 ) -> list[LearnerResult]:
-    """Those of `saved` that this run does not repeat. Raises `DifferentRun` if any would be lost."""
+    """Those of `saved` that are not run again. Raises `DifferentRun` if any would be lost."""
     if not isinstance(saved, SuiteResults):
         raise DifferentRun("a tournament")
     if (saved.suite, saved.versions.get("secenv")) != (VERSION, __version__):
