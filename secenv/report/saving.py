@@ -58,5 +58,4 @@ def _adopt_earlier_views(folder: RunFolder, results: RunResults) -> None:
     source = folder.saved_results()
     if source is None and folder.read("results.csv") == csv_file(results):
         source = results
-    if isinstance(source, Results):
-        folder.adopt(recognised_views(source, folder.read))
+    folder.adopt(recognised_views(source, folder.read) if isinstance(source, Results) else ())

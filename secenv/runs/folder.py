@@ -40,11 +40,7 @@ class RunFolder:
         return path.read_bytes() if path.is_file() else b""
 
     def saved_results(self) -> RunResults | None:
-        """Look at the folder afresh, and return its results if they can be loaded.
-
-        `results.json` is parsed again only if it has changed.
-        """
-        self._files = OwnedFiles(self.path)
+        """Those now in `results.json`, if it can be loaded. It is parsed again only if changed."""
         if (content := self.read(RESULTS)) != self._file.content:
             self._file, self._saved = ResultsFile(self.path / RESULTS, content), None
             with contextlib.suppress(InputError):
@@ -57,7 +53,7 @@ class RunFolder:
         Unless it overwrites them, the run must `extend` the saved results. That may change its
         `fingerprint`.
         """
-        saved = self.saved_results()
+        self._files, saved = OwnedFiles(self.path), self.saved_results()  # now that it is locked
         if saved and not self._overwrite:
             try:
                 extend(saved)
@@ -101,6 +97,7 @@ class RunFolder:
 
         An edit inside the page or a figure might not show, so a copy of those is kept.
         """
+        self._files = OwnedFiles(self.path)  # a report may have been rebuilt during the run
         listed = self._files.listed()
         for name in names:
             if name not in listed:
