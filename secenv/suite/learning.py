@@ -1,7 +1,6 @@
 """What a learner is given: environments, a budget, and a place to show its policy."""
 
 import dataclasses
-import functools
 import traceback
 from pathlib import Path
 from typing import Any, NoReturn, Self
@@ -17,12 +16,10 @@ from secenv.envs.catalogue import Task
 from secenv.errors import InputError, UnknownArgument
 from secenv.models.options import OutputKind
 from secenv.models.recurrent import moved_to
-from secenv.plugins.registry import built_in_plugin
 from secenv.policies import Agent, ArrayPolicy, Rule, Table
-from secenv.problem import Problem
-from secenv.scoring.exact import evaluate
 from secenv.simulation.batches import play_stepwise
 from secenv.simulation.moments import moments
+from secenv.suite.baseline import baseline_ratio
 from secenv.suite.counting import MOVED, CountedEnv, CountedVectorEnv, Counter
 from secenv.suite.habits import Habits
 from secenv.suite.watching import Watched
@@ -246,9 +243,3 @@ class Run:
         env.action_space.seed(actions)
         env.observation_space.seed(observations)
         return episodes
-
-
-@functools.cache
-def baseline_ratio(problem: Problem) -> float:
-    """The ratio that scores 0: that of hiring at random."""
-    return evaluate(problem, built_in_plugin().BASELINE).ratio

@@ -29,8 +29,9 @@ from secenv.runs.roster import check_plugins, enrol, package_versions, user_code
 from secenv.scoring.maps import HireMap
 from secenv.scoring.status import Status
 from secenv.suite import one_run
+from secenv.suite.baseline import baseline_ratio
 from secenv.suite.extending import learners_to_keep
-from secenv.suite.learning import CHECKPOINTS, baseline_ratio
+from secenv.suite.learning import CHECKPOINTS
 from secenv.suite.one_run import Failed, Learned, RunSettings
 from secenv.suite.records import LearnerResult, RunResult, summarised, task_scores
 from secenv.suite.results import FULL_BUDGET, OFFICIAL_SEEDS, SuiteResults, is_official
