@@ -8,15 +8,14 @@ import doctest
 import inspect
 import re
 import shlex
-from pathlib import Path
 
 import pytest
+from locations import ROOT
 
 import secenv
 from secenv import limits
 from secenv.cli import app
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 

@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 import torch
 from browser import needs_a_browser, shown_page
+from locations import ROOT, STORED
 from sb3_contrib import RecurrentPPO
 from stable_baselines3 import PPO
 from stable_baselines3.common.vec_env import SubprocVecEnv, VecFrameStack, VecNormalize
@@ -24,8 +25,7 @@ from secenv import Problem, evaluate, suite
 from secenv.config.loading import load_config
 from secenv.suite.records import RunResult, summarised
 
-STORED = Path(__file__).parent / "stored"
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = ROOT / "examples"
 PINNED = json.loads((STORED / "tasks-v0.json").read_text())
 pytestmark = pytest.mark.filterwarnings("ignore::secenv.SecenvWarning")
 
@@ -221,7 +221,7 @@ def test_a_faulty_run_fails_with_its_line(learner, words):
     result = one_run(learner)
     assert (result.status, result.score, result.curve) == ("failed", None, ())
     assert words in result.message
-    assert "test_suite.py:" in result.message
+    assert "test_running.py:" in result.message
 
 
 def test_a_crash_or_a_hang_fails_that_run_alone(cli, write):

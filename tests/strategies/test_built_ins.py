@@ -3,18 +3,18 @@
 import itertools
 import runpy
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 import oracle
 import pytest
+from locations import ROOT
 
 import secenv
 from secenv import Problem, evaluate
 from secenv.plugins.registry import BUILT_IN, Registry
 
 MAIN = Problem(100, 2, 2, 2)
-PLUGINS = Path(__file__).parents[1] / "plugins"
+PLUGINS = ROOT / "plugins"
 
 
 @pytest.mark.parametrize(

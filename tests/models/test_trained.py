@@ -11,6 +11,7 @@ import numpy as np
 import oracle
 import pytest
 import torch
+from locations import ROOT
 from onnx_files import save_onnx
 from sb3_contrib import RecurrentPPO
 from stable_baselines3 import A2C, DQN, PPO
@@ -199,10 +200,10 @@ def test_a_torch_function_can_be_scored():
 
 
 def test_the_q_learning_example_learns():
-    example = runpy.run_path(str(Path(__file__).parents[1] / "examples" / "q_learning.py"))
+    example = runpy.run_path(str(ROOT / "examples" / "q_learning.py"))
     assert evaluate(MAIN, example["q_learning"](MAIN)).share > 0.99
 
 
 def test_the_torch_example_learns():
-    example = runpy.run_path(str(Path(__file__).parents[1] / "examples" / "reinforce.py"))
+    example = runpy.run_path(str(ROOT / "examples" / "reinforce.py"))
     assert evaluate(MAIN, example["reinforce"](MAIN), skip=True, output="scores").share > 0.95

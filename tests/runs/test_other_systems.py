@@ -14,7 +14,7 @@ from pathlib import Path
 
 import cloudpickle
 import pytest
-from test_long_runs import dask_cluster
+from clusters import dask_cluster
 
 import secenv
 from secenv._support import files

@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
+from clusters import dask_cluster
 from onnx_files import save_onnx
 
 import secenv
@@ -154,32 +155,6 @@ def test_a_folder_with_somebody_elses_report_is_left_alone(cli, write):
 def cluster(tmp_path_factory):
     with dask_cluster(tmp_path_factory.mktemp("dask"), workers=2) as (address, home, processes):
         yield address, home, processes[1:]
-
-
-@contextlib.contextmanager
-def dask_cluster(home, workers):
-    """A scheduler and its workers on loopback, as `dask scheduler` and `dask worker` start them."""
-    dask = [sys.executable, "-m", "dask"]
-    common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    common += ["--scheduler-file", str(home / "scheduler.json")]
-    commands = [[*dask, "scheduler", "--port", "0", *common]]
-    commands += [[*dask, "worker", "--nthreads", "1", *common]] * workers
-    environment = os.environ | {"PAUSE": "0.005", "CALLS": str(home / "calls")}
-    processes = [
-        subprocess.Popen(command, cwd=home, env=environment, stderr=subprocess.DEVNULL)
-        for command in commands
-    ]
-    try:
-        from distributed import Client
-
-        with Client(scheduler_file=str(home / "scheduler.json"), timeout=60) as client:
-            client.wait_for_workers(workers, timeout=60)
-            address = client.scheduler.address
-        yield address, home, processes
-    finally:
-        for process in reversed(processes):
-            process.terminate()
-            process.wait(60)
 
 
 def test_dask_gives_the_same_bits_and_redoes_a_lost_workers_share(cli, run, cluster):

@@ -3,17 +3,16 @@
 import json
 import math
 import warnings
-from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
 import pytest
+from locations import STORED
 from scipy import stats
 
 import secenv
 from secenv import InputError, Problem, SecenvWarning, evaluate, solve
 
-STORED = Path(__file__).parent / "stored"
 pytestmark = pytest.mark.filterwarnings("error::secenv.SecenvWarning")
 
 

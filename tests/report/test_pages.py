@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 from browser import needs_a_browser, shown_page
+from locations import STORED
 
 import secenv
 from secenv import InputError, Problem, Results, run_tournament
 from secenv.tournament.tables import differences
 
-STORED = Path(__file__).parent / "stored"
 NAMES = ["<script>alert(1)</script>", "=1+1", "$x_{$", "[bold]", "_a|b\x1b[2J"]
 
 

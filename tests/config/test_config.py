@@ -1,7 +1,7 @@
 import json
-from pathlib import Path
 
 import pytest
+from locations import ROOT
 
 from secenv import InputError, Problem
 from secenv.config.loading import load_config
@@ -16,7 +16,7 @@ candidates = 100
 queues = 2
 weights = [2, 1]
 """
-SHIPPED = sorted(path.stem for path in (Path(__file__).parents[1] / "configs").glob("*.toml"))
+SHIPPED = sorted(path.stem for path in (ROOT / "configs").glob("*.toml"))
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,10 @@ import shutil
 from pathlib import Path
 
 import pytest
+from locations import STORED
 
 import secenv
 
-STORED = Path(__file__).parent / "stored"
 RUN = ("tournament", "c.toml", "--out", "out")
 
 

@@ -122,7 +122,7 @@ def test_memory_is_noticed_at_large_n_too(n, late):
 
 @pytest.mark.parametrize("answer", [None, float("nan"), "yes", 1.5, -1, [1], np.ones(2), 1j])
 def test_a_bad_answer_is_named_with_its_line(answer):
-    with pytest.raises(InputError, match=r"it returned .*test_scoring.py:\d+.*probability"):
+    with pytest.raises(InputError, match=r"it returned .*test_exact.py:\d+.*probability"):
         evaluate(MAIN, lambda state: answer)
 
 

@@ -2,7 +2,6 @@ import itertools
 import json
 import math
 import warnings
-from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
@@ -10,13 +9,13 @@ import oracle
 import pytest
 from gymnasium.envs.registration import EnvSpec
 from gymnasium.utils.env_checker import check_env
+from locations import STORED
 from pettingzoo.test import api_test, seed_test
 
 import secenv
 from secenv import InputError, Problem
 
 ID = "secenv:Secretary-v0"
-STORED = Path(__file__).parent / "stored"
 
 
 def advice(thresholds, info):
