@@ -25,7 +25,7 @@ class SecretaryAEC(AECEnv):
     def __init__(self, problem: Problem | Mapping[str, Any] | None = None, **options: Any) -> None:
         super().__init__()
         self._env = SecretaryEnv(problem, **options)
-        self._games = self._env._games
+        self._batch = self._env._batch
         self.problem = self._env.problem
         self.render_mode = self._env.render_mode
         self._pool = layout_of(self.problem).pool
@@ -46,7 +46,7 @@ class SecretaryAEC(AECEnv):
         self._env.reset(seed=seed, options=options)
         self.agents = list(self.possible_agents)
         self._views = make_views(
-            np.arange(1, self.problem.queues + 1), 1, 0, self._games.observer._sight.placeholder
+            np.arange(1, self.problem.queues + 1), 1, 0, self._batch.observer._sight.placeholder
         )
         self._cumulative_rewards = dict.fromkeys(self.agents, 0.0)
         self._update(0.0, False)
@@ -61,11 +61,11 @@ class SecretaryAEC(AECEnv):
         self._accumulate_rewards()
 
     def observe(self, agent: str) -> np.ndarray:
-        return encode(self._games.observer, self._views[[self._index[agent]]])[0]
+        return encode(self._batch.observer, self._views[[self._index[agent]]])[0]
 
     def state(self) -> np.ndarray:
         """All agents' observations, end to end, for a central critic. It holds no future."""
-        return encode(self._games.observer, self._views).ravel()
+        return encode(self._batch.observer, self._views).ravel()
 
     def render(self) -> Any:
         return self._env.render()
@@ -74,7 +74,7 @@ class SecretaryAEC(AECEnv):
         self._env.close()
 
     def _update(self, reward: float, over: bool) -> None:
-        state = self._games.state
+        state = self._batch.state
         q = state.views["queue"][0] - 1
         self._views[q] = state.views[0]
         self._views["hired"] = state.hires.by_pool[0, self._pool]
@@ -83,7 +83,7 @@ class SecretaryAEC(AECEnv):
         self.terminations = dict.fromkeys(self.agents, over)
         self.truncations = dict.fromkeys(self.agents, False)
         self.infos = {
-            agent: view_info(self._games.observer, self._views, q) | self._games.outcome_info(0)
+            agent: view_info(self._batch.observer, self._views, q) | self._batch.outcome_info(0)
             for agent, q in self._index.items()
         }
 

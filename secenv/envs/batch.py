@@ -21,7 +21,7 @@ from secenv.problem import PROBLEM_ARGUMENTS, PROBLEM_FIELDS, Problem, require_p
 _OPTIONS = ["problem", "observation", "max_rank", "reward", "skip", "info", "render_mode"]
 
 
-class Games:
+class GameBatch:
     """`count` games of one problem.
 
     Attributes:

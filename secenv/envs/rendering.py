@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from secenv._support.checks import require_choice
-from secenv.envs.batch import Games
+from secenv.envs.batch import GameBatch
 
 _MODES = ["ansi", "rgb_array", "human"]
 METADATA: dict[str, Any] = {"render_modes": _MODES, "render_fps": 10}
@@ -20,7 +20,7 @@ def checked_mode(mode: str | None) -> str | None:
     return require_choice("render_mode", mode, _MODES) if mode else mode
 
 
-def render(games: Games, game: int, mode: str | None) -> str | np.ndarray | None:
+def render(games: GameBatch, game: int, mode: str | None) -> str | np.ndarray | None:
     if mode == "rgb_array":
         cells = np.array([[_COLOURS[mark] for mark in lane] for lane in _lanes(games, game)])
         frame = cells.astype(np.uint8).repeat(3 * _CELL, axis=0).repeat(_CELL, axis=1)
@@ -31,7 +31,7 @@ def render(games: Games, game: int, mode: str | None) -> str | np.ndarray | None
     return _text(games, game) if mode == "ansi" else None
 
 
-def _text(games: Games, game: int) -> str:
+def _text(games: GameBatch, game: int) -> str:
     queue, position, hired, rank = games.state.views[game].item()
     words = games.game.words
     if games.state.over[game]:
@@ -47,7 +47,7 @@ def _text(games: Games, game: int) -> str:
     return "\n".join([*lanes, status, ""])
 
 
-def _lanes(games: Games, game: int) -> list[str]:
+def _lanes(games: GameBatch, game: int) -> list[str]:
     """A line for each of the first queues: - passed, H hired, ? being interviewed, . to come."""
     lengths = games.problem.lengths[:_ROWS]
     longest = max(games.problem.lengths)

@@ -9,7 +9,7 @@ import numpy as np
 from stable_baselines3.common.vec_env import VecEnv
 
 from secenv.envs import rendering
-from secenv.envs.batch import Games, checked_actions
+from secenv.envs.batch import GameBatch, checked_actions
 from secenv.envs.state import RESTART, WAIT
 from secenv.problem import Problem
 
@@ -31,7 +31,7 @@ class SecretaryVecEnv(VecEnv):
         render_mode: str | None = None,
         **options: Any,
     ) -> None:
-        self._games = games = Games(num_envs, problem, **options)
+        self._batch = games = GameBatch(num_envs, problem, **options)
         self.problem, self.secenv_options = games.problem, games.options
         self.render_mode = rendering.checked_mode(render_mode)
         super().__init__(num_envs, games.observer.space, gym.spaces.Discrete(2))
@@ -42,20 +42,20 @@ class SecretaryVecEnv(VecEnv):
 
     def reset(self) -> np.ndarray:
         if self._seeds[0] is not None:
-            self._games.seed(np.random.default_rng(self._seeds[0]))
+            self._batch.seed(np.random.default_rng(self._seeds[0]))
         for e, options in enumerate(self._options):
-            if (true_ranks := self._games.given_episode(options or {})) is not None:
-                self._games.set_next_episode(true_ranks, e)
+            if (true_ranks := self._batch.given_episode(options or {})) is not None:
+                self._batch.set_next_episode(true_ranks, e)
         self._reset_seeds()
         self._reset_options()
         self._restart(np.arange(self.num_envs))
-        return self._games.observe()
+        return self._batch.observe()
 
     def step_async(self, actions: np.ndarray) -> None:
         self._moves = checked_actions(np.ravel(actions), self.num_envs)
 
     def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
-        games, state = self._games, self._games.state
+        games, state = self._batch, self._batch.state
         if np.count_nonzero(state.over):
             raise gym.error.ResetNeeded("call reset() before step()")
         games.move(self._moves)
@@ -79,7 +79,7 @@ class SecretaryVecEnv(VecEnv):
         return games.observe(), rewards, over, infos
 
     def get_images(self) -> list[Any]:
-        return [rendering.render(self._games, e, "rgb_array") for e in range(self.num_envs)]
+        return [rendering.render(self._batch, e, "rgb_array") for e in range(self.num_envs)]
 
     def close(self) -> None:
         """There is nothing to release."""
@@ -103,7 +103,7 @@ class SecretaryVecEnv(VecEnv):
         return [wrapper_class.__name__ == "Monitor" for _ in self._get_indices(indices)]
 
     def _restart(self, which: np.ndarray) -> None:
-        games, moves = self._games, np.full(self.num_envs, WAIT)
+        games, moves = self._batch, np.full(self.num_envs, WAIT)
         moves[which] = RESTART
         games.move(moves)
         self._returns[which] = self._lengths[which] = 0
@@ -120,4 +120,4 @@ class SecretaryVecEnv(VecEnv):
             self._frames(which)
 
     def _frames(self, which: Iterable[int]) -> list[Any]:
-        return [rendering.render(self._games, e, self.render_mode) for e in which]
+        return [rendering.render(self._batch, e, self.render_mode) for e in which]

@@ -7,7 +7,7 @@ import gymnasium as gym
 import numpy as np
 
 from secenv.envs import rendering
-from secenv.envs.batch import Games, checked_actions
+from secenv.envs.batch import GameBatch, checked_actions
 from secenv.envs.state import HIRE, PASS, RESTART
 from secenv.problem import Problem
 
@@ -52,25 +52,25 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
         render_mode: str | None = None,
         **options: Any,
     ) -> None:
-        self._games = Games(1, problem, **options)
-        self.problem, self.secenv_options = self._games.problem, self._games.options
+        self._batch = GameBatch(1, problem, **options)
+        self.problem, self.secenv_options = self._batch.problem, self._batch.options
         self.render_mode = rendering.checked_mode(render_mode)
-        self.observation_space = self._games.observer.space
+        self.observation_space = self._batch.observer.space
         self.action_space = gym.spaces.Discrete(2)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[np.ndarray, dict[str, Any]]:
         super().reset(seed=seed)
-        true_ranks = self._games.given_episode(options or {})
+        true_ranks = self._batch.given_episode(options or {})
         # Drawn whole, so that every policy meets the same episodes from the same seed.
-        self._games.set_next_episode(
-            self._games.game.deal(self.np_random) if true_ranks is None else true_ranks
+        self._batch.set_next_episode(
+            self._batch.game.deal(self.np_random) if true_ranks is None else true_ranks
         )
         return self._move(_MOVES[RESTART])
 
     def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
-        state = self._games.state
+        state = self._batch.state
         if state.over[0]:
             raise gym.error.ResetNeeded("no episode is under way; call reset() first")
         if isinstance(action, int | np.integer) and PASS <= action <= HIRE:
@@ -80,10 +80,10 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
         return observation, state.rewards.item(), state.over.item(), False, info
 
     def render(self) -> Any:
-        return rendering.render(self._games, 0, self.render_mode)
+        return rendering.render(self._batch, 0, self.render_mode)
 
     def _move(self, move: np.ndarray) -> tuple[np.ndarray, dict[str, Any]]:
-        games = self._games
+        games = self._batch
         games.move(move)
         if self.render_mode == "human":
             self.render()

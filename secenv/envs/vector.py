@@ -10,7 +10,7 @@ from gymnasium.vector.utils import batch_space
 
 from secenv._support.checks import require_choice, require_int
 from secenv.envs import rendering
-from secenv.envs.batch import Games, checked_actions
+from secenv.envs.batch import GameBatch, checked_actions
 from secenv.envs.observation import view_arrays
 from secenv.envs.state import RESTART, WAIT
 from secenv.errors import InputError
@@ -41,7 +41,7 @@ class SecretaryVectorEnv(VectorEnv):
             require_choice("autoreset_mode", autoreset_mode, [mode.value for mode in AutoresetMode])
         self.autoreset_mode = AutoresetMode(autoreset_mode)
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
-        self._games = Games(num_envs, problem, **options)
+        self._batch = GameBatch(num_envs, problem, **options)
         self._started = False
         self._step_limit = None
         if max_episode_steps not in (None, -1):  # gym.make takes both for no limit
@@ -49,9 +49,9 @@ class SecretaryVectorEnv(VectorEnv):
         self._steps = np.zeros(num_envs, np.int64)  # of each episode; counted only under a limit
         self._everyone = np.ones(num_envs, np.bool_)
         self.num_envs = num_envs
-        self.problem = self._games.problem
+        self.problem = self._batch.problem
         self.render_mode = rendering.checked_mode(render_mode)
-        self.single_observation_space = self._games.observer.space
+        self.single_observation_space = self._batch.observer.space
         self.single_action_space = gym.spaces.Discrete(2)
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
@@ -59,7 +59,7 @@ class SecretaryVectorEnv(VectorEnv):
     def reset(
         self, *, seed: int | list[int | None] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[np.ndarray, dict[str, Any]]:
-        games, count, options = self._games, self.num_envs, options or {}
+        games, count, options = self._batch, self.num_envs, options or {}
         mask = np.asarray(options.get("reset_mask", self._everyone))
         if mask.shape != (count,) or mask.dtype != np.bool_:
             raise InputError(f"reset_mask must be a bool array of shape ({count},)")
@@ -82,7 +82,7 @@ class SecretaryVectorEnv(VectorEnv):
     def step(
         self, actions: Any
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, dict[str, Any]]:
-        games, state, mode = self._games, self._games.state, self.autoreset_mode
+        games, state, mode = self._batch, self._batch.state, self.autoreset_mode
         if not self._started:
             raise gym.error.ResetNeeded("call reset() before step()")
         restarting = self._ended()
@@ -99,7 +99,7 @@ class SecretaryVectorEnv(VectorEnv):
         return self._observe(), rewards, terminations, truncations, self._info() | final
 
     def render(self) -> Any:
-        frames = [rendering.render(self._games, e, self.render_mode) for e in range(self.num_envs)]
+        frames = [rendering.render(self._batch, e, self.render_mode) for e in range(self.num_envs)]
         return tuple(frames) if self.render_mode in ("ansi", "rgb_array") else None
 
     def _seed(self, seed: Any, mask: np.ndarray) -> None:
@@ -107,17 +107,17 @@ class SecretaryVectorEnv(VectorEnv):
         own = [] if seed is None or is_one_for_all else _generators(seed, self.num_envs)
         if is_one_for_all:
             super().reset(seed=int(seed))
-            self._games.seed(self.np_random, mask)
+            self._batch.seed(self.np_random, mask)
         elif not self._started:
-            self._games.seed(self.np_random)
+            self._batch.seed(self.np_random)
         for e, rng in enumerate(own):
             if rng is not None and mask[e]:
-                self._games.seed(rng, e)
+                self._batch.seed(rng, e)
                 self.np_random = rng  # for wrappers that draw from it
 
     def _ended(self) -> np.ndarray:
         """Which episodes have terminated or been truncated, and wait for a restart."""
-        over = self._games.state.over
+        over = self._batch.state.over
         return over if self._step_limit is None else over | (self._steps >= self._step_limit)
 
     def _count_step(self, moves: np.ndarray) -> np.ndarray:
@@ -132,15 +132,15 @@ class SecretaryVectorEnv(VectorEnv):
         """Returns what the info is to keep of the episodes that ended."""
         ended = self._ended()
         if not np.count_nonzero(ended):
-            return self._final_info(ended) if self._games.fixed_info else {}
+            return self._final_info(ended) if self._batch.fixed_info else {}
         final = self._final_info(ended)
         self._steps[ended] = 0
-        self._games.move(np.where(ended, RESTART, WAIT))
+        self._batch.move(np.where(ended, RESTART, WAIT))
         return final
 
     def _final_info(self, ended: np.ndarray) -> dict[str, Any]:
-        observations = self._games.observe()
-        if self._games.fixed_info:
+        observations = self._batch.observe()
+        if self._batch.fixed_info:
             last = observations
             last[~ended] = 0
         else:
@@ -151,11 +151,11 @@ class SecretaryVectorEnv(VectorEnv):
     def _observe(self) -> np.ndarray:
         if self.render_mode == "human":
             self.render()
-        return self._games.observe()
+        return self._batch.observe()
 
     def _info(self, mask: np.ndarray | None = None) -> dict[str, Any]:
         """The info of the environments in `mask`, or of all."""
-        games = self._games
+        games = self._batch
         views, over = view_arrays(games.observer, games.state.views), games.state.over
         if mask is None:
             mask = self._everyone
@@ -172,7 +172,7 @@ class SecretaryVectorEnv(VectorEnv):
 
     def _outcomes(self, finished: np.ndarray) -> dict[str, np.ndarray]:
         """The ratios and hires of the games with these numbers, and zeros for the others."""
-        games, state = self._games, self._games.state
+        games, state = self._batch, self._batch.state
         ratio = np.zeros(self.num_envs)
         hires = np.zeros(state.hired_ranks.shape, games.hires_type)
         if len(finished):

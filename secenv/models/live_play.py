@@ -106,7 +106,7 @@ def _scored_hires(policy: Any, setting: Setting, interviews: list[_Interview]) -
 def _play(env: Any, masked: bool) -> list[_Interview]:
     """Hire blindly for some episodes. This changes `env`, so call it under `restoring`."""
     wrappers = _make_quiet(env, masked)
-    games, rng = env.unwrapped._games, np.random.default_rng(0)
+    games, rng = env.unwrapped._batch, np.random.default_rng(0)
     max_rank, state = games.observer.max_rank, games.state
     interviews, over = [], True
     for _ in range(trial_steps(games.problem)):

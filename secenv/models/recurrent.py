@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from secenv.envs.batch import Games
+from secenv.envs.batch import GameBatch
 from secenv.envs.observation import Observer
 from secenv.envs.state import RESTART, WAIT
 from secenv.errors import InputError, Misfit
@@ -90,7 +90,10 @@ class _Recurrent(BatchAgent):
                 "from_recurrent that problem, as a factory can, or in the suite run.task.problem"
             )
         rows = min(_ROWS, len(true_ranks))
-        games, result = Games(rows, problem, **self._options), no_hires(len(true_ranks), problem)
+        games, result = (
+            GameBatch(rows, problem, **self._options),
+            no_hires(len(true_ranks), problem),
+        )
         state, memory = games.state, None
         episode, dealt = np.full(rows, -1), 0  # what each row is playing, or -1
         while True:

@@ -151,7 +151,7 @@ def _from_wrappers(
 
 def _checked_under_own_steps(model: Any, env: Any, setting: Setting) -> Setting:
     """The setting, if what `DummyVecEnv` last passed on agrees with it."""
-    games = [one.unwrapped._games for one in env.envs]
+    games = [one.unwrapped._batch for one in env.envs]
     if any(game.state.over[0] for game in games):  # not yet reset, or played by hand since
         return setting
     expected = setting.transform(np.concatenate([game.observe() for game in games]))

@@ -7,7 +7,7 @@ from typing import Any, NoReturn, Self
 
 import gymnasium as gym
 
-from secenv.envs.batch import Games
+from secenv.envs.batch import GameBatch
 from secenv.errors import InputError
 
 MOVED = (
@@ -19,7 +19,7 @@ MOVED = (
 class Counter:
     """Calls `before_step` with each step's games and actions. It stays in this process."""
 
-    def __init__(self, before_step: Callable[[Games, Any], None]) -> None:
+    def __init__(self, before_step: Callable[[GameBatch, Any], None]) -> None:
         self._before_step = before_step
         self._process = os.getpid()
         self._moved = mmap.mmap(-1, 1)  # shared with a fork, whose own error we would never see
@@ -29,7 +29,7 @@ class Counter:
         """Whether a forked process has tried to use it."""
         return bool(self._moved[0])
 
-    def count(self, games: Games, actions: Any) -> None:
+    def count(self, games: GameBatch, actions: Any) -> None:
         self.require_this_process()
         self._before_step(games, actions)
 
@@ -50,10 +50,10 @@ class CountedEnv(gym.Wrapper[Any, Any, Any, Any]):
 
     def __init__(self, env: gym.Env[Any, Any], counter: Counter) -> None:
         super().__init__(env)
-        self._counter, self._games = counter, vars(env.unwrapped)["_games"]
+        self._counter, self._batch = counter, vars(env.unwrapped)["_batch"]
 
     def step(self, action: Any) -> Any:
-        self._counter.count(self._games, action)
+        self._counter.count(self._batch, action)
         return self.env.step(action)
 
 
@@ -62,7 +62,7 @@ class CountedVectorEnv(gym.vector.VectorWrapper):
 
     def __init__(self, env: gym.vector.VectorEnv, counter: Counter) -> None:
         super().__init__(env)
-        self._counter, self._games = counter, vars(env.unwrapped)["_games"]
+        self._counter, self._batch = counter, vars(env.unwrapped)["_batch"]
 
     @property
     def autoreset_mode(self) -> gym.vector.AutoresetMode:
@@ -70,5 +70,5 @@ class CountedVectorEnv(gym.vector.VectorWrapper):
         return self.metadata["autoreset_mode"]
 
     def step(self, actions: Any) -> Any:
-        self._counter.count(self._games, actions)
+        self._counter.count(self._batch, actions)
         return self.env.step(actions)

@@ -13,5 +13,5 @@ class CountedVecEnv(SecretaryVecEnv):
         self._counter = counter
 
     def step_wait(self) -> Any:
-        self._counter.count(self._games, self._moves)
+        self._counter.count(self._batch, self._moves)
         return super().step_wait()

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from secenv.envs.batch import Games
+from secenv.envs.batch import GameBatch
 from secenv.envs.observation import VIEW_FIELDS, Observer
 from secenv.policies import Table
 from secenv.problem import Problem, layout_of
@@ -40,7 +40,7 @@ class Habits:
         # For each of the last checkpoints: steps by [group, the policy's action, the learner's].
         self._counts: collections.deque[np.ndarray] = collections.deque(maxlen=_KEPT_CHECKPOINTS)
 
-    def note(self, games: Games, actions: Any) -> None:
+    def note(self, games: GameBatch, actions: Any) -> None:
         """Keep the step that `games` are about to take."""
         state, hires = games.state, np.asarray(actions).ravel()
         if len(hires) != len(state.over):

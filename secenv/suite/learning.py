@@ -11,7 +11,7 @@ import numpy as np
 from secenv._support.blame import describe_error
 from secenv._support.checks import import_extra, require_choice
 from secenv._support.seeding import seeded
-from secenv.envs.batch import Games
+from secenv.envs.batch import GameBatch
 from secenv.envs.catalogue import Task
 from secenv.errors import InputError, UnknownArgument
 from secenv.models.options import OutputKind
@@ -91,7 +91,7 @@ class Referee:
                 self._watched.release()
                 self.is_scored = not (self.error or self.counter.was_moved)
 
-    def _before_step(self, games: Games, actions: Any) -> None:
+    def _before_step(self, games: GameBatch, actions: Any) -> None:
         count = len(games.state.over)
         if self.steps_taken + count > self.steps and not self._over:
             self.overran = True

@@ -24,7 +24,7 @@ class Following(gym.Wrapper):
 
     def reset(self, **_):
         # The native env shuffles as it goes, so let a copy of it pass to the end of the episode.
-        games, values = copy.deepcopy(self.native._games), []
+        games, values = copy.deepcopy(self.native._batch), []
         while not games.state.over[self.game]:
             values.append(games.view_info(self.game).get("value"))
             games.move(np.where(np.arange(len(games.state.over)) == self.game, 0, 3))

@@ -55,7 +55,7 @@ def mask_over_a_wrapper(env):
 
 
 def mask_over_the_game(env):
-    views = env.unwrapped._games.state.views
+    views = env.unwrapped._batch.state.views
     return ActionMasker(env, lambda _: np.array([True, views["position"][0] != 15]))
 
 
