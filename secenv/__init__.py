@@ -6,9 +6,17 @@ from typing import TYPE_CHECKING, Any
 from secenv import games  # noqa: F401  (it gives problems their `perfect`)
 from secenv._version import __version__
 from secenv.envs.catalogue import register_environments
-from secenv.errors import InputError, Misfit, SecenvNote, SecenvWarning, Unsupported
+from secenv.errors import (
+    InputError,
+    Misfit,
+    NoExactScore,
+    PluginError,
+    SecenvNote,
+    SecenvWarning,
+    Unsupported,
+)
 from secenv.policies import Agent, Prices, Rule, Table, Thresholds
-from secenv.problem import Problem, State, ValueState
+from secenv.problem import Pool, Problem, State, ValueState
 
 if TYPE_CHECKING:
     from secenv import suite
@@ -20,45 +28,66 @@ if TYPE_CHECKING:
     from secenv.report.saving import write_report
     from secenv.scoring.conformance import check
     from secenv.scoring.exact import evaluate, explain, tabulate
+    from secenv.suite import SuiteResults, Task
     from secenv.theory.certificate import certify
-    from secenv.theory.limit import solve_limit
-    from secenv.theory.solver import gains, solve
+    from secenv.theory.checker import Certificate
+    from secenv.theory.exact import Score
+    from secenv.theory.limit import Limit, solve_limit
+    from secenv.theory.regret import Explanation, Mistake
+    from secenv.theory.solver import Solution, gains, solve
+    from secenv.tournament.records import Pair, Result, Standings
     from secenv.tournament.results import Results
     from secenv.tournament.run import run_tournament
 
 # Imported on first use: most of these need numba, which would slow every start.
 _LAZY = {
-    "Observer": "envs.observation",
-    "Results": "tournament.results",
-    "aec_env": "envs.multiagent",
-    "certify": "theory.certificate",
-    "check": "scoring.conformance",
-    "evaluate": "scoring.exact",
-    "explain": "scoring.exact",
-    "from_model": "models.kinds",
-    "from_recurrent": "models.recurrent",
-    "gains": "theory.solver",
-    "hookimpl": "plugins.hookspecs",
-    "run_tournament": "tournament.run",
-    "solve": "theory.solver",
-    "solve_limit": "theory.limit",
-    "tabulate": "scoring.exact",
-    "write_report": "report.saving",
+    "envs.multiagent": ["aec_env"],
+    "envs.observation": ["Observer"],
+    "models.kinds": ["from_model"],
+    "models.recurrent": ["from_recurrent"],
+    "plugins.hookspecs": ["hookimpl"],
+    "report.saving": ["write_report"],
+    "scoring.conformance": ["check"],
+    "scoring.exact": ["evaluate", "explain", "tabulate"],
+    "suite": ["SuiteResults", "Task"],
+    "theory.certificate": ["certify"],
+    "theory.checker": ["Certificate"],
+    "theory.exact": ["Score"],
+    "theory.limit": ["Limit", "solve_limit"],
+    "theory.regret": ["Explanation", "Mistake"],
+    "theory.solver": ["Solution", "gains", "solve"],
+    "tournament.records": ["Pair", "Result", "Standings"],
+    "tournament.results": ["Results"],
+    "tournament.run": ["run_tournament"],
 }
 
 __all__ = [
     "Agent",
+    "Certificate",
+    "Explanation",
     "InputError",
+    "Limit",
     "Misfit",
+    "Mistake",
+    "NoExactScore",
     "Observer",
+    "Pair",
+    "PluginError",
+    "Pool",
     "Prices",
     "Problem",
+    "Result",
     "Results",
     "Rule",
+    "Score",
     "SecenvNote",
     "SecenvWarning",
+    "Solution",
+    "Standings",
     "State",
+    "SuiteResults",
     "Table",
+    "Task",
     "Thresholds",
     "Unsupported",
     "ValueState",
@@ -85,10 +114,11 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         if name == "suite":
             return importlib.import_module("secenv.suite")
-        if name not in _LAZY:
-            raise AttributeError(f"module 'secenv' has no attribute {name!r}")
-        globals()[name] = getattr(importlib.import_module(f"secenv.{_LAZY[name]}"), name)
-        return globals()[name]
+        for module, names in _LAZY.items():
+            if name in names:
+                globals()[name] = getattr(importlib.import_module(f"secenv.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'secenv' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

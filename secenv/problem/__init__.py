@@ -19,5 +19,5 @@ from secenv.problem.derived import (
     queue_fractions,
     value_count,
 )
-from secenv.problem.queues import Layout, Schedule, even_split, rounds_lasted
+from secenv.problem.queues import Layout, Pool, Schedule, even_split, rounds_lasted
 from secenv.problem.states import State, ValueState
