@@ -20,10 +20,17 @@ RANK_OFFSET = 3  # how many features stand before the one-hot rank, or the value
 class Observer:
     """Turns a `State` or a `ValueState` into what the environment with these options would show.
 
+    Args:
+        problem, observation, max_rank: As for the environment.
+
     Attributes:
         space: The environment's observation space.
         max_rank: The largest rank that is shown as itself; 0 in a game by value.
         columns: How many ranks or values it tells apart.
+
+    Example:
+        >>> secenv.Observer(secenv.Problem(4))(secenv.State(1, 2, 4, 1, 0, 1)).tolist()
+        [0.5, 0.0, 0.0, 1.0, 0.0]
     """
 
     def __init__(

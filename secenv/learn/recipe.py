@@ -27,9 +27,26 @@ def train(
     reward: str = "expected",
     progress: Callable[[float], None] = lambda fraction: None,
 ) -> tuple[PPO, list[tuple[int, Score]]]:
-    """Train PPO for at most `steps` steps; return the final model and its exact learning curve.
+    """Train PPO, and score it exactly as it learns.
 
-    `skip` is by default on, except in a game by value, which has none.
+    Args:
+        problem: The game.
+        steps: The most that it may take.
+        seed: Of the model and the environments.
+        skip: As in the environment. By default it is on, in any game that allows it.
+        reward: As in the environment.
+        progress: Called with the fraction that is done.
+
+    Returns:
+        The final model, and its learning curve as pairs of steps and a `Score`.
+
+    Raises:
+        InputError: If an argument is wrong.
+
+    Example:
+        >>> model, curve = secenv.learn.train(secenv.Problem(10), steps=5000)
+        >>> 0 <= curve[-1][1].share <= 1
+        True
     """
     require_problem(problem)
     steps, seed = require_int("steps", steps, _ROLLOUT), require_int("seed", seed, 0, 2**32 - 1)

@@ -61,6 +61,19 @@ def from_model(
             be a torch module, a Stable-Baselines3 model, or such a model's `predict`.
         problem: What it is to play, which need not be what it was trained on.
         skip, observation, max_rank: The options of the environment that it was trained in.
+
+    Returns:
+        Its chance of hiring in every state, which can be scored, saved or entered.
+
+    Raises:
+        NoExactScore: If the model has memory, or answers one observation in two ways.
+        InputError: If it does not give chances of hiring.
+
+    Example:
+        >>> problem = secenv.Problem(100)
+        >>> table = secenv.from_model(lambda seen: (seen[:, 0] > 0.375) * seen[:, 3], problem)
+        >>> secenv.evaluate(problem, table).gap
+        0.0
     """
     require_problem(problem)
     known_skip = True if skip else None  # False is also the default, so it settles nothing

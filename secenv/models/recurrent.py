@@ -36,6 +36,21 @@ def from_recurrent(
             the rows that begin an episode, whose memory it must clear.
         problem: What it is to play.
         skip, observation, max_rank: The options of the environment that it was trained in.
+
+    Returns:
+        An agent, which is simulated.
+
+    Raises:
+        InputError: If an option has no meaning in this game.
+
+    Example:
+        >>> def second_record(seen, records, starts):
+        ...     records = ~starts * (0 if records is None else records) + seen[:, 3]
+        ...     return records == 2, records
+        >>> problem = secenv.Problem(2)
+        >>> agents = {"second": secenv.from_recurrent(second_record, problem)}
+        >>> round(secenv.run_tournament(problem, agents, episodes=2000)["second"].mean, 1)
+        0.5
     """
     require_problem(problem)
     if skip:

@@ -15,11 +15,20 @@ from secenv.problem import Problem
 
 @dataclasses.dataclass(frozen=True, init=False, eq=False)
 class Thresholds:
-    """Hire a rank from position `positions[queue - 1, hired, rank - 1]` on.
+    """Hire each rank from a position on.
 
-    The shape is (queues, max_quota, any number of ranks); further ranks are never hired.
-    A position past the queue's size, or infinity, means never. In a game by value these are still
-    ranks so far, with ties broken at random.
+    Args:
+        positions: `[queue - 1, hired, rank - 1]`, of shape (queues, max_quota, any number of
+            ranks); further ranks are never hired. A position past the queue's size, or infinity,
+            means never. In a game by value these are still ranks so far, with ties broken at
+            random.
+
+    Raises:
+        InputError: If `positions` is no such array.
+
+    Example:
+        >>> secenv.evaluate(secenv.Problem(100), secenv.Thresholds([[[38]]])).gap
+        0.0
     """
 
     positions: np.ndarray
@@ -47,9 +56,19 @@ class Thresholds:
 
 @dataclasses.dataclass(frozen=True, init=False, eq=False)
 class Prices:
-    """In a game by value, hire whoever's value is above `prices[interview, hired]`.
+    """In a game by value, hire whoever's value is above a price.
 
-    The shape is (interviews, max_quota), with interviews in the order of `Problem.schedule()`.
+    Args:
+        prices: `[interview, hired]`, of shape (interviews, max_quota), with interviews in the
+            order of `Problem.schedule()`.
+
+    Raises:
+        InputError: If `prices` is no such array.
+
+    Example:
+        >>> die = secenv.Problem(2, values=range(1, 7))
+        >>> secenv.evaluate(die, secenv.Prices([[3.5], [0]])).gap
+        0.0
     """
 
     prices: np.ndarray

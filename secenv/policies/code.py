@@ -14,10 +14,19 @@ from secenv.problem import State
 
 @dataclasses.dataclass(frozen=True)
 class Rule:
-    """A function with no memory, from a `State` to a bool or a probability of hiring.
+    """A policy that is a function with no memory.
 
-    With `max_rank`, every larger rank is shown to it as `max_rank + 1`, which makes large n cheap.
-    In a game by value it gets a `ValueState`.
+    Args:
+        fn: From a `State`, or by value a `ValueState`, to a bool or a probability of hiring.
+        max_rank: Every larger rank is shown to it as `max_rank + 1`, which makes large n cheap.
+
+    Raises:
+        InputError: If `fn` cannot be called.
+
+    Example:
+        >>> rule = secenv.Rule(lambda state: state.rank == 1 and state.position > 37, max_rank=1)
+        >>> secenv.evaluate(secenv.Problem(100), rule).gap
+        0.0
     """
 
     fn: Callable[[Any], Any]
@@ -36,6 +45,16 @@ class Agent(abc.ABC):
     Attributes:
         skip_past: With r, it is asked only about ranks up to r, and the others are passed for it.
             That makes large n far quicker.
+
+    Example:
+        >>> class SecondRecord(secenv.Agent):
+        ...     def reset(self, rng):
+        ...         self.records = 0
+        ...
+        ...     def act(self, state):
+        ...         self.records += state.rank == 1
+        ...         return self.records == 2
+        >>> secenv.check(SecondRecord(), [secenv.Problem(10)])
     """
 
     skip_past: int | None = None

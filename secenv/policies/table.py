@@ -22,12 +22,23 @@ from secenv.problem.derived import FILE_FORMATS, coarse_columns, has_coarse_widt
 
 @dataclasses.dataclass(frozen=True, init=False, eq=False)
 class Table:
-    """Hire with chance `probabilities[interview, hired, rank - 1]`.
+    """Hire with a chance that is listed for every state.
 
-    The shape is (interviews, max_quota, any number of ranks). Interviews are in the order of
-    `Problem.schedule()`, and the last column stands for all further ranks. In a game by value the
-    columns are `problem.values`, or one stands for them all. A table that knows its `problem`
-    refuses to play one with other queues, quotas or values.
+    Args:
+        probabilities: `[interview, hired, rank - 1]`, of shape (interviews, max_quota, any number
+            of ranks). Interviews are in the order of `Problem.schedule()`, and the last column
+            stands for all further ranks. In a game by value the columns are `problem.values`, or
+            one stands for them all.
+        problem: If it is given, the table refuses to play one with other queues, quotas or values.
+
+    Raises:
+        InputError: If `probabilities` is no such array.
+        Misfit: If it does not fit `problem`.
+
+    Example:
+        >>> first = secenv.Table([[[1]], [[0]]])
+        >>> secenv.evaluate(secenv.Problem(2), first).ratio
+        0.5
     """
 
     probabilities: np.ndarray

@@ -56,6 +56,14 @@ class Problem:
             where those would move the optimum by over 0.1%.
         coarse_values: Leave it out. Where a distribution gets the finer cut, the attribute holds
             the 1,000 levels, by which features are scaled, and for which a table may be made.
+
+    Raises:
+        InputError: If an argument is out of range, or two contradict each other.
+
+    Example:
+        >>> problem = secenv.Problem(100, queues=2, hires=2, best=2)
+        >>> problem.lengths, problem.perfect
+        ((50, 50), 2.0)
     """
 
     candidates: int

@@ -18,10 +18,23 @@ RESULT_CLASSES = (Results, SuiteResults)
 def write_report(
     results: RunResults, folder: str | os.PathLike[str], *, overwrite: bool = False
 ) -> Path:
-    """Save `results` with their tables and figures, and return the path of `report.html`.
+    """Save results with their tables and figures.
 
-    Other results that are already in `folder` are replaced only with `overwrite`. A file that
-    secenv did not write is never replaced.
+    Args:
+        results: Of a tournament or of the suite.
+        folder: It is made if it is missing. A file that secenv did not write is never replaced.
+        overwrite: Whether to replace other results that are already there.
+
+    Returns:
+        The path of `report.html`.
+
+    Raises:
+        InputError: If something in the folder would be lost.
+
+    Example:
+        >>> results = secenv.run_tournament(secenv.Problem(5), ["aosp"], episodes=0)
+        >>> secenv.write_report(results, "run").name
+        'report.html'
     """
     target = RunFolder(Path(folder), RESULT_CLASSES, overwrite)
     _adopt_earlier_views(target, results)

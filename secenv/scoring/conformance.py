@@ -65,6 +65,16 @@ def check(
 
     It must give valid answers, replay the same from the same seed, carry nothing from one
     episode to the next, and, if it is a rule, have no memory.
+
+    Args:
+        strategy, plugins, options: As for `evaluate`. It may also be an `Agent`.
+        problems: Where to try it.
+
+    Raises:
+        AssertionError: With a line for each problem on which it failed.
+
+    Example:
+        >>> secenv.check(lambda state: state.rank == 1, [secenv.Problem(5)])
     """
     entrant = entrant_for(strategy, plugins, options)
     if problems is None:

@@ -22,10 +22,27 @@ Plugins = Iterable[str | os.PathLike[str]]
 
 
 def evaluate(problem: Problem, strategy: Any, *, plugins: Plugins = (), **options: Any) -> Score:
-    """The exact `ratio`, `gap` and `share` of a strategy that has no memory.
+    """The exact score of a strategy that has no memory.
 
-    `strategy` is a name, `file.py:object`, `module:object`, a model file, a live model, a factory
-    or a policy.
+    Args:
+        problem: The game.
+        strategy: A name, `file.py:object`, `module:object`, a model file, a live model, a factory
+            or a policy.
+        plugins: Files or modules that offer strategies.
+        options: The strategy's own.
+
+    Returns:
+        Its `ratio`, `gap` and `share`.
+
+    Raises:
+        NoExactScore: If the strategy has memory, or too many states.
+        Misfit: If its policy was made for another problem.
+        Unsupported: If it declines this problem.
+        PluginError: If its own code goes wrong.
+
+    Example:
+        >>> round(secenv.evaluate(secenv.Problem(100), "one-over-e", fraction=0.5).share, 3)
+        0.941
     """
     return score(problem, _array_policy(problem, strategy, plugins, options))
 
@@ -33,12 +50,49 @@ def evaluate(problem: Problem, strategy: Any, *, plugins: Plugins = (), **option
 def explain(
     problem: Problem, strategy: Any, *, plugins: Plugins = (), **options: Any
 ) -> Explanation:
-    """Like `evaluate`, with the gap split over the states in which it is lost."""
+    """Like `evaluate`, with the gap split over the states in which it is lost.
+
+    Args:
+        problem: The game.
+        strategy, plugins, options: As for `evaluate`.
+
+    Returns:
+        The score, the costliest mistakes, and the loss in every state.
+
+    Raises:
+        NoExactScore: If the strategy has memory, or too many states.
+        Misfit: If its policy was made for another problem.
+        Unsupported: If it declines this problem.
+        PluginError: If its own code goes wrong.
+
+    Example:
+        >>> report = secenv.explain(secenv.Problem(100), secenv.Thresholds([[[30]]]))
+        >>> report.mistakes[0].kind, report.mistakes[0].first, report.mistakes[0].last
+        ('too_eager', 30, 37)
+    """
     return split_gap(problem, _array_policy(problem, strategy, plugins, options))
 
 
 def tabulate(problem: Problem, strategy: Any, *, plugins: Plugins = (), **options: Any) -> Table:
-    """The strategy as a `Table`, which can be saved."""
+    """The strategy as a `Table`, which can be saved.
+
+    Args:
+        problem: The game.
+        strategy, plugins, options: As for `evaluate`.
+
+    Returns:
+        Its chance of hiring in every state.
+
+    Raises:
+        NoExactScore: If the strategy has memory, or too many states.
+        Misfit: If its policy was made for another problem.
+        Unsupported: If it declines this problem.
+        PluginError: If its own code goes wrong.
+
+    Example:
+        >>> secenv.tabulate(secenv.Problem(4), "aosp").probabilities[:, 0, 0].tolist()
+        [0.0, 1.0, 1.0, 1.0]
+    """
     return as_table(_array_policy(problem, strategy, plugins, options), problem)
 
 

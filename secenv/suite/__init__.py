@@ -7,7 +7,15 @@ from secenv.suite.running import run
 
 
 def tasks() -> list[Task]:
-    """All 24, each with its `name`, `id`, `skill`, `level` and `problem`."""
+    """The suite's tasks.
+
+    Returns:
+        Each with its `name`, `id`, `skill`, `level` and `problem`.
+
+    Example:
+        >>> secenv.suite.tasks()[0].id
+        'secenv/PaperEasy-v0'
+    """
     return list(TASKS)
 
 

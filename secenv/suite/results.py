@@ -84,7 +84,15 @@ class SuiteResults(RunResults):
 
 @functools.cache
 def reference() -> SuiteResults:
-    """The official results of the built-in learners, which come with secenv."""
+    """The official results of the built-in learners, which come with secenv.
+
+    Returns:
+        The results that come with secenv.
+
+    Example:
+        >>> secenv.suite.reference().matrix("ppo").shape
+        (3, 24)
+    """
     return SuiteResults.load(Path(__file__).with_name("reference.json"))
 
 

@@ -65,7 +65,17 @@ def run(
         timeout: The seconds that one run may take.
         threads: For each run; by default OMP_NUM_THREADS if that is set, and else 1.
 
-    A run that fails has the status "failed" and gives a `SecenvWarning`; nothing is raised.
+    Returns:
+        Each learner's scores. A run that fails has the status "failed" and gives a
+        `SecenvWarning`; nothing is raised.
+
+    Raises:
+        InputError: If an argument is wrong.
+
+    Example:
+        >>> results = secenv.suite.run("q-learning", "PaperEasy", seeds=1, steps=2000)
+        >>> results.matrix("q-learning").shape
+        (1, 1)
     """
     suite = Suite(learners, tasks, seeds, steps, timeout, threads, plugins, jobs)
     return suite.play(scheduler).warn_of_troubles()

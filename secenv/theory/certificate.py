@@ -24,6 +24,21 @@ def certify(problem: Problem, thresholds: ArrayLike | None = None) -> Certificat
     """Prove `thresholds` optimal, by default the solver's policy, or say why the proof fails.
 
     The arithmetic is in exact fractions for small problems up to n = 300, and else in floats.
+
+    Args:
+        problem: The game.
+        thresholds: `[queue - 1, hired, rank - 1]`, as in `Solution`.
+
+    Returns:
+        The two objectives, and any faults in the proof.
+
+    Raises:
+        InputError: If the problem is too large, or the thresholds do not fit it.
+
+    Example:
+        >>> proof = secenv.certify(secenv.Problem(4))
+        >>> proof.valid, proof.primal
+        (True, Fraction(11, 24))
     """
     require_problem(problem)
     game = game_of(problem)

@@ -41,7 +41,21 @@ class Limit:
 
 
 def solve_limit(problem: Problem) -> Limit:
-    """The limit of `solve` as `candidates` grows, and `queue_sizes` and `interviews` with it."""
+    """The limit of `solve` as `candidates` grows, and `queue_sizes` and `interviews` with it.
+
+    Args:
+        problem: The game, at any n.
+
+    Returns:
+        The optimal ratio and rule in the limit.
+
+    Raises:
+        InputError: If the game has no limit, or too many thresholds.
+
+    Example:
+        >>> round(secenv.solve_limit(secenv.Problem(100)).ratio, 6)
+        0.367879
+    """
     require_problem(problem)
     if (game := game_of(problem)).no_limit:
         raise InputError(game.no_limit)

@@ -56,7 +56,23 @@ class Solution:
 
 
 def solve(problem: Problem, *, ranks_only: bool = False) -> Solution:
-    """The best that any policy can do. With `ranks_only`, any that sees ranks and no values."""
+    """The best that any policy can do, and a policy that does it.
+
+    Args:
+        problem: The game.
+        ranks_only: Whether to allow only policies that see ranks so far, and no values.
+
+    Returns:
+        The optimal ratio, total and policy.
+
+    Raises:
+        InputError: If the problem is too large to solve.
+
+    Example:
+        >>> solution = secenv.solve(secenv.Problem(100))
+        >>> round(solution.ratio, 6), solution.thresholds.item()
+        (0.371043, 38)
+    """
     require_solvable(problem)
     game = game_of(problem)
     columns = (game.rank_columns if ranks_only else game.columns)(game.unit)
@@ -74,10 +90,21 @@ def solve(problem: Problem, *, ranks_only: bool = False) -> Solution:
 
 
 def gains(problem: Problem) -> np.ndarray:
-    """What a hire is expected to earn, indexed [position - 1, column].
+    """What a hire is expected to earn.
 
-    By rank, the columns are ranks up to `best`, with 0 where the rank is larger than the position.
-    By value, they are `problem.values`, the same at every position.
+    Args:
+        problem: The game.
+
+    Returns:
+        An array `[position - 1, column]`. By rank, the columns are ranks up to `best`, with 0 where
+        the rank is larger than the position. By value, they are `problem.values`.
+
+    Raises:
+        InputError: If the array would be too large.
+
+    Example:
+        >>> secenv.gains(secenv.Problem(4)).ravel().round(2).tolist()
+        [0.25, 0.5, 0.75, 1.0]
     """
     require_problem(problem)
     game = game_of(problem)

@@ -61,7 +61,17 @@ def run_tournament(
         scheduler: The address of a Dask scheduler to use instead.
         timeout: The seconds that a strategy's own code may take on each problem.
 
-    A strategy that fails has the status "failed" and gives a `SecenvWarning`; nothing is raised.
+    Returns:
+        Each strategy's figures. One that fails has the status "failed" and gives a
+        `SecenvWarning`; nothing is raised.
+
+    Raises:
+        InputError: If an argument or the config is wrong.
+
+    Example:
+        >>> results = secenv.run_tournament(secenv.Problem(10), ["aosp", "random"], episodes=100)
+        >>> round(results["random"].exact, 6)
+        0.1
     """
     if isinstance(problem, str | os.PathLike):
         plan = load_config(problem)
