@@ -54,12 +54,12 @@ def test_the_reference_pages_are_complete():
     import typer
 
     api, commands = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "cli.md"))
-    assert [name for name in secenv.__all__ if f"`{name}" not in api] == []
+    assert [name for name in secenv.__all__ if not re.search(rf"`{name}[`(]", api)] == []
     for name, command in typer.main.get_command(app).commands.items():
         section = commands.partition(f"## {name}\n")[2].partition("\n## ")[0]
         flags = [flag for p in command.params for flag in p.opts if flag.startswith("--")]
         assert section, name
-        assert [flag for flag in flags if flag not in section] == [], name
+        assert set(flags) - set(re.findall(r"--[\w-]+", section)) == set(), name
 
 
 def test_the_stated_limits_are_the_real_ones():

@@ -29,8 +29,8 @@ def test_a_random_table_scores_its_mean_over_all_orders(problem, seed):
 @given(oracle.problems(most=30), st.integers(0, 99))
 def test_no_table_beats_the_optimum_and_its_losses_add_up_to_its_gap(problem, seed):
     report = explain(problem, Table(random_table(problem, seed)))
-    assert report.gap >= 0
-    assert report.loss.min() >= 0
+    assert report.ratio <= report.optimum + 1e-12
+    assert evaluate(problem, Table(report.worth_hiring)).gap == pytest.approx(0, abs=1e-12)
     assert report.loss.sum() == pytest.approx(report.gap, abs=1e-12)
     assert report.too_eager + report.too_picky == pytest.approx(report.gap, abs=1e-12)
 

@@ -303,7 +303,6 @@ def test_a_killed_run_resumes_to_the_same_figures_on_any_number_of_workers(cli, 
     assert len({run["ratio"] for run in json.loads(resumed.out)["learners"][0]["runs"]}) == 6
 
 
-@needs_a_browser
 def test_the_built_in_learners_end_to_end(cli):
     name = "<script>alert(1)</script>"
     learners = ["ppo", "dqn", f'{{use = "q-learning", name = "{name}"}}']
@@ -315,14 +314,22 @@ def test_the_built_in_learners_end_to_end(cli):
     matrix = np.loadtxt("out/matrix-1-ppo.csv", delimiter=",", skiprows=1)
     assert matrix.tolist() == results.matrix("ppo").tolist()
     assert matrix[1, 0] == max(results["ppo"].runs[1].score, 0)
-    page = shown_page(Path("out/report.html"))
-    assert (name in page.text, page.images) == (True, 3 + 3 * 2)
     assert "<script>" not in Path("out/results.md").read_text()
     before = Path("out/report.html").read_bytes()
     Path("out/report.html").unlink()
     assert cli("report", "out").out == run.out
     assert Path("out/report.html").read_bytes() == before
     assert "different run" in cli("tournament", "classic", "--out", "out").err
+
+
+@needs_a_browser
+def test_the_page_shows_its_pictures_and_a_name_as_text(cli):
+    name = "<script>alert(1)</script>"
+    learner = f'{{use = "q-learning", name = "{name}"}}'
+    flags = ["--tasks", "ValuesEasy,QueuesEasy", "--seeds", 1, "--steps", 2000, "--out", "out"]
+    assert cli("suite", learner, *flags).code == 0
+    page = shown_page(Path("out/report.html"))
+    assert (name in page.text, page.images) == (True, 3 + 2)
 
 
 def test_the_reference_results_are_official_and_shown_beside_a_learner(cli):

@@ -79,3 +79,12 @@ def test_a_certificate_carries_the_thresholds_that_it_proved():
     problem = Problem(8, 2, 2, 2)
     assert certify(problem).thresholds.tolist() == [[[2, 4], [3, 5]], [[2, 4], [3, 4]]]
     assert certify(problem, np.full((2, 2, 2), 3)).thresholds.tolist() == [[[3, 3]] * 2] * 2
+
+
+@pytest.mark.parametrize("problem", [Problem(6, 2, 2, 2), Problem(3, values=range(1, 7))])
+def test_a_fault_in_a_games_columns_is_not_certified(problem, monkeypatch):
+    game = game_of(problem)
+    columns = game.columns_in_fractions()
+    columns.gain[0] *= 2
+    monkeypatch.setattr(game, "columns_in_fractions", lambda: columns)
+    assert not certify(problem).valid
