@@ -3,13 +3,16 @@ PYTHON ?= python3
 # The tests' many packages are compiled as they are imported, so the result must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint bench reference
+.PHONY: run test quick lint bench reference
 
 run: .venv/installed
 	@.venv/bin/secenv tournament configs/q2j2k2.toml
 
 test: .venv-dev/installed
 	.venv-dev/bin/pytest -n 2 --dist loadfile
+
+quick: .venv-dev/installed
+	.venv-dev/bin/pytest -n 2 --dist loadfile -m "not slow"
 
 lint: .venv-dev/installed
 	.venv-dev/bin/ruff check .

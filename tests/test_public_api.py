@@ -10,6 +10,8 @@ import pytest
 import secenv
 import secenv.learn
 
+pytestmark = pytest.mark.slow
+
 PUBLIC = {
     name: getattr(module, name)
     for module in (secenv, secenv.suite, secenv.learn)

@@ -9,6 +9,8 @@ import pytest
 
 from secenv.scoring import claims
 
+pytestmark = pytest.mark.slow
+
 
 def python(*args, **settings):
     return subprocess.run([sys.executable, *args], capture_output=True, **settings)

@@ -15,6 +15,8 @@ import pytest
 
 import secenv
 
+pytestmark = pytest.mark.slow
+
 SECENV = str(Path(sys.executable).with_name("secenv"))
 
 

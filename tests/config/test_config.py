@@ -6,6 +6,8 @@ from locations import ROOT
 from secenv import InputError, Problem
 from secenv.config.loading import load_config
 
+pytestmark = pytest.mark.slow
+
 CLEAN = """\
 # Café
 episodes = 1000

@@ -22,6 +22,8 @@ import secenv
 from secenv import InputError, Problem, suite
 from secenv.learn import SecretaryVecEnv
 
+pytestmark = pytest.mark.slow
+
 ID = "secenv:Secretary-v0"
 PROBLEM = Problem(12, quotas=(1, 2), weights=(3, 2, 1), interviews=11)
 

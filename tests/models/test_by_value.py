@@ -13,6 +13,8 @@ from secenv import Problem, evaluate
 from secenv.config.loading import load_config
 from secenv.learn import SecretaryVecEnv
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.filterwarnings("error::secenv.SecenvWarning", "error::secenv.SecenvNote")
 def test_a_model_is_trained_and_scored_by_value(cli):

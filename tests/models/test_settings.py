@@ -22,6 +22,8 @@ import secenv
 from secenv import InputError, Problem, SecenvWarning, evaluate
 from secenv.learn import ExactScoreCallback, SecretaryVecEnv
 
+pytestmark = pytest.mark.slow
+
 ID = "secenv:Secretary-v0"
 SMALL = Problem(6, 1, 2, 2)
 PROBLEM = Problem(20, 2, 2, 2)

@@ -23,6 +23,8 @@ from secenv import Problem, SecenvWarning, evaluate
 from secenv.games import game_of
 from secenv.learn import ExactScoreCallback, SecretaryVecEnv, train
 
+pytestmark = pytest.mark.slow
+
 SMALL, MAIN = Problem(5, 2, 2, 2), Problem(100, 2, 2, 2)
 ID = "secenv:Secretary-v0"
 torch.set_num_threads(1)

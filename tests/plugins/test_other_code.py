@@ -8,6 +8,8 @@ import pytest
 
 import secenv
 
+pytestmark = pytest.mark.slow
+
 CONFIG = "episodes = 600\nstrategies = ['aosp']\n[problem]\nn = 20\nQ = 2\nJ = 2\nK = 2\n"
 FAULTY = """\
 import os, signal, sys, time

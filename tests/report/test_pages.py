@@ -12,6 +12,8 @@ import secenv
 from secenv import InputError, Problem, Results, run_tournament
 from secenv.tournament.tables import differences
 
+pytestmark = pytest.mark.slow
+
 NAMES = ["<script>alert(1)</script>", "=1+1", "$x_{$", "[bold]", "_a|b\x1b[2J"]
 
 

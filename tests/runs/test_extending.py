@@ -7,6 +7,8 @@ import pytest
 
 import secenv
 
+pytestmark = pytest.mark.slow
+
 LEARNER = """\
     import os
 

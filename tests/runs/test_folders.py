@@ -8,6 +8,8 @@ from locations import STORED
 
 import secenv
 
+pytestmark = pytest.mark.slow
+
 RUN = ("tournament", "c.toml", "--out", "out")
 
 

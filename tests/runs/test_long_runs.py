@@ -20,6 +20,8 @@ from onnx_files import save_onnx
 import secenv
 from secenv.runs.execution.cluster import Cluster
 
+pytestmark = pytest.mark.slow
+
 CONFIG = "episodes = 640\nstrategies = ['aosp', 'slow.py:Slow']\n[problem]\nn = 10\n"
 SLOW = """\
     import os, time

@@ -24,6 +24,8 @@ from secenv.runs.execution.cluster import Cluster
 from secenv.runs.execution.work import Failure
 from secenv.runs.execution.workers import Job, Workers
 
+pytestmark = pytest.mark.slow
+
 
 def python(code, *args, **options):
     return subprocess.run([sys.executable, "-c", code, *args], capture_output=True, **options)

@@ -13,6 +13,8 @@ from secenv.runs.execution.store import Store
 from secenv.runs.execution.work import Outcome, Saving, UserCode, WorkItem
 from secenv.tournament.work import EpisodeRatios
 
+pytestmark = pytest.mark.slow
+
 LEARNER = """\
     import json, os, pathlib, sys
     {top}

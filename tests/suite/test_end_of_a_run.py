@@ -12,6 +12,8 @@ from stable_baselines3 import DQN, PPO
 
 from secenv import SecenvWarning, suite
 
+pytestmark = pytest.mark.slow
+
 pytestmark = pytest.mark.filterwarnings("ignore::secenv.SecenvWarning")
 
 

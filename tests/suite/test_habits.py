@@ -9,6 +9,8 @@ from stable_baselines3 import PPO
 
 from secenv import suite
 
+pytestmark = pytest.mark.slow
+
 DIFFERS = "takes other actions than the watched policy"
 pytestmark = pytest.mark.filterwarnings("ignore::secenv.SecenvWarning")
 

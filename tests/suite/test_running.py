@@ -25,6 +25,8 @@ from secenv import Problem, evaluate, suite
 from secenv.config.loading import load_config
 from secenv.suite.records import RunResult, summarised
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = ROOT / "examples"
 PINNED = json.loads((STORED / "tasks-v0.json").read_text())
 pytestmark = pytest.mark.filterwarnings("ignore::secenv.SecenvWarning")

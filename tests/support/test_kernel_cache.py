@@ -7,6 +7,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 SOURCES = {
     "__init__.py": "",
     "constants.py": "SCALE = 10\n",

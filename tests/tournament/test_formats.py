@@ -9,6 +9,8 @@ from locations import STORED
 import secenv
 from secenv import Problem, evaluate
 
+pytestmark = pytest.mark.slow
+
 GAME = Problem(6, queue_sizes=(2, 4), quotas=(1, 2), values=(9, 4, -1), odds=(1, 2, 3), vacancy=2)
 
 

@@ -16,6 +16,8 @@ from secenv.simulation.moments import Moments, interval_half_width, moments
 from secenv.simulation.ranking import ranks_so_far
 from secenv.tournament import standings
 
+pytestmark = pytest.mark.slow
+
 MAIN = Problem(100, 2, 2, 2)
 
 
