@@ -13,8 +13,15 @@ _TIDY: dict[int, int | None] = str.maketrans(
 )
 _TIDY |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
 _MISSING = re.compile(
-    r"|\.{1,3}|-{1,3}|[?:…]|n[./]?[ad]\.?|nan|nat|null|none|nil|missing|unknown|ex|<na>|\\n|k\.a\."
-    r"|\((blank|null)\)|#(n/a|nv|div/0!|value!|ref!|num!|null!|name\?|error!|wert!)",
+    r"|\.{1,3}|-{1,3}|[?:…]|nat|missing|unknown|ex|\\n|k\.a\."
+    r"|[(\[<]?(n[./]?[ad]\.?|nan|null|none|nil)[)\]>]?|\(blank\)"
+    # A spreadsheet's errors, in any language. Bloomberg adds a reason to #N/A.
+    r"|#(n/a( .*)?|nv|div/0!|getting_data|[¡¿]?[^\W\d]+[!?])",
+    re.IGNORECASE,
+)
+_PLACEHOLDER = re.compile(
+    r"t\.?b\.?[acd]|p\.?o\.?[ar]|sold|pending|withdrawn|ask|call|negotiable|absent|vb"
+    r"|(price )?on (request|application)|auf anfrage|sur demande",
     re.IGNORECASE,
 )
 _PARTS = re.compile(
@@ -38,6 +45,8 @@ DIGITS = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}  # by 
 class StoredNumber(str):
     """A spreadsheet's numeric cell, as Python writes it. There is no style to guess."""
 
+    units: frozenset[str] = frozenset()  # that its format shows
+
 
 class Amount(NamedTuple):
     """A number as it is written."""
@@ -49,6 +58,11 @@ class Amount(NamedTuple):
 def is_missing(cell: str) -> bool:
     """Whether it is empty, or a marker such as NA."""
     return bool(_MISSING.fullmatch(cell.translate(_TIDY).strip()))
+
+
+def is_placeholder(cell: str) -> bool:
+    """Whether it is what people write for want of an amount, such as TBD, and so no heading."""
+    return bool(_PLACEHOLDER.fullmatch(cell.strip(" .()[]*$€£")))
 
 
 def is_number_text(cell: str) -> bool:
