@@ -8,13 +8,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from secenv._support.checks import unknown_name_message
-from secenv.config.tables.cells import is_missing, is_number_text, is_words
+from secenv.config.tables.cells import is_missing, is_number_text, is_placeholder, is_words
 from secenv.config.tables.row_names import has_row_names
 from secenv.config.tables.rows import Cells, Row, Source
 from secenv.errors import InputError
 
 _TOP_LINES = 200  # in which the header is looked for
-_MORE_ROWS = 4  # of headings beneath the first, such as units
 
 
 class Header(NamedTuple):
@@ -64,8 +63,17 @@ def find_header(sources: Sequence[Source], name: str) -> Header:
     for header, beneath in found:
         column_cells = (cell for _, row in beneath for cell in row[header.column :][:1])
         if is_number_text(next(itertools.filterfalse(is_missing, column_cells), "")):
-            return header
+            return _first_of_joined(header, found)
     return max((header for header, _ in found), key=lambda header: len(header.headings))
+
+
+def _first_of_joined(header: Header, found: list[tuple[Header, list[Row]]]) -> Header:
+    """Where exports were joined, an earlier copy of the header may have values beneath it too."""
+    for other, beneath in found:
+        between = (row[header.column :][:1] for line, row in beneath if line < header.line)
+        if other.headings == header.headings and any(is_number_text("".join(c)) for c in between):
+            return other
+    return header
 
 
 def lone_column_header(sources: Sequence[Source]) -> Header:
@@ -74,27 +82,15 @@ def lone_column_header(sources: Sequence[Source]) -> Header:
     for line, (cell, *more) in top_rows(sources[-1]):
         if more or (re.match(r'"[^"]*"\s*\S', sources[-1].as_typed(line)) and above):
             break
-        if is_number_text(cell) and not re.search("[,;\t|]", last_words):
+        is_name = not above and re.fullmatch("[Rr][0-9]", cell)  # R2 is seldom two rand
+        is_value = (is_number_text(cell) and not is_name) or is_placeholder(cell)
+        if is_value and not re.search("[,;\t|]", last_words):
             return Header(sources[-1], above, (last_words,), 0)
         if re.match(r"\W*[0-9]", cell) and last_words:
             break
         if not is_missing(cell):
             above, last_words = line, cell
     raise InputError('it is not one column of numbers; name the column, as in "offers.csv:price"')
-
-
-def further_heading_rows(rows: Sequence[Cells], column: int) -> int:
-    """How many of the rows beneath a header go on with it, as tickers or units do."""
-    for count, cells in enumerate(rows[: _MORE_ROWS + 1]):
-        own = cells[column] if column < len(cells) else ""
-        all_words = all(is_words(cell) or is_missing(cell) for cell in cells)
-        # A blank belongs to a header only beneath another of its rows: pandas names its index so.
-        is_heading = all_words and (is_words(own) or (count > 0 and not own.strip()))
-        if re.fullmatch(r"[\w.]+ [0-9.,]+\w?", own):  # "about 7" is a value gone wrong
-            return count
-        if not is_heading and plain_heading(cells[0]) != "ticker":
-            return count
-    return 0
 
 
 def top_rows(source: Source) -> list[Row]:
@@ -115,7 +111,7 @@ def _stacked(upper: Cells, lower: Cells) -> list[str]:
     names, group = [], ""
     for above, cell in zip(upper, lower, strict=True):
         group = above.strip() or group
-        names.append(plain_heading(f"{group} {cell}"))
+        names.append(plain_heading(f"{group} {cell}") if (above + cell).strip() else "")
     return names
 
 
@@ -123,6 +119,7 @@ def _twice_message(line: int, name: str, cells: Cells, beneath: list[Row]) -> st
     message = f"line {line} has two columns called {name!r}; rename one"
     lower = beneath[0][1] if beneath else ()
     for upper, second in zip(cells, lower, strict=False):
-        if plain_heading(upper) == plain_heading(name) and is_words(second):
+        is_heading = is_words(second) or re.fullmatch("20[0-9]{2}", second)
+        if plain_heading(upper) == plain_heading(name) and is_heading:
             return f"{message}, or add the heading beneath it, as in {f'{name} {second}'!r}"
     return message

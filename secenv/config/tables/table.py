@@ -1,22 +1,26 @@
 """A user's file as a table: its headings, and the rows of data beneath them."""
 
+import array
 import dataclasses
 import itertools
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from secenv.config.tables.cells import is_number_text, is_words
 from secenv.config.tables.header import (
     Header,
     find_header,
-    further_heading_rows,
     lone_column_header,
     top_rows,
 )
 from secenv.config.tables.notices import Notices, lines_named
 from secenv.config.tables.rows import Cells, read_sources
 from secenv.config.tables.spreadsheet import is_spreadsheet
+from secenv.config.tables.subheadings import further_heading_rows, may_start_with_a_heading
 from secenv.errors import InputError
+
+_SHARED_CELLS = 50_000
 
 
 @dataclasses.dataclass(frozen=True)
@@ -24,7 +28,7 @@ class Table:
     """No row is blank. One may be shorter than the header, or have blanks past its end."""
 
     header: Header
-    lines: list[int]
+    lines: Sequence[int]
     rows: list[Cells]
     blank_lines: int = 0  # between its rows
 
@@ -36,9 +40,22 @@ class Table:
         """Less the rows at these indices."""
         if not places:
             return self
-        kept = [k for k in range(len(self.rows)) if k not in places]
-        lines, rows = [self.lines[k] for k in kept], [self.rows[k] for k in kept]
-        return Table(self.header, lines, rows, self.blank_lines)
+        kept = [k not in places for k in range(len(self.rows))]
+        lines = array.array("i", itertools.compress(self.lines, kept))
+        return Table(self.header, lines, [*itertools.compress(self.rows, kept)], self.blank_lines)
+
+    def without_side_tables(self) -> "Table":
+        """Less what lies beyond an empty column, unless the rows' only names are there."""
+        headings, column = self.header.headings, self.header.column
+        gaps = [k for k, h in enumerate(headings) if not (h.strip() or "".join(self.column(k)))]
+        start = max((k + 1 for k in gaps if k < column), default=0)
+        end = min((k for k in gaps if k > column), default=len(headings))
+        if start and not any(is_words(cell) for row in self.rows[:100] for cell in row[start:end]):
+            start = 0
+        if end - start == len(headings):
+            return self
+        header = self.header._replace(headings=headings[start:end], column=column - start)
+        return Table(header, self.lines, [row[start:end] for row in self.rows], self.blank_lines)
 
 
 def read_table(path: Path, sheet: str | None, name: str | None, notices: Notices) -> Table:
@@ -53,8 +70,10 @@ def read_table(path: Path, sheet: str | None, name: str | None, notices: Notices
         raise
     if header.has_row_names:
         notices.note(f"line {header.line} is one heading short, so each row starts with its name")
-    for line, cells in [] if name else top_rows(header.source):
-        if line <= header.line and re.search("[0-9]", cells[0]):
+    top = {} if name else dict(top_rows(header.source))
+    for line, cells in top.items():
+        is_second = line == header.line and line - 1 in top
+        if is_second or (line <= header.line and re.search("[0-9]", cells[0])):
             notices.note(f"line {line} ({cells[0]!r}) is taken for a heading, and left out")
     table = _without_footer(_without_headings(_rows_beneath(header, notices), notices), notices)
     _require_headed_cells(table)
@@ -62,12 +81,17 @@ def read_table(path: Path, sheet: str | None, name: str | None, notices: Notices
 
 
 def _rows_beneath(header: Header, notices: Notices) -> Table:
-    table, swallowing = Table(header, [], []), []
+    lines, rows, swallowing = array.array("i"), [], []
+    shared: dict[str, str] = {}  # one copy of each date, town and the like saves much memory
+    is_text = header.source.delimiter is not None
     for line, cells in header.source.rows():
         text = "".join(cells)
         if line > header.line and text.strip():
-            table.lines.append(line)
-            table.rows.append(cells)
+            if len(shared) > _SHARED_CELLS:
+                shared.clear()
+            lines.append(line)
+            # A sheet's number equals the same digits as text, but is not read alike.
+            rows.append(tuple(map(shared.setdefault, cells, cells)) if is_text else cells)
             if "\n" in text and _swallows_rows(header, line, text.count("\n")):
                 swallowing.append(line)
     if swallowing:
@@ -75,8 +99,8 @@ def _rows_beneath(header: Header, notices: Notices) -> Table:
             f"a quote opened on {lines_named(swallowing)} runs on over lines that look like rows, "
             'which are lost; if they are rows, close or remove the "'
         )
-    spanned = table.lines[-1] - table.lines[0] + 1 if table.lines else 0
-    return dataclasses.replace(table, blank_lines=spanned - len(table.lines))
+    spanned = lines[-1] - lines[0] + 1 if lines else 0
+    return Table(header, lines, rows, spanned - len(lines))
 
 
 def _swallows_rows(header: Header, line: int, breaks: int) -> bool:
@@ -92,13 +116,19 @@ def _swallows_rows(header: Header, line: int, breaks: int) -> bool:
 
 def _without_headings(table: Table, notices: Notices) -> Table:
     """Less the header's further rows, and its repeats where exports were joined."""
-    count = further_heading_rows(table.rows, table.header.column)
+    count = further_heading_rows(table.header, table.rows)
     headings = {table.header.headings, *table.rows[:count]}
     places = [k for k, row in enumerate(table.rows) if row in headings]
     if places:
         lines = lines_named([table.lines[k] for k in places])
         notices.note(f"left out as more headings: {lines}")
-    return table.without(set(places))
+    table = table.without(set(places))
+    if may_start_with_a_heading(table.header, table.rows):
+        notices.warn(
+            f"counted as a value, though it may be a heading: line {table.lines[0]}; "
+            "if it is one, remove it"
+        )
+    return table
 
 
 def _without_footer(table: Table, notices: Notices) -> Table:
