@@ -50,7 +50,8 @@ def parse_numbers(
         written, misfits = _written_cells(cells, lines)
         table = _TO_PYTHON[_decimal_sign(written, misfits, delimiter, decimal, notices)]
         read = (float(digits.translate(table)) for digits in written.digits)
-        numbers = np.array([float(c) if isinstance(c, StoredNumber) else next(read) for c in cells])
+        each = (float(c) if isinstance(c, StoredNumber) else next(read) for c in cells)
+        numbers = np.fromiter(each, float, len(cells))
     if not (finite := np.isfinite(numbers)).all():
         k = int(finite.argmin())
         raise InputError(f"line {lines[k]}: {cells[k]!r} is too large a number; correct it")
@@ -65,7 +66,7 @@ def _plain_numbers(cells: Sequence[str]) -> np.ndarray | None:
     if pointed and all(DIGITS[","].fullmatch(cell.strip()) for cell in pointed):
         return None
     with contextlib.suppress(ValueError):
-        return np.array([float(cell) for cell in cells])
+        return np.fromiter(map(float, cells), float, len(cells))
     return None
 
 

@@ -1,9 +1,12 @@
 """A CSV file or a spreadsheet as rows of cells, each with its line."""
 
+import array
 import csv
+import dataclasses
+import functools
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
@@ -30,15 +33,16 @@ class Source(Protocol):
         """That line of a text file, with its quotes. A spreadsheet has none."""
 
 
-class _Text(NamedTuple):
-    lines: list[str]
+@dataclasses.dataclass
+class _Text:
+    text: str  # kept whole, since a list of its lines would be thrice the size
     delimiter: str | None
 
     def rows(self) -> Iterator[Row]:
         # Only a quote that is never closed carries a row into the blank line that is added.
-        ended = (line + "\n" for line in itertools.chain(self.lines, [""]))
+        ended = itertools.chain((line[0] for line in re.finditer(".*\n", self.text)), ["\n"])
         reader = csv.reader(ended, delimiter=self.delimiter or "\x1f", skipinitialspace=True)
-        line, last = 1, len(self.lines)
+        line, last = 1, self.text.count("\n")
         try:
             for cells in reader:
                 if cells and reader.line_num > last:
@@ -52,7 +56,12 @@ class _Text(NamedTuple):
             ) from None
 
     def as_typed(self, line: int) -> str:
-        return self.lines[line - 1]
+        return self.text[self._starts[line - 1] : self._starts[line] - 1]
+
+    @functools.cached_property
+    def _starts(self) -> Sequence[int]:
+        ends = (end.end() for end in re.finditer("\n", self.text))
+        return array.array("i", itertools.chain([0], ends))
 
 
 class _Sheet(NamedTuple):
@@ -79,5 +88,5 @@ def read_sources(path: Path, sheet: str | None = None) -> list[Source]:
     if not text.isascii() and re.search("[\udc80-\udcff]", text):
         text = text.encode(errors="surrogateescape").decode("cp1252", "replace")
     spaces = [" "] if re.match(r'"[^"\n]*"\s"', text) else []  # as R writes a table
-    lines = text.split("\n")
-    return [_Text(lines, delimiter) for delimiter in ("\t", ";", ",", "|", *spaces, None)]
+    text += "\n"
+    return [_Text(text, delimiter) for delimiter in ("\t", ";", ",", "|", *spaces, None)]
