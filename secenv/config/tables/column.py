@@ -41,7 +41,7 @@ def read_column(
             hint = ", and that its formulas were calculated" if is_spreadsheet(path) else ""
             raise InputError(f"the column holds no number; check its name{hint}")
         numbers = parse_numbers(table.column(column), table.lines, delimiter, decimal, notices)
-        numbers = np.delete(numbers, summary_rows(table, column, numbers, notices))
+        numbers = np.delete(numbers, summary_rows(table.without_side_tables(), numbers, notices))
     _warn_of_currencies(table, notices)
     if gaps:
         notices.note(f"{_counted(gaps, path)} left out, and {len(numbers):,} values remain")

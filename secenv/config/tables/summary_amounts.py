@@ -33,7 +33,9 @@ def fitting_rows(numbers: np.ndarray, labels: dict[int, Label]) -> dict[int, int
     if not labels:
         return {}
     sums = np.append(0, numbers.cumsum())
-    unlabelled = _Tally(float(np.delete(numbers, list(labels)).sum()), len(numbers) - len(labels))
+    values = np.delete(numbers, list(labels))
+    unlabelled = _Tally(float(values.sum()), len(values))
+    foot = next(k for k in itertools.count(len(numbers) - 1, -1) if k not in labels) + 1
     places = [-1, *labels, len(numbers)]
 
     def between(first: int, last: int) -> _Tally:
@@ -49,12 +51,14 @@ def fitting_rows(numbers: np.ndarray, labels: dict[int, Label]) -> dict[int, int
         groups += [above, between(previous, k)]
         if label.text and label.figure in ("sum", "margin") and (k == 0 or 0 in fitting):
             groups.append(between(k, following))  # totals may stand above their rows
-        if label.text and above.size == 0:
+        if label.text and (above.size == 0 or k >= foot):
             groups.append(unlabelled)
         size = next((group.size for group in groups if _fits(amount, label, group)), 0)
         if label.figure in _STATISTICS and k >= len(numbers) - _LAST_ROWS and above.size > 1:
             figures = _STATISTICS[label.figure](np.delete(numbers[:k], list(fitting)))
-            size = above.size if any(_rounds_to(figure, amount) for figure in figures) else 0
+            if k >= foot and len(values) > 1:  # a summary above it may not have fitted
+                figures += _STATISTICS[label.figure](values)
+            size = above.size if any(rounds_to(figure, amount) for figure in figures) else 0
         if size:
             fitting[k] = size
             summaries = _Tally(summaries.total + amount, summaries.size + 1)
@@ -68,16 +72,33 @@ def outline_rows(numbers: np.ndarray) -> list[int]:
     Only the last has a label, so all must fit: each its group, and together the last.
     """
     *amounts, grand_total = numbers.tolist()
+    heads = _group_heads(amounts, adds_up)
+    is_whole = len(heads) > 1 and adds_up(sum(amounts[k] for k in heads), len(heads), grand_total)
+    return [*heads, len(amounts)] if is_whole else []
+
+
+def mean_outline_rows(numbers: np.ndarray) -> list[int]:
+    """As `outline_rows`, for a pivot table of means."""
+    *amounts, grand_mean = numbers.tolist()
+    heads = _group_heads(amounts, lambda total, size, amount: adds_up(total / size, 0, amount))
+    # Any value is the mean of an equal one, so groups of one are no evidence.
+    if np.count_nonzero(np.diff([*heads, len(amounts)]) > 2) < 2:
+        return []
+    is_whole = adds_up(np.delete(amounts, heads).mean(), 0, grand_mean)
+    return [*heads, len(amounts)] if is_whole else []
+
+
+def _group_heads(amounts: list[float], fits: Callable[[float, int, float], bool]) -> list[int]:
+    """Each fits the total and size of the group beneath it. There are none unless all do."""
     heads, head = [], 0
     while head < len(amounts):
         totals = enumerate(itertools.accumulate(amounts[head + 1 : head + _GROUP]), 1)
-        size = next((size for size, total in totals if adds_up(total, size, amounts[head])), 0)
+        size = next((size for size, total in totals if fits(total, size, amounts[head])), 0)
         if not size:
             return []
         heads.append(head)
         head += size + 1
-    is_whole = len(heads) > 1 and adds_up(sum(amounts[k] for k in heads), len(heads), grand_total)
-    return [*heads, len(amounts)] if is_whole else []
+    return heads
 
 
 def adds_up(total: float, terms: int, amount: float) -> bool:
@@ -92,13 +113,15 @@ def _fits(amount: float, label: Label, group: _Tally) -> bool:
     if group.size == 0:
         return False
     if label.figure == "count":
-        return amount == group.size
+        # "Number of units" may be their sum.
+        is_sum = bool(label.other_words) and adds_up(group.total, group.size, amount)
+        return is_sum or amount == group.size
     if label.figure in ("sum", "margin") and adds_up(group.total, group.size, amount):
         return True
-    return label.figure in ("mean", "margin") and _rounds_to(group.total / group.size, amount)
+    return label.figure in ("mean", "margin") and rounds_to(group.total / group.size, amount)
 
 
-def _rounds_to(exact: float, amount: float) -> bool:
+def rounds_to(exact: float, amount: float) -> bool:
     error = abs(exact - amount)
     return error <= 0.05 * abs(amount) and error <= _last_place(amount) / 2 + 1e-9 * abs(amount)
 
