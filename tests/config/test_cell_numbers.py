@@ -139,3 +139,23 @@ def test_a_decimal_that_cannot_hold_is_refused(cli, write, flags, words):
     run = cli("solve", *flags.split())
     assert run.code == 2
     assert words in run.err
+
+
+def test_rand():
+    assert read(column("R 950", "R1 200,50", "ZAR 7")) == ([950, 1200.5, 7], "", "")
+
+
+@pytest.mark.parametrize(
+    "marker",
+    ["#N/A N/A", "#N/A Invalid Security", "(NA)", "[n/a]", "#SPILL!", "#CALC!", "#GETTING_DATA"],
+)
+def test_other_programs_markers_are_missing_values(marker):
+    found = read(column(marker, "4", marker))
+    assert found.values == [4]
+    assert "2 missing values" in found.notes
+
+
+@pytest.mark.parametrize("heading", ["currency_code", "Cur", "priceCurrency", "unit"])
+def test_currencies_are_noticed_under_any_heading(heading):
+    assert "EUR and USD" in read(f"price,{heading} / 5,USD / 6,EUR").warnings
+    assert read(f"price,{heading} / 5,USD / 6,$") == ([5, 6], "", "")

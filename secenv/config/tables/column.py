@@ -7,16 +7,14 @@ import numpy as np
 from secenv._support.checks import errors_prefixed
 from secenv.config.tables.cell_numbers import parse_numbers
 from secenv.config.tables.cells import is_missing
-from secenv.config.tables.header import plain_heading
 from secenv.config.tables.notices import Notices, lines_named
 from secenv.config.tables.shifts import warn_of_shifts
 from secenv.config.tables.spreadsheet import is_spreadsheet
 from secenv.config.tables.summaries import summary_rows
 from secenv.config.tables.summary_labels import full_marks_rows
 from secenv.config.tables.table import Table, read_table
+from secenv.config.tables.units import check_formats, warn_of_currencies
 from secenv.errors import InputError
-
-_CURRENCY_HEADINGS = ("currency", "currency code", "ccy", "währung", "devise", "moneda", "valuta")
 
 
 def read_column(
@@ -41,8 +39,11 @@ def read_column(
             hint = ", and that its formulas were calculated" if is_spreadsheet(path) else ""
             raise InputError(f"the column holds no number; check its name{hint}")
         numbers = parse_numbers(table.column(column), table.lines, delimiter, decimal, notices)
-        numbers = np.delete(numbers, summary_rows(table.without_side_tables(), numbers, notices))
-    _warn_of_currencies(table, notices)
+        summaries = summary_rows(table.without_side_tables(), numbers, notices)
+        table, numbers = table.without(set(summaries)), np.delete(numbers, summaries)
+        if is_spreadsheet(path):
+            check_formats(table, notices)
+    warn_of_currencies(table, notices)
     if gaps:
         notices.note(f"{_counted(gaps, path)} left out, and {len(numbers):,} values remain")
     notices.issue(path.name)
@@ -65,17 +66,3 @@ def _counted(gaps: list[str], path: Path) -> str:
     if len(gaps) == 1:
         return f"1 missing value ({shown}) is"
     return f"{len(gaps):,} missing values ({shown}) are"
-
-
-def _warn_of_currencies(table: Table, notices: Notices) -> None:
-    """Only a warning, since the column that is read may have been converted."""
-    for index, heading in enumerate(table.header.headings):
-        if plain_heading(heading) in _CURRENCY_HEADINGS:
-            named = sorted(
-                {c.strip().upper() for c in set(table.column(index)) if not is_missing(c)}
-            )
-            if len(named) > 1:
-                notices.warn(
-                    f"the column {heading!r} has both {named[0]} and {named[1]}; "
-                    "if the values are in several currencies, convert all to one"
-                )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from secenv import limits
 from secenv._support.checks import require_at_most, unknown_name_message
+from secenv.config.tables.cell_formats import formatted_units
 from secenv.config.tables.cells import StoredNumber
 from secenv.errors import InputError
 
@@ -24,8 +25,9 @@ def is_spreadsheet(path: Path) -> bool:
 
 
 def read_sheet(path: Path, name: str | None) -> list[tuple[str, ...]]:
-    """The rows of that sheet, or else of the first one shown, from row 1. Empty columns go.
+    """The rows of that sheet, or else of the first one shown, from row 1.
 
+    Empty columns go, but for one between any two blocks, which may be separate tables.
     A formula gives its saved result. calamine gives an error, such as #DIV/0!, as an empty cell.
     """
     from python_calamine import CalamineError, CalamineWorkbook
@@ -40,10 +42,12 @@ def read_sheet(path: Path, name: str | None) -> list[tuple[str, ...]]:
         raise InputError(
             f"cannot read it as a workbook ({error}); copy the table to a new one, with no password"
         ) from None
-    columns = [column for column in zip(*rows, strict=True) if any(c != "" for c in column)]
-    if not columns:
+    filled = {k for k, column in enumerate(zip(*rows, strict=True)) if any(c != "" for c in column)}
+    if not filled:
         raise InputError(f'sheet {name!r} is empty; name another, as in "book.xlsx:Sheet2:price"')
-    return list(zip(*(map(_as_text, column) for column in columns), strict=True))
+    kept = [k for k in range(max(filled) + 1) if k in filled or k - 1 in filled]
+    units = formatted_units(path, name)
+    return [tuple(_as_text(row[k], units.get((r, k))) for k in kept) for r, row in enumerate(rows)]
 
 
 def _sheet_name(book: "CalamineWorkbook", name: str | None) -> str:
@@ -59,10 +63,13 @@ def _sheet_name(book: "CalamineWorkbook", name: str | None) -> str:
     raise InputError(unknown_name_message("sheet", name, [sheet.name for sheet in sheets]))
 
 
-def _as_text(cell: object) -> str:
+def _as_text(cell: object, units: frozenset[str] | None) -> str:
     """Dates, times and booleans become text that is no number."""
     if isinstance(cell, bool):
         return str(cell).upper()
     if isinstance(cell, int | float):
-        return StoredNumber(repr(cell).removesuffix(".0"))
+        number = StoredNumber(repr(cell).removesuffix(".0"))
+        if units:
+            number.units = units
+        return number
     return str(cell)
