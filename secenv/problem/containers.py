@@ -17,6 +17,10 @@ def listed_items(name: str, given: Any) -> list[Any] | np.ndarray:
     """The items of a list, or of a table's only column, in order. A masked entry is None."""
     if isinstance(given, str | bytes | Mapping) or not _is_container(given):
         raise InputError(f"{name} must be a list of numbers such as [2, 1], not {given!r:.60}")
+    if (torch := sys.modules.get("torch")) and isinstance(given, torch.Tensor):
+        # NumPy takes no tensor with gradients, on a GPU, or of bfloat16.
+        given = given.detach().cpu()
+        given = given.double() if given.is_floating_point() else given
     if isinstance(given, np.ma.MaskedArray) and np.ma.is_masked(given):
         given = np.where(given.mask, np.array(None), given.data)
     if not hasattr(given, "__array__"):

@@ -98,3 +98,8 @@ def test_every_list_of_a_problem_is_read_alike():
     )
     assert given == Problem(5, payoffs=[1, 2], quotas=[1, 2], queue_sizes=[2, 3], vacancy=0.5)
     assert Problem(5, weights=[Decimal("2.5"), Decimal(1)]).weights == (2.5, 1)
+
+
+@pytest.mark.parametrize("options", [{"requires_grad": True}, {"dtype": torch.bfloat16}])
+def test_a_tensor_that_numpy_refuses(options):
+    assert Problem(5, values=torch.tensor(PRICES, **options)) == WANTED
