@@ -154,6 +154,10 @@ def is_reused(runner):
         ("import asyncio; asyncio.run(asyncio.to_thread(open, 'data/x'))", "data/x"),
         ("text = open('data/x').read(); Path('data/x').write_text(text)", "data/x"),
         ("import configparser; configparser.ConfigParser().read('later.ini')", "later.ini"),
+        ("import sqlite3; sqlite3.connect('data/x').close()", "data/x"),
+        ("import sqlite3; sqlite3.connect('file:data/x?mode=ro', uri=True).close()", "data/x"),
+        ("import sqlite3; sqlite3.connect('data/x').close()", "data/x-wal"),
+        ("os.path.exists('y') or Path('y').write_text('1'); open('y').read()", "y"),
         ("Path('later.ini').exists()", "later.ini"),
         ("os.path.isfile('later.ini')", "later.ini"),
         ("list(Path('data').glob('*.toml'))", "data/later.toml"),
@@ -172,8 +176,6 @@ def test_each_way_of_reading_is_noticed(is_reused, write, source, edited):
         "open('data/x', 'a').write('.')",
         "os.path.exists('data/y') or open('data/y', 'w')",
         "Path('data/x').write_text('2'); open('data/x').read()",
-        "Path('data/x').write_text(open('data/x').read() + '.')",
-        "open('data/x').read(); Path('new').write_text('2'); os.replace('new', 'data/x')",
         "os.system('sleep 0.05; echo 2 > data/x'); open('data/x').read()",
         "os.mkdir(f'data/run-{len(os.listdir(\"data\"))}')",
     ],
@@ -184,6 +186,28 @@ def test_what_the_work_writes_itself_does_not_make_it_stale(is_reused, write, so
     write("data/x", "a later run's")
     write("data/y", "a later run's")
     assert is_reused(source)
+
+
+@pytest.mark.filterwarnings("ignore::secenv.errors.SecenvNote", "error::secenv.SecenvWarning")
+@pytest.mark.parametrize(
+    "source",
+    [
+        "Path('x').write_text(open('x').read().strip())",
+        "Path('new').write_text(open('x').read().strip()); os.replace('new', 'x')",
+    ],
+)
+def test_a_file_that_the_work_rewrites_counts_as_it_was_read(is_reused, write, source):
+    for settings in ("1 ", "2 "):
+        write("x", settings)
+        assert [is_reused(source) for _ in range(3)] == [False, False, True]
+
+
+@pytest.mark.filterwarnings("ignore::secenv.errors.SecenvNote")
+def test_settings_that_another_worker_has_just_rewritten_still_count(is_reused, write):
+    source = "os.system('sleep 0.05; echo 1 > x'); Path('x').write_text(open('x').read())"
+    assert [is_reused(source), is_reused(source)] == [False, True]
+    write("x", "2")
+    assert not is_reused(source)
 
 
 def test_a_large_file_is_known_by_its_size_and_time(is_reused, write):

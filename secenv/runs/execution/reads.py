@@ -17,6 +17,7 @@ import sys
 import sysconfig
 import threading
 import time
+import urllib.parse
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -26,8 +27,12 @@ from secenv._support.imports import allowed_imports
 
 Reads = dict[str, str]  # the `state_of` each path, as it was read
 MISSING = "missing"
+REWRITTEN = "rewritten: "  # before the state of a file that the work itself also changed
+_BY_TIME = " bytes at "
 _LARGEST_HASHED = 2**24  # bytes; a larger file is known by its size and its time
-_EVENTS = frozenset(("open", "os.listdir", "os.scandir", "os.mkdir", "os.rename"))
+_EVENTS = frozenset(
+    ("open", "os.listdir", "os.scandir", "os.mkdir", "os.rename", "sqlite3.connect")
+)
 _LIBRARY_FOLDERS = frozenset(("site-packages", "dist-packages", "__pycache__"))
 _NOT_THE_USERS = tuple(
     os.path.join(folder, "")
@@ -54,7 +59,7 @@ def recorded(function: Callable[..., Any], *args: Any) -> Recorded:
     return Recorded(value, reads)
 
 
-def state_of(path: str) -> str:
+def state_of(path: str, by_time: bool = False) -> str:
     """Text that changes with a file's content, or with the names in a folder."""
     try:
         status = os.stat(path)
@@ -63,11 +68,17 @@ def state_of(path: str) -> str:
             return hashlib.sha256(ascii(names).encode()).hexdigest()
         if not stat.S_ISREG(status.st_mode):
             return "special"  # to read a pipe would take its content away
-        if status.st_size > _LARGEST_HASHED:
-            return f"{status.st_size} bytes at {status.st_mtime_ns}"
+        if by_time or status.st_size > _LARGEST_HASHED:
+            return f"{status.st_size}{_BY_TIME}{status.st_mtime_ns}"
         return sha256_of_file(Path(path))
     except (OSError, ValueError):
         return MISSING
+
+
+def is_still(path: str, state: str) -> bool:
+    """Whether `path` is now as it was read."""
+    by_time = state == MISSING or _BY_TIME in state
+    return state_of(path, by_time) == state.removeprefix(REWRITTEN)
 
 
 class _Recorder:
@@ -76,21 +87,25 @@ class _Recorder:
     def __init__(self) -> None:
         self._started: float | None = None
         self._reads: Reads = {}
+        self._fresh: Reads = {}  # of files that were written meanwhile, though not by Python here
         self._written: set[str] = set()
         self._by_package: dict[str, Reads] = collections.defaultdict(dict)
         self._thread = threading.local()
 
     def begin(self) -> None:
-        self._reads, self._written, self._started = {}, set(), time.time()
+        self._reads, self._fresh, self._written, self._started = {}, {}, set(), time.time()
 
     def end(self) -> Reads:
-        """What the call depends on. A file that it changed itself is output, and is left out."""
+        """What the call depends on. A file that it made and never read is left out."""
         self._started = None
-        reads = dict(self._reads)
+        # To read a fresh file and then write it is to share it with another worker.
+        shared = self._written & self._fresh.keys()
+        reads = {path: REWRITTEN + self._fresh[path] for path in shared} | self._reads
         for path in self._written & reads.keys():
-            if state_of(path) != reads[path]:
+            if reads[path].startswith(REWRITTEN) or not is_still(path, reads[path]):
                 for held in (reads, *self._by_package.values()):
-                    held.pop(path, None)
+                    if (state := held.pop(path, MISSING)) != MISSING and os.path.isfile(path):
+                        held[path] = REWRITTEN + state.removeprefix(REWRITTEN)
         # A module runs once in a process, so later calls use what it read without reading it.
         helpers = {name for _, names in allowed_imports() for name in names}
         for package, held in list(self._by_package.items()):
@@ -116,6 +131,8 @@ class _Recorder:
 
     def _note(self, event: str, args: tuple[Any, ...]) -> None:
         name = args[1] if event == "os.rename" else args[0]
+        if event == "sqlite3.connect" and (name := os.fsdecode(name)).startswith("file:"):
+            name = _path_of_uri(name)
         path = os.path.abspath(os.fsdecode("." if name is None else name))
         if path.endswith(".pyc"):
             path = importlib.util.source_from_cache(path)
@@ -127,6 +144,10 @@ class _Recorder:
                 self._note_read(path)
             if flags & (os.O_WRONLY | os.O_RDWR):
                 self._note_written(path)
+        elif event == "sqlite3.connect":
+            for part in (path, f"{path}-wal"):
+                self._note_read(part, by_time=True)  # to open it would drop SQLite's locks
+                self._note_written(part)
         elif event in ("os.mkdir", "os.rename"):
             self._note_written(path)
         elif not _is_caused_by_importlib():
@@ -135,11 +156,17 @@ class _Recorder:
     def _note_written(self, path: str) -> None:
         self._written |= {path, os.path.dirname(path)}
 
-    def _note_read(self, path: str) -> None:
+    def _note_read(self, path: str, by_time: bool = False) -> None:
         if path not in self._reads:
-            if path in self._written or self._was_written_unseen(path):
+            if path in self._written:
                 return
-            self._reads[path] = state_of(path)
+            if self._was_written_unseen(path):
+                self._fresh[path] = state_of(path, by_time)
+                return
+            self._reads[path] = state_of(path, by_time)
+        elif self._reads[path] == MISSING and path in self._written and os.path.isfile(path):
+            # Defaults, which it writes only if they are missing, and which the user may edit.
+            self._reads[path] = REWRITTEN + state_of(path, by_time)
         for package in _packages_at_work():
             self._by_package[package].setdefault(path, self._reads[path])
 
@@ -183,6 +210,12 @@ def _hear_of_missing_files() -> None:
 @functools.lru_cache(maxsize=4096)
 def _is_the_users(path: str) -> bool:
     return not path.startswith(_NOT_THE_USERS) and _LIBRARY_FOLDERS.isdisjoint(path.split(os.sep))
+
+
+def _path_of_uri(uri: str) -> str:
+    from urllib.request import url2pathname  # slow to import
+
+    return url2pathname(urllib.parse.urlsplit(uri).path)
 
 
 def _frames() -> Iterator[Any]:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from secenv.errors import SecenvNote, SecenvWarning
-from secenv.runs.execution.reads import MISSING, Reads, state_of
+from secenv.runs.execution.reads import MISSING, REWRITTEN, Reads, is_still
 from secenv.runs.execution.work import UserCode
 
 _MOST_NAMED = 5
@@ -22,7 +22,7 @@ class Inputs:
     """
 
     def __init__(self) -> None:
-        self._state_now = functools.cache(state_of)
+        self._is_still = functools.cache(is_still)
         self._first_used: Reads = {}
         self._changed: set[str] = set()
         self._mixed: set[str] = set()
@@ -40,7 +40,7 @@ class Inputs:
 
     def are_unchanged(self, reads: Reads) -> bool:
         """Whether a saved piece's files are as it read them. A change is told once."""
-        changed = {path for path, state in reads.items() if self._state_now(path) != state}
+        changed = {path for path, state in reads.items() if not self._is_still(path, state)}
         if not changed:
             self._note_used(reads)
         elif changed.isdisjoint(self._changed):
@@ -50,6 +50,8 @@ class Inputs:
         return not changed
 
     def _note_used(self, reads: Reads) -> None:
+        # Each piece may leave a file in another state, and that is no edit.
+        reads = {path: state for path, state in reads.items() if not state.startswith(REWRITTEN)}
         mixed = {p for p, state in reads.items() if self._first_used.setdefault(p, state) != state}
         if mixed and mixed.isdisjoint(self._mixed):
             message = (
