@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from secenv.errors import SecenvNote, SecenvWarning
 
 _MOST = 5
+_FIGURE = re.compile(r"(?<= )-?\d[\d.,]*")
 
 
 @dataclasses.dataclass
@@ -31,7 +33,10 @@ def collecting_remarks() -> Iterator[Remarks]:
                 show_as_usual(message, category, *rest, **more)
                 return
             lines = remarks.notes if issubclass(category, SecenvNote) else remarks.warnings
-            if str(message) not in lines and len(lines) < _MOST:
+            # Of those that differ only in their figures, the latest stands.
+            kind = _FIGURE.sub("", str(message))
+            lines[:] = [line for line in lines if _FIGURE.sub("", line) != kind]
+            if len(lines) < _MOST:
                 lines.append(str(message))
 
         warnings.showwarning = collect

@@ -35,6 +35,7 @@ class ExactScoreCallback(BaseCallback):
         self.curve: list[tuple[int, Score]] = []
         self._setting: Setting | None = None
         self._contradicted = False
+        self._doubted = False  # said once, however often `learn` is called
         self._problem, self._every = problem, require_int("every", every, 1)
 
     def _on_training_start(self) -> None:
@@ -78,8 +79,8 @@ class ExactScoreCallback(BaseCallback):
         )
         assert problem
         table = network_table(trained, setting, problem, stochastic=False)
-        if final and not setting.verified and problem == setting.problem:
-            check_against_returns(trained, setting, problem, table)
+        if final and not (setting.verified or self._doubted) and problem == setting.problem:
+            self._doubted = check_against_returns(trained, setting, problem, table)
         scored = score(problem, table)
         self.curve.append((self.model.num_timesteps, scored))
         self.logger.record("secenv/exact_ratio", scored.ratio)

@@ -112,10 +112,11 @@ def network_table(trained: Trained, setting: Setting, problem: Problem, stochast
 
 def check_against_returns(
     trained: Trained, setting: Setting, problem: Problem, table: Table
-) -> None:
+) -> bool:
     """Warn if the model's last episodes in training earned more than `table` can explain.
 
     Lower returns say nothing: they come from before the last update, and from exploring.
+    True if it warned so.
     """
     episodes = trained.attributes.get("ep_info_buffer") or ()
     ratios = np.array([episode["r"] for episode in episodes]) / problem.perfect
@@ -125,26 +126,26 @@ def check_against_returns(
         or ratios.min() < lowest - 1e-5
         or ratios.max() > highest + 1e-5
     ):
-        return  # too few, or rewards in another unit
+        return False  # too few, or rewards in another unit
     least = ratios.mean() - _STANDARD_ERRORS * ratios.std(ddof=1) / len(ratios) ** 0.5 - _MARGIN
     scored = score(problem, table).ratio
     if scored >= least:
-        return
+        return False
     no_skip = dataclasses.replace(setting, skip=False)
     ways = [network_table(trained, no_skip, problem, sampling) for sampling in (True, False)]
     best = max(score(problem, way).ratio for way in ways)
     if best >= least:
-        return
+        return False
     if game_of(problem).can_skip and any(
         score(problem, with_skip(way)).ratio >= least for way in ways
     ):
         if setting.skip is False and setting.skip_is_inferred:
             warn_if_skip_matters(table, problem)
-        return
+        return False
     # If its observations were checked, a moderate drop is more likely an unsteady learner's own.
     moderate = best >= ratios.mean() / 2
     if moderate and _observations_were_checked(trained, setting, problem):
-        return
+        return False
     warnings.warn(
         f"the model's last {len(ratios)} episodes in training earned {ratios.mean():.3f}, far "
         f"above the {scored:.3f} that it scores here. Unless it was trained "
@@ -153,6 +154,7 @@ def check_against_returns(
         SecenvWarning,
         stacklevel=1,
     )
+    return True
 
 
 def _recurrent_step(
