@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from secenv.envs.observation import Observer
 from secenv.errors import NoExactScore
 from secenv.models.onnx_file import external_data_files, load_onnx
-from secenv.models.options import note_other_problem
+from secenv.models.options import note_other_problem, warn_if_cut_finer
 from secenv.models.sb3 import live_model_policy, sb3_object
 from secenv.models.sb3_file import load_sb3, source_files
 from secenv.models.tabulate import Predict, model_table, require_no_memory_arguments
@@ -85,4 +85,6 @@ def from_model(
     if is_torch_module(predict):
         predict = functools.partial(call_module, predict)
     require_no_memory_arguments(predict, "the function")
-    return model_table(predict, problem, Observer(problem, observation, max_rank), known_skip)
+    observer = Observer(problem, observation, max_rank)
+    warn_if_cut_finer(problem, observer)
+    return model_table(predict, problem, observer, known_skip)

@@ -20,6 +20,7 @@ from secenv.models.options import (
     chances_from,
     load_normaliser,
     shape_misfit,
+    warn_if_cut_finer,
 )
 from secenv.models.tabulate import model_table
 from secenv.policies import Table
@@ -53,13 +54,7 @@ def load_onnx(
     taken, given = tuple(session.get_inputs()[0].shape[1:]), observer.space.shape or ()
     if len(taken) != 1 or (isinstance(taken[0], int) and taken != given):
         raise shape_misfit(taken, given, confirmed=False)
-    if problem.coarse_values and observer.space.dtype == np.int64:
-        warnings.warn(
-            f"indices count this problem's {observer.columns:,} values; if {path.name} was trained "
-            f"on the coarser {len(problem.coarse_values):,}, set levels = 1000",
-            SecenvWarning,
-            stacklevel=1,
-        )
+    warn_if_cut_finer(problem, observer, path.name)
     normalise = np.asarray if vecnormalize is None else load_normaliser(vecnormalize)
 
     def predict(batch: np.ndarray) -> np.ndarray:

@@ -10,8 +10,8 @@ import numpy as np
 from annotated_types import Ge
 
 from secenv._support.checks import import_extra
-from secenv.envs.observation import RANK_OFFSET
-from secenv.errors import InputError, Misfit, SecenvNote
+from secenv.envs.observation import RANK_OFFSET, Observer
+from secenv.errors import InputError, Misfit, SecenvNote, SecenvWarning
 from secenv.problem import Problem, in_natural_units, problem_arguments
 
 MaxRank = Annotated[int, Ge(1)]
@@ -63,6 +63,17 @@ def shape_misfit(taken: tuple[int, ...], given: tuple[int, ...], confirmed: bool
     return Misfit(
         f"the model takes observations of shape {taken}, but this problem gives {given}; {hint}"
     )
+
+
+def warn_if_cut_finer(problem: Problem, observer: Observer, who: str = "the model") -> None:
+    """For a model that does not say how many indices it knows."""
+    if problem.coarse_values and observer.space.dtype == np.int64:
+        warnings.warn(
+            f"indices count this problem's {observer.columns:,} values; if {who} was trained "
+            f"on the coarser {len(problem.coarse_values):,}, set levels = 1000",
+            SecenvWarning,
+            stacklevel=1,
+        )
 
 
 def note_other_problem(origin: Problem | None, problem: Problem, verb: str = "trained on") -> None:

@@ -10,6 +10,7 @@ from secenv.envs.observation import Observer
 from secenv.envs.state import RESTART, WAIT
 from secenv.errors import InputError, Misfit
 from secenv.games import Hires, game_of
+from secenv.models.options import warn_if_cut_finer
 from secenv.models.tabulate import checked_chances
 from secenv.policies import Agent
 from secenv.problem import Problem, State, ValueState, require_problem
@@ -53,21 +54,22 @@ def from_recurrent(
         0.5
     """
     require_problem(problem)
-    if skip:
-        game_of(problem).require_ranks("skip")
-    return _Recurrent(predict, problem, observation, max_rank, bool(skip))
+    warn_if_cut_finer(problem, Observer(problem, observation, max_rank))
+    return RecurrentAgent(predict, problem, observation, max_rank, bool(skip))
 
 
 def moved_to(policy: Any, problem: Problem, made_for: Problem) -> Any:
     """What `from_recurrent` made for one problem, for another. Other policies stay as they are."""
-    if not isinstance(policy, _Recurrent) or policy._problem != made_for or made_for == problem:
+    if not isinstance(policy, RecurrentAgent) or policy._problem != made_for or made_for == problem:
         return policy
     if policy._options["observation"] != "features":
         raise Misfit(f"indices mean something else on {problem}; give it the features")
     return from_recurrent(policy._predict, problem, **policy._options)
 
 
-class _Recurrent(BatchAgent):
+class RecurrentAgent(BatchAgent):
+    """What `from_recurrent` gives."""
+
     def __init__(
         self,
         predict: RecurrentPredict,
@@ -76,6 +78,8 @@ class _Recurrent(BatchAgent):
         max_rank: int | None,
         skip: bool,
     ) -> None:
+        if skip:
+            game_of(problem).require_ranks("skip")
         self._predict, self._problem = predict, problem
         self._options: dict[str, Any] = {
             "observation": observation,

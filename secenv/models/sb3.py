@@ -17,7 +17,7 @@ from secenv.models import evidence
 from secenv.models.evidence import Trained
 from secenv.models.live_play import check_against_play
 from secenv.models.options import MaxRank, load_normaliser, note_other_problem, shape_misfit
-from secenv.models.recurrent import from_recurrent
+from secenv.models.recurrent import RecurrentAgent
 from secenv.models.setting import (
     Setting,
     Transform,
@@ -193,8 +193,9 @@ def _policy(
     if is_recurrent(trained.policy):
         _require_no_nan(trained.policy)
         step = functools.partial(_recurrent_step, trained.policy, setting, observer, stochastic)
-        options: dict[str, Any] = {"observation": setting.observation, "max_rank": setting.max_rank}
-        return from_recurrent(step, problem, bool(setting.skip), **options)
+        return RecurrentAgent(
+            step, problem, setting.observation, setting.max_rank, bool(setting.skip)
+        )
     table = network_table(trained, setting, problem, stochastic)
     if not setting.verified and setting.problem in (None, problem):
         check_against_returns(trained, setting, problem, table)

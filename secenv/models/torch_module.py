@@ -12,7 +12,13 @@ from secenv._support.blame import describe_error
 from secenv.envs.observation import Observer, encode, make_views
 from secenv.errors import InputError, Misfit
 from secenv.games import game_of
-from secenv.models.options import MaxRank, ObservationKind, OutputKind, chances_from
+from secenv.models.options import (
+    MaxRank,
+    ObservationKind,
+    OutputKind,
+    chances_from,
+    warn_if_cut_finer,
+)
 from secenv.models.tabulate import as_array, model_table, require_no_memory_arguments
 from secenv.policies import Rule, Table
 from secenv.problem import Problem
@@ -45,6 +51,7 @@ def module_policy(
             "say which is meant, with secenv.Rule(module) or secenv.from_model(module, problem)"
         )
 
+    warn_if_cut_finer(problem, observer)
     predict = functools.partial(module_chances, module, output, stochastic)
     return model_table(predict, problem, observer, skip)
 
