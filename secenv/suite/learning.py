@@ -21,13 +21,13 @@ from secenv.simulation.batches import play_stepwise
 from secenv.simulation.moments import moments
 from secenv.suite.baseline import baseline_ratio
 from secenv.suite.counting import MOVED, CountedEnv, CountedVectorEnv, Counter
+from secenv.suite.grace import LearnCall, learn_call_under_way, steps_of_grace
 from secenv.suite.habits import Habits
 from secenv.suite.watching import Watched
 from secenv.theory.exact import score
 
 CHECKPOINTS = 20
 _EPISODES = (100, 10_000)  # the least and the most, for a policy that must be simulated
-_GRACE_STEPS, _GRACE_STEPS_A_ROW = 2048, 256  # the least grace: rollouts of the usual lengths
 
 
 class RunOver(BaseException):
@@ -72,6 +72,7 @@ class Referee:
         self._watched_at = ""
         self._habits = Habits(task.problem, task.training_problem)
         self._grace = 0
+        self._learn_call: LearnCall | None = None
         self._over = False
 
     def watch(self, watched: Watched, place: str) -> None:
@@ -96,7 +97,8 @@ class Referee:
         if self.steps_taken + count > self.steps and not self._over:
             self.overran = True
             self.finish()
-            self._grace = self._steps_of_grace(count)
+            if self.is_scored:
+                self._grace = steps_of_grace(self.steps, count, self._learn_call)
         # Scored now and not after the last step, so that the learner has learned from that.
         due = self.steps_taken * CHECKPOINTS // self.steps
         if due > len(self.checkpoints) and not self._over:
@@ -109,15 +111,8 @@ class Referee:
         self.steps_taken += count
         self._habits.note(games, actions)
 
-    def _steps_of_grace(self, rows: int) -> int:
-        if not (self._watched and self.is_scored):
-            return 0
-        usual = max(self.steps // 10, _GRACE_STEPS, _GRACE_STEPS_A_ROW * rows)
-        if self._watched.steps_asked_for() > usual:
-            return 0  # it could not return in time
-        return usual + self._watched.rollout()
-
     def _fill_checkpoints(self, count: int) -> None:
+        self._learn_call = learn_call_under_way() or self._learn_call
         try:
             with seeded(0):  # the learner's random state is put back afterwards
                 checkpoint = self._checkpoint(final=count == CHECKPOINTS)

@@ -55,17 +55,6 @@ class Watched:
             predict = functools.partial(module_chances, self._model, self._output, self._stochastic)
         return model_table(predict, problem, observer, skip=False)
 
-    def steps_asked_for(self) -> int:
-        """What is left of a Stable-Baselines3 model's `total_timesteps`; 0 for others."""
-        model = sb3_object(self._model)
-        return max(getattr(model, "_total_timesteps", 0) - getattr(model, "num_timesteps", 0), 0)
-
-    def rollout(self) -> int:
-        """The steps that a Stable-Baselines3 model takes between updates; 0 for others."""
-        model = sb3_object(self._model)
-        length = getattr(getattr(model, "train_freq", None), "frequency", None)
-        return (length or getattr(model, "n_steps", 0)) * (getattr(model, "n_envs", None) or 0)
-
     def release(self) -> None:
         """Take our hook off the torch module."""
         if self._hook:

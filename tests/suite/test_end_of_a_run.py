@@ -131,3 +131,25 @@ def test_a_timeout_names_its_line_without_sigalrm(cli, write, monkeypatch):
     run = cli("suite", "mine.py:learn", "--tasks=PaperEasy", "--seeds=2", "--timeout=1", "--json")
     messages = [one["message"] for one in json.loads(run.out)["learners"][0]["runs"]]
     assert messages == [f"it ran past the timeout of 1 s (mine.py:{line})" for line in (6, 7)]
+
+
+@pytest.mark.parametrize(
+    ("shown", "calls", "length", "returns"),
+    [
+        (lambda model: model.policy, 1, 400, True),
+        (lambda model: lambda seen: model.predict(seen, deterministic=True)[0], 1, 400, True),
+        (lambda model: model, 10, 64, True),
+        (lambda model: model, 10**9, 64, False),
+    ],
+)
+def test_the_grace_covers_whole_rollouts_whatever_is_watched(shown, calls, length, returns):
+    def learner(run):
+        model = PPO("MlpPolicy", run.make_sb3(8), n_steps=length, n_epochs=1, batch_size=length)
+        run.watch(shown(model))
+        for _ in range(calls):
+            model.learn(max(run.steps // calls, 1))
+            assert model._n_updates < 30
+        model.save("model.zip")
+
+    assert one_run(learner, 200, "ValuesEasy").message is None
+    assert Path("model.zip").exists() == returns
