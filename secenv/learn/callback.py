@@ -6,6 +6,7 @@ from secenv._support.checks import require_int
 from secenv.errors import InputError, NoExactScore
 from secenv.models.evidence import Trained, write_record
 from secenv.models.live_play import check_against_play
+from secenv.models.own_steps import check_through_steps
 from secenv.models.sb3 import check_against_returns, is_recurrent, network_table
 from secenv.models.setting import Setting
 from secenv.models.wrappers import live_setting, plays_secenv
@@ -72,6 +73,8 @@ class ExactScoreCallback(BaseCallback):
         # Playing takes time, so it is done ever more seldom: at the powers of two.
         if not self._contradicted and (final or len(self.curve).bit_count() <= 1):
             self._contradicted = check_against_play(self.model, setting)
+            if final and not self._contradicted:
+                self._contradicted = check_through_steps(self.model, setting)
             write_record(self.model, setting, self._contradicted)
         trained, problem = (
             Trained(self.model.policy, vars(self.model)),

@@ -65,7 +65,8 @@ def write_record(model: Any, setting: Setting, contradicted: bool) -> None:
         options["max_rank"] = setting.max_rank
     wrappers = [] if _can_be_inferred(setting, model.observation_space) else [*setting.wrappers]
     if contradicted:
-        wrappers = [*setting.wrappers] or ["action masks"]
+        unnamed = "action masks" if takes_masks(model.policy) else "a wrapper that changes its play"
+        wrappers = [*setting.wrappers] or [unnamed]
     record = Record(
         start_time=model.start_time,
         problem=problem_arguments(setting.problem),

@@ -105,7 +105,7 @@ def _scored_hires(policy: Any, setting: Setting, interviews: list[_Interview]) -
 
 def _play(env: Any, masked: bool) -> list[_Interview]:
     """Hire blindly for some episodes. This changes `env`, so call it under `restoring`."""
-    wrappers = _make_quiet(env, masked)
+    wrappers = make_quiet(env, own_steps=masked)
     games, rng = env.unwrapped._batch, np.random.default_rng(0)
     max_rank, state = games.observer.max_rank, games.state
     interviews, over = [], True
@@ -129,7 +129,7 @@ def _play(env: Any, masked: bool) -> list[_Interview]:
     return interviews
 
 
-def _make_quiet(env: Any, masked: bool) -> list[Any]:
+def make_quiet(env: Any, own_steps: bool) -> list[Any]:
     """Bypass whatever may record, bill or log a step. Returns the wrappers that are left."""
     env.unwrapped.render_mode = None
     wrappers: list[Any] = chain(env)
@@ -141,7 +141,7 @@ def _make_quiet(env: Any, masked: bool) -> list[Any]:
             needed = type(wrapper).__name__ in _COUNTING
         else:  # a step of the user's own is played only if a mask or a transform may rest on it
             own = {id(vars(wrapper)), *changeable_parts(_own_parts(wrapper))}
-            needed = has_known_step(wrapper) or masked or not own.isdisjoint(read)
+            needed = has_known_step(wrapper) or own_steps or not own.isdisjoint(read)
         if not needed:
             vars(wrapper).update(step=wrapper.env.step, reset=wrapper.env.reset)
             continue

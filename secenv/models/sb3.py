@@ -17,6 +17,7 @@ from secenv.models import evidence
 from secenv.models.evidence import Trained
 from secenv.models.live_play import check_against_play
 from secenv.models.options import MaxRank, load_normaliser, note_other_problem, shape_misfit
+from secenv.models.own_steps import check_through_steps
 from secenv.models.recurrent import RecurrentAgent
 from secenv.models.setting import (
     Setting,
@@ -59,6 +60,20 @@ def live_model_policy(
     vecnormalize: Path | None = None,
 ) -> Table | Agent:
     """A live algorithm or policy: as it plays in its environment, or else as if it were a file."""
+    return live_policy(model, problem, skip, max_rank, stochastic, vecnormalize, through_steps=True)
+
+
+def live_policy(
+    model: Any,
+    problem: Problem,
+    skip: bool | None = None,
+    max_rank: int | None = None,
+    stochastic: bool = False,
+    vecnormalize: Path | None = None,
+    *,
+    through_steps: bool,
+) -> Table | Agent:
+    """The same. `through_steps` runs the user's own wrappers too, which may write logs."""
     normalise = None if vecnormalize is None else load_normaliser(vecnormalize)
     if not hasattr(model, "policy"):
         return saved_policy(Trained(model, {}), problem, skip, max_rank, stochastic, normalise)
@@ -69,7 +84,7 @@ def live_model_policy(
         return saved_policy(trained, problem, skip, max_rank, stochastic, normalise)
     _require_two_actions(trained)
     setting = live_setting(model)
-    check_against_play(model, setting)
+    warned = check_against_play(model, setting)
     if normalise:
         setting = dataclasses.replace(setting, normalise=normalise)
     if model._last_obs is None and model.num_timesteps:
@@ -79,6 +94,8 @@ def live_model_policy(
         setting = dataclasses.replace(setting, skip=inferred)
     if skip is not None:
         setting = dataclasses.replace(setting, skip=skip, skip_is_inferred=False)
+    if through_steps and not warned:
+        check_through_steps(model, setting)
     return _policy(trained, setting, problem, max_rank, stochastic)
 
 

@@ -20,11 +20,16 @@ import numpy as np
 
 _INSTALLED = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
 _CODE = (types.ModuleType, types.FunctionType, types.MethodType, type)
+_ENV_MODULES = (
+    *("gymnasium.", "secenv.envs."),
+    "stable_baselines3.common.running_mean_std",
+    *("torch.nn.modules.", "torch.optim."),  # a wrapper may train a network for its rewards
+)
 _Undo = Callable[[], Any]
 
 
 @contextlib.contextmanager
-def restoring(env: gym.Env[Any, Any]) -> Iterator[None]:
+def restoring(env: Any) -> Iterator[None]:
     """Undo what the block does to the variables that `env` and its functions can reach."""
     undos = list(changeable_parts([env]).values())
     try:
@@ -37,19 +42,30 @@ def restoring(env: gym.Env[Any, Any]) -> Iterator[None]:
 def changeable_parts(roots: Iterable[Any]) -> dict[Hashable, _Undo]:
     """Each variable, container and generator that `roots` reach, with how to put it back.
 
-    The objects of other libraries, such as a model or a file, are not looked into.
+    The objects of other libraries, such as a file or a Stable-Baselines3 model, are not entered.
     """
-    parts: dict[Hashable, _Undo] = {}
-    seen, waiting = {}, list(roots)
+    return {key: undo for key, thing in _reached(roots).items() if (undo := _undo_for(thing))}
+
+
+def replace_values(env: Any, replacement: Callable[[Any], Any]) -> None:
+    """Map each variable and attribute that `env` reaches. Call it under `restoring`."""
+    for thing in _reached([env]).values():
+        if isinstance(thing, _Variable):
+            thing.put_back(replacement(thing.value))
+        elif isinstance(thing, dict):
+            _put_back_items(thing, {key: replacement(value) for key, value in thing.items()})
+
+
+def _reached(roots: Iterable[Any]) -> dict[Hashable, Any]:
+    seen: dict[Hashable, Any] = {}
+    waiting = list(roots)
     while waiting:
         thing = waiting.pop()
         key = (id(thing.owner), thing.name) if isinstance(thing, _Variable) else id(thing)
         if key not in seen:
             seen[key] = thing  # held, so that its id is not used again
             waiting += [part for part in _contents(thing) if not np.isscalar(part)]
-            if undo := _undo_for(thing):
-                parts[key] = undo
-    return parts
+    return seen
 
 
 @dataclasses.dataclass(frozen=True)
@@ -98,9 +114,11 @@ def _contents(thing: Any) -> Iterable[Any]:
         data = [name for name, part in members.items() if not hasattr(part, "__get__")]
         methods = [part for part in members.values() if isinstance(part, types.FunctionType)]
         return *(_Variable(thing, name) for name in data), *methods, *thing.__bases__
+    from stable_baselines3.common.vec_env import VecEnv
+
     module = type(thing).__module__
-    belongs = module.startswith(("gymnasium.", "secenv.envs.")) or _is_the_users(module)
-    if belongs or isinstance(thing, gym.Env | types.SimpleNamespace):
+    belongs = module.startswith(_ENV_MODULES) or _is_the_users(module)
+    if belongs or isinstance(thing, gym.Env | VecEnv | types.SimpleNamespace):
         return getattr(thing, "__dict__", None), type(thing)
     return ()
 
@@ -120,7 +138,16 @@ def _undo_for(thing: Any) -> _Undo | None:
         return functools.partial(thing.set_state, thing.get_state(legacy=False))
     if type(thing) is random.Random:
         return functools.partial(thing.setstate, thing.getstate())
+    torch = sys.modules.get("torch")
+    if torch and isinstance(thing, torch.Tensor) and thing.is_leaf and not thing.is_sparse:
+        return functools.partial(_put_back_tensor, thing, thing.detach().clone(), thing.grad)
     return None
+
+
+def _put_back_tensor(tensor: Any, values: Any, grad: Any) -> None:
+    if not tensor.equal(values):
+        tensor.data.copy_(values)
+    tensor.grad = grad
 
 
 def _put_back_items(mapping: dict[Any, Any], items: dict[Any, Any]) -> None:

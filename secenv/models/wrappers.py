@@ -1,8 +1,8 @@
 """The setting of a live Stable-Baselines3 model, read from its environment's wrappers.
 
 Wrappers without memory are applied. That they have none is tested on copies, which play beside a
-plain environment. A `step` of the user's own may write logs, so it is not played; there, and where
-wrappers are out of reach, what the model was last shown is checked. `live_play` checks the result.
+plain environment. A `step` of the user's own is not played on them; there, and where wrappers are
+out of reach, what the model was last shown is checked. `live_play` and `own_steps` do the rest.
 """
 
 import copy

@@ -125,7 +125,7 @@ class Referee:
     def _checkpoint(self, final: bool) -> Checkpoint:
         if self._watched is None:
             return Checkpoint(baseline_ratio(self.problem), watched=False)
-        policy = self._watched.policy(self.problem)
+        policy = self._watched.policy(self.problem, final)
         if not isinstance(policy, ArrayPolicy):
             self.final_policy = None
             return self._simulated(policy, self.steps if final else self.steps // 10)

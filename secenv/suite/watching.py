@@ -10,7 +10,7 @@ import numpy as np
 from secenv.envs.observation import Observer
 from secenv.errors import InputError
 from secenv.models.options import OutputKind, chances_from
-from secenv.models.sb3 import live_model_policy, sb3_object
+from secenv.models.sb3 import live_policy, sb3_object
 from secenv.models.setting import are_features
 from secenv.models.tabulate import as_array, model_table, require_no_memory_arguments
 from secenv.models.torch_module import (
@@ -42,12 +42,12 @@ class Watched:
         if is_torch_module(model) and not (sb3_object(model) or is_agent(model)):
             self._hook = model.register_forward_pre_hook(self._input)
 
-    def policy(self, problem: Problem) -> Policy:
+    def policy(self, problem: Problem, final: bool) -> Policy:
         """The model as it now stands: its table, or an agent if it has memory."""
         if is_agent(self._model):
             return self._model
         if (model := sb3_object(self._model)) is not None:
-            return live_model_policy(model, problem, stochastic=self._stochastic)
+            return live_policy(model, problem, stochastic=self._stochastic, through_steps=final)
         observer = Observer(problem)
         predict: Any = self._call_function
         if is_torch_module(self._model):

@@ -277,7 +277,7 @@ def test_skip_that_began_late_in_training_is_warned_of():
         evaluate(PROBLEM, saved(model.learn(8192)))
 
 
-def test_a_wrapper_of_the_users_own_is_never_played_for_us(tmp_path):
+def test_a_wrapper_of_the_users_own_logs_nothing_of_our_play(tmp_path):
     class Logging(gym.Wrapper):
         def step(self, action):
             log.write(".")
