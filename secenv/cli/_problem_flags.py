@@ -67,6 +67,22 @@ _FLAGS = {
         "Give the relative chance of each of --values, as in 1,2,3. By default all are equal."
     ),
     "levels": _number(help="Reduce a distribution or a long list to this many values."),
+    "cost": _number(metavar="X", help="Pay this amount for each interview. The default is 0."),
+    "discount": _number(
+        metavar="X",
+        help="Multiply all that is earned or paid by this at each further position, as in 0.98.",
+    ),
+    "acceptance": _number(
+        metavar="X", help="Give the chance that an offer is taken, as in 0.5. The default is 1."
+    ),
+    "minimize": Annotated[
+        bool | None,
+        typer.Option(
+            "--minimize/--maximize",
+            help="Treat --values as prices to pay, so that less is better.",
+            show_default=False,
+        ),
+    ],
     "decimal": _text(
         metavar="SIGN",
         help="Say whether the table of values has a point (.) or a comma (,) before its decimals.",

@@ -10,8 +10,9 @@ from secenv import limits
 from secenv._support.grids import Grid, plain_number
 from secenv.envs.single import SecretaryEnv
 from secenv.games import game_of
+from secenv.games.rules import short_rules
 from secenv.policies import ArrayPolicy, Prices, Thresholds
-from secenv.problem import Problem
+from secenv.problem import Problem, as_merits, pays
 from secenv.report.terminal import print_grid, print_text
 from secenv.theory.solver import solve
 
@@ -42,13 +43,13 @@ def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
             f"{prompt} ({expert}: {'hire' if advice(info) else 'pass'})" if hint else prompt
         )
 
-    print_text(f"{problem}; seed {seed}", _rules_in_words(problem), _KEYS, "")
+    print_text(f"{problem}; seed {seed}", short_rules(game), _KEYS, "")
     try:
-        yours = _play(env, episode, ask)
+        yours = _play(env, seed, episode, ask, lambda: print_text("Your offer is refused."))
     except EOFError:
         print_text("", "Left before the end.")
         return
-    theirs = _play(env, episode, advice)
+    theirs = _play(env, seed, episode, advice, lambda: None)
     print_text("")
     _reveal(problem, game.revealed(true_ranks), {"you": yours, expert: theirs})
     print_text(
@@ -56,13 +57,6 @@ def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
         f"Your ratio is {yours[-1]['ratio']:.3f}, and {expert}'s on the same order "
         f"{theirs[-1]['ratio']:.3f}. Over all orders it averages {solution.ratio:.3f}.",
     )
-
-
-def _rules_in_words(problem: Problem) -> str:
-    aim, sight = game_of(problem).rules()
-    if problem.vacancy:
-        aim += f", and each hire not made earns {plain_number(problem.vacancy)}"
-    return f"Hire up to {problem.hires}; {aim}. {sight}"
 
 
 def _situation(problem: Problem, info: Info, max_rank: int) -> str:
@@ -91,19 +85,28 @@ def _hires(policy: ArrayPolicy, problem: Problem, info: Info) -> bool:
     queue, position = problem.schedule()
     (t,) = np.flatnonzero((queue == info["queue"]) & (position == info["position"]))
     if isinstance(policy, Prices):
-        return bool(info["value"] > policy.prices[t, info["hired"]])
+        return bool(as_merits(problem, info["value"] - policy.prices[t, info["hired"]]) > 0)
     chances = policy.probabilities[t, info["hired"]]
     return bool(chances[min(info["rank"], len(chances)) - 1])
 
 
-def _play(env: SecretaryEnv, episode: dict[str, Any], choose: Callable[[Info], bool]) -> list[Info]:
-    """The info of each hire, then the last info."""
-    hires, over = [], False
-    _, info = env.reset(options=episode)
+def _play(
+    env: SecretaryEnv,
+    seed: int,
+    episode: dict[str, Any],
+    choose: Callable[[Info], bool],
+    on_refusal: Callable[[], None],
+) -> list[Info]:
+    """The info of each hire, then the last info. `seed + 1` decides who refuses."""
+    hires: list[Info] = []
+    (_, info), over = env.reset(seed=seed + 1, options=episode), False
     while not over:
-        if hire := choose(info):
-            hires.append(info)
-        _, _, over, _, info = env.step(int(hire))
+        offered, before = choose(info), info
+        _, _, over, _, info = env.step(int(offered))
+        if env._batch.state.hires.total[0] > len(hires):
+            hires.append(before)
+        elif offered:
+            on_refusal()
     return [*hires, info]
 
 
@@ -112,7 +115,7 @@ def _reveal(problem: Problem, candidates: np.ndarray, episodes: dict[str, list[I
     queue, _ = problem.schedule()
     game = game_of(problem)
     what, earners = game.words.truth, game.revealed(np.arange(len(game.earnings)) + 1)
-    earnings = dict(zip(earners.tolist(), game.earnings.tolist(), strict=True))
+    earnings = dict(zip(earners.tolist(), game.as_amount(game.earnings).tolist(), strict=True))
     if problem.candidates <= _LISTED:
         shown = np.array([plain_number(candidate) for candidate in candidates])
         print_text(f"The {what}s, in order of arrival:")
@@ -128,4 +131,7 @@ def _reveal(problem: Problem, candidates: np.ndarray, episodes: dict[str, list[I
         unfilled = problem.hires - len(hires)
         if not hires or (unfilled and problem.vacancy):
             rows.append([who, "-", "-", "nobody", plain_number(unfilled * problem.vacancy)])
-    print_grid(Grid([], ["hired by", "queue", "position", what, "earns"], rows, range(1), []))
+    header = ["hired by", "queue", "position", what, "costs" if pays(problem) else "earns"]
+    has_more = problem.cost or problem.discount < 1
+    notes = ["These amounts are before any cost of interviews or discount."] if has_more else []
+    print_grid(Grid([], header, rows, range(1), notes))

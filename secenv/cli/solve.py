@@ -17,7 +17,11 @@ def solve(
     fields: dict[str, Any],
     limit: Annotated[
         bool,
-        typer.Option("--limit", help="Solve for a number of candidates that grows without bound."),
+        typer.Option(
+            "--limit",
+            help="Solve for a number of candidates that grows without bound. "
+            "By value, that is a search with no deadline.",
+        ),
     ] = False,
     certify: Annotated[
         bool,

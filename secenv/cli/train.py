@@ -53,7 +53,7 @@ def train(
         model, curve = learn.train(problem, **settings)
     model.save(buffer := io.BytesIO())
     write_atomic(out, buffer.getvalue())
-    rows = [f"{done},{score.ratio},{score.share}\n" for done, score in curve]
+    rows = [f"{done},{s.ratio},{'' if s.share is None else s.share}\n" for done, s in curve]
     write_atomic(curve_file, "".join([_CURVE_HEADER, *rows]))
     done, final = curve[-1]
     typer.echo(

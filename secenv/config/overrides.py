@@ -9,7 +9,7 @@ from secenv._support.checks import is_number
 from secenv.errors import SecenvNote
 
 _BY_RANK = ("best", "weights", "payoffs")
-_BY_VALUE = ("values", "odds", "levels", "decimal")
+_BY_VALUE = ("values", "odds", "levels", "decimal", "minimize")
 # What each list implies: the counts that are its length, and the one that is its sum.
 _LENGTHS = {"weights": "best", "payoffs": "best", "quotas": "queues", "queue_sizes": "queues"}
 _SUMS = {"quotas": "hires", "queue_sizes": "candidates"}

@@ -69,7 +69,10 @@ class GameBatch:
             schedule=schedule_of(problem),
             earnings=game.earnings,
             draws=game.draws,
-            vacancy=problem.vacancy,
+            vacancy=game.vacancy,
+            cost=problem.cost,
+            discount=problem.discount,
+            acceptance=problem.acceptance,
             gains=game.hidden_gains() if reward == "expected" else np.empty((0, 0)),
             reward=Reward[reward.upper()].value,
             max_rank=max_rank,
@@ -83,6 +86,18 @@ class GameBatch:
         self.state.orders[which] = np.arange(1, self.problem.candidates + 1)
         cursors[which] = 0
         cursors["key"][which] = rng.integers(2**64, size=cursors[which].shape, dtype=np.uint64)
+        self.seed_refusals(rng, which)
+
+    def seed_refusals(self, rng: np.random.Generator, which: Any = slice(None)) -> None:
+        """Make who refuses an offer, from the next episode on, depend on `rng` alone."""
+        if self.problem.acceptance < 1:
+            keys = rng.integers(2**64, size=self.state.cursors[which].shape, dtype=np.uint64)
+            self.set_refusals(keys, 0, which)
+
+    def set_refusals(self, key: Any, start: Any, which: Any) -> None:
+        """Have the next episode's refusals follow the stream `key`, from number `start`."""
+        self.state.cursors["refusal_key"][which] = key
+        self.state.cursors["next_refusals"][which] = start
 
     def given_episode(self, options: Mapping[str, Any], count: int = 1) -> np.ndarray | None:
         """The true ranks of the episode in `reset`'s options, or a row for each of `count`."""
@@ -125,7 +140,7 @@ class GameBatch:
                 return {}
             return {"ratio": 0.0, self.hires_key: np.zeros(self.problem.hires, self.hires_type)}
         hires = self.game.revealed(state.hired_ranks[game])
-        ratio = state.earned.item(game) / self.problem.perfect
+        ratio = self.game.ratio(state.earned.item(game))
         if self.fixed_info:
             return {"ratio": ratio, self.hires_key: hires}
         return {

@@ -30,7 +30,9 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
     - `"deferred"`: the sum of those weights, at the end.
     - `"expected"`: the hire's expected weight, given its position and rank so far.
 
-    By value, a hire's weight is its value. Any vacancy is paid with the last step.
+    By value, a hire's weight is its value. Any vacancy is paid with the last step. An interview's
+    cost is taken from the step that answers it. Rewards are discounted already, if the problem
+    has a discount. With `minimize`, they are minus the amounts that are paid.
 
     ## Episode End
     It terminates when no quota or no candidate is left, and never truncates.
@@ -67,6 +69,7 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
         self._batch.set_next_episode(
             self._batch.game.deal(self.np_random) if true_ranks is None else true_ranks
         )
+        self._batch.seed_refusals(self.np_random)
         return self._move(_MOVES[RESTART])
 
     def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:

@@ -23,6 +23,7 @@ from secenv.simulation.quotas import (
 from secenv.simulation.ranking import insert_leader
 
 PASS, HIRE, RESTART, WAIT = range(4)  # the moves; the first two are also the actions
+_TINY = 1e-300  # a smaller discount counts as 0, since subnormal numbers are slow
 _CACHED_CANDIDATES = 2**18  # as many as stay in the processor's cache
 
 _CURSOR = np.dtype(
@@ -31,6 +32,11 @@ _CURSOR = np.dtype(
         ("true_rank", np.int64),  # of the candidate who is being interviewed
         ("key", np.uint64),  # of the random stream that shuffles the order
         ("draws", np.int64),  # how much of that stream is used
+        ("refusal_key", np.uint64),  # of the random stream that decides who refuses an offer
+        ("refusals", np.int64),  # where in that stream this episode starts
+        ("next_refusals", np.int64),
+        ("discount", np.float64),  # what amounts are multiplied by at this position
+        ("owed", np.float64),  # for interviews, and not yet taken from a reward
         ("order_given", np.bool_),  # whether this episode's order is played as it lies
         ("next_order_given", np.bool_),
     ],
@@ -51,6 +57,9 @@ class Rules(NamedTuple):
     earnings: np.ndarray  # by true rank
     draws: Draws  # empty where the candidates are shuffled, and ranked as they come
     vacancy: float
+    cost: float
+    discount: float
+    acceptance: float
     gains: np.ndarray  # (longest queue, K); empty unless they are paid in place of the earnings
     reward: int  # a value of `Reward`
     max_rank: int
@@ -65,7 +74,7 @@ class BatchState(NamedTuple):
     cursors: np.ndarray  # of `_CURSOR`
     hires: Hires
     hired_ranks: np.ndarray  # (envs, J): the true ranks of the hires, then zeros
-    earned: np.ndarray  # by the hires, and at the end by the vacancies
+    earned: np.ndarray  # by the hires, less costs, and at the end by the vacancies
     views: np.ndarray  # of `VIEW`: the current interview, or the last of a finished episode
     rewards: np.ndarray  # of the last move
     over: np.ndarray
@@ -107,17 +116,21 @@ def _make_moves(moves: np.ndarray, rules: Rules, state: BatchState) -> None:
     for env in range(len(moves)):
         if moves[env] == WAIT:
             continue
-        reward = 0.0
+        cursor, reward = state.cursors[env], 0.0
         if moves[env] == RESTART:
             _restart(state, env)
-        elif moves[env] == HIRE:
+        elif moves[env] == HIRE and _accepts(rules, state, env):
             reward = _hire(rules, state, env)
-        state.over[env] = not _go_to_next_interview(rules, state, env)
-        if state.over[env]:
-            unfilled = rules.vacancy * (state.hired_ranks.shape[1] - state.hires.total[env])
+        if rules.cost:
+            reward -= _settle(state, env)
+        state.over[env] = over = not _go_to_next_interview(rules, state, env)
+        if over:
+            left = state.hired_ranks.shape[1] - state.hires.total[env]
+            unfilled = rules.vacancy * left * cursor["discount"]
             state.earned[env] += unfilled
-            deferred = rules.reward == Reward.DEFERRED.value
-            reward = state.earned[env] if deferred else reward + unfilled
+            reward += unfilled - _settle(state, env)
+        if rules.reward == Reward.DEFERRED.value:
+            reward = state.earned[env] if over else 0.0
         state.rewards[env] = reward
 
 
@@ -139,6 +152,9 @@ def _restart(state: BatchState, env: int) -> None:
     cursor = state.cursors[env]
     cursor["interview"] = -1
     cursor["order_given"], cursor["next_order_given"] = cursor["next_order_given"], False
+    cursor["refusals"] = cursor["next_refusals"]
+    cursor["next_refusals"] += state.orders.shape[1]
+    cursor["discount"], cursor["owed"] = 1.0, 0.0
     clear_hires(state.hires, env)
     state.earned[env] = 0.0
     for hire in range(state.hired_ranks.shape[1]):
@@ -150,15 +166,31 @@ def _restart(state: BatchState, env: int) -> None:
 
 
 @helper
+def _accepts(rules: Rules, state: BatchState, env: int) -> bool:
+    """Whether the current candidate takes an offer."""
+    cursor = state.cursors[env]
+    number = cursor["refusals"] + cursor["interview"]
+    return rules.acceptance == 1 or uniform(cursor["refusal_key"], number) < rules.acceptance
+
+
+@helper
+def _settle(state: BatchState, env: int) -> float:
+    """Pay for the interviews so far, and return the amount."""
+    owed, state.cursors[env]["owed"] = state.cursors[env]["owed"], 0.0
+    state.earned[env] -= owed
+    return owed
+
+
+@helper
 def _hire(rules: Rules, state: BatchState, env: int) -> float:
     """Hire the current candidate, and return the reward."""
     t, true_rank = state.cursors[env]["interview"], state.cursors[env]["true_rank"]
-    amount = rules.earnings[true_rank - 1] if true_rank <= len(rules.earnings) else 0.0
-    state.earned[env] += amount
+    discount = state.cursors[env]["discount"]
+    reward = rules.earnings[true_rank - 1] if true_rank <= len(rules.earnings) else 0.0
+    state.earned[env] += reward * discount
     state.hired_ranks[env, state.hires.total[env]] = true_rank
     state.views[env]["hired"] += 1
     record_hire(state.hires, env, rules.schedule, t)
-    reward = 0.0 if rules.reward == Reward.DEFERRED.value else amount
     if len(rules.gains):
         reward = 0.0
         # Looked up among the leaders, since the view hides this rank if max_rank is below K.
@@ -166,7 +198,7 @@ def _hire(rules: Rules, state: BatchState, env: int) -> float:
         for k in range(min(state.leaders.shape[1], len(rules.earnings))):
             if state.leaders[row, k] == true_rank:
                 reward = rules.gains[rules.schedule.position[t] - 1, k]
-    return reward
+    return reward * discount
 
 
 @helper
@@ -179,9 +211,13 @@ def _go_to_next_interview(rules: Rules, state: BatchState, env: int) -> bool:
     ):
         cursor["interview"] += 1
         t = cursor["interview"]
+        if rules.discount != 1 and t and schedule.position[t] > schedule.position[t - 1]:
+            cursor["discount"] *= rules.discount if cursor["discount"] > _TINY else 0.0
         is_drawn = len(rules.draws.edges) > 0
         true_rank = _draw(rules, state, env, t) if is_drawn else _deal(state, env, t)
         if has_quota_left(state.hires, env, schedule, t):
+            if rules.cost:
+                cursor["owed"] += rules.cost * cursor["discount"]
             rank = true_rank if is_drawn else _rank_so_far(rules, state, env, t, true_rank)
             found = rank <= rules.max_rank or not rules.skip
             if found:

@@ -176,7 +176,7 @@ class SecretaryVectorEnv(VectorEnv):
         ratio = np.zeros(self.num_envs)
         hires = np.zeros(state.hired_ranks.shape, games.hires_type)
         if len(finished):
-            ratio[finished] = state.earned[finished] / self.problem.perfect
+            ratio[finished] = games.game.ratio(state.earned[finished])
             hires[finished] = games.game.revealed(state.hired_ranks.take(finished, axis=0))
         return {"ratio": ratio, games.hires_key: hires}
 

@@ -4,10 +4,10 @@ import functools
 
 from secenv.games.by_rank import GameByRank
 from secenv.games.by_value import GameByValue
-from secenv.games.game import Columns, Game, Hires, Sight
+from secenv.games.game import Accounts, Columns, Game, Hires, Sight, Terms
 from secenv.problem import Problem
 
-__all__ = ["Columns", "Game", "Hires", "Sight", "game_of"]
+__all__ = ["Accounts", "Columns", "Game", "Hires", "Sight", "Terms", "game_of"]
 
 
 @functools.lru_cache(maxsize=16)
@@ -16,5 +16,10 @@ def game_of(problem: Problem) -> Game:
     return GameByValue(problem) if problem.values else GameByRank(problem)
 
 
+def _perfect_amount(problem: Problem) -> float:
+    game = game_of(problem)
+    return game.as_amount(game.perfect_total)
+
+
 # `Problem.perfect` is public, but only a game knows it, and games lie above problems.
-Problem._find_perfect = lambda problem: game_of(problem).perfect()
+Problem._find_perfect = _perfect_amount

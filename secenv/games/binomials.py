@@ -1,5 +1,7 @@
 """How many of some independent values lie above a level, and what follows from that."""
 
+import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,13 @@ def expected_capped_count(cap: Any, trials: int, chance: np.ndarray) -> np.ndarr
     # k C(n, k) = n C(n - 1, k - 1) turns the sum over smaller counts into a binomial tail too.
     tail = betaincc(np.maximum(cap - 1, 1), trials - cap + 1, chance)
     return cap * reaches_cap + trials * chance * np.where(cap > 1, tail, 0)
+
+
+def binomial_fractions(trials: int, chance: Fraction, counts: int) -> list[Fraction]:
+    """The exact chances of 0, 1, ... `counts` - 1 successes."""
+    return [
+        math.comb(trials, k) * chance**k * (1 - chance) ** max(trials - k, 0) for k in range(counts)
+    ]
 
 
 def expected_order_statistics(distribution: Distribution, count: int) -> np.ndarray:

@@ -15,7 +15,7 @@ from secenv import limits
 from secenv._support.checks import require_int, require_table_size
 from secenv._support.jit import kernel
 from secenv.errors import InputError
-from secenv.games.game import Columns, Game, Hires, Program, Sight, Words
+from secenv.games.game import Accounts, Columns, Game, Hires, Program, Sight, Terms, Words
 from secenv.games.rank_gains import SATURATED, gain_table, last_row
 from secenv.games.shuffling import shuffled_episodes
 from secenv.problem import Problem, State, largest_amount
@@ -45,7 +45,12 @@ class GameByRank(Game):
         self.earnings = np.array(problem.weights)
         self.gaining_columns, self.column_count = problem.best, problem.best + 1
         self.unit = largest_amount(problem)  # weights may be of any size
-        self.has_thresholds = not problem.payoffs
+        if problem.cost or problem.discount < 1:
+            self.no_limit = (
+                "by rank, a cost or a discount leaves nothing to gain as n grows, so there is no "
+                "limit to find; solve a finite n"
+            )
+        self.has_thresholds = not (problem.payoffs or self.no_limit)
         if self.has_thresholds and problem.vacancy / self.unit < SATURATED:
             self.saturation = SATURATED
         self.counted_ranks = min(problem.candidates, max(10, min(problem.best, 50)))
@@ -55,14 +60,15 @@ class GameByRank(Game):
         taken = [w for w in sorted(self.problem.weights, reverse=True)[:hires] if w > vacancy]
         return math.fsum([*taken, (hires - len(taken)) * vacancy])
 
-    def ratio_range(self) -> tuple[float, float]:
-        return 0.0, 1.0
+    def total_range(self) -> tuple[float, float]:
+        return 0.0, self.perfect_total
 
     def columns(self, unit: float = 1.0) -> Columns:
-        return _columns_in_floats(self.problem, unit)
+        return self._columns(_last_row_in_floats(self.problem, unit), self.terms(unit))
 
     def columns_in_fractions(self) -> Columns:
-        return _columns(self.problem, as_typed)
+        row = last_row(self.problem, [*map(as_typed, self.problem.weights)])
+        return self._columns(row, self.terms_in_fractions())
 
     def rank_columns(self, unit: float) -> Columns:
         return self.columns(unit)
@@ -70,7 +76,7 @@ class GameByRank(Game):
     def columns_from_top(self, unit: float) -> Columns:
         problem, weights = self.problem, [weight / unit for weight in self.problem.weights]
         gain, vacancy = last_row(problem, weights, True), problem.vacancy / unit - weights[0]
-        return Columns(gain, np.ones(problem.best), vacancy, True, True)
+        return self._columns(gain, self.terms(unit)._replace(vacancy=vacancy))
 
     def gains(self, columns: Columns) -> np.ndarray:
         return gain_table(self.problem, columns.gain)
@@ -95,17 +101,17 @@ class GameByRank(Game):
         return table[:, :, : differing.max(initial=-1) + 2]
 
     def program(
-        self, positions: np.ndarray, number: Callable[[float], Any], perfect: Any
+        self, positions: np.ndarray, number: Callable[[float], Any], divisor: Any
     ) -> Program:
-        """At position i, rank k is worth b(i, k) / n, less its chance times the vacancy, where
+        """At position i, rank k is worth b(i, k) / n, where
 
         b(i, k) = sum over l >= k of w_l C(i - 1, k - 1) C(n - i, l - k) / C(n - 1, l - 1).
         """
         problem = self.problem
-        chance = (np.arange(problem.best) < positions) / positions
-        weights = [number(weight) / perfect for weight in problem.weights]
+        weights = [number(weight) / divisor for weight in problem.weights]
         worth = _binomial_sums(problem.candidates, positions[:, 0], weights) / problem.candidates
-        return Program(chance, worth - chance * (number(problem.vacancy) / perfect))
+        ranks = np.hstack([np.arange(problem.best) < positions, (positions - problem.best).clip(0)])
+        return Program(ranks / positions, np.hstack([worth, positions * 0]))
 
     def perfect_in_fractions(self) -> Fraction:
         hires, vacancy = self.problem.hires, as_typed(self.problem.vacancy)
@@ -119,11 +125,11 @@ class GameByRank(Game):
         return sort_keys
 
     def pay(
-        self, sort_keys: np.ndarray, hires: Hires, earned: np.ndarray, counts: np.ndarray
+        self, sort_keys: np.ndarray, hires: Hires, accounts: Accounts, counts: np.ndarray
     ) -> None:
         """Dealt best first, `sort_keys` is one row, of the interviews of all episodes."""
         row_length = sort_keys.shape[1] if sort_keys.ndim == 2 else 0
-        _pay(sort_keys.ravel(), row_length, self.earnings, hires, earned, counts)
+        _pay(sort_keys.ravel(), row_length, self.earnings, hires, accounts, counts)
 
     def deal(self, rng: np.random.Generator) -> np.ndarray:
         return rng.permutation(self.problem.candidates) + 1
@@ -165,16 +171,14 @@ class GameByRank(Game):
         )
         return aim, sight
 
-
-def _columns(problem: Problem, number: Callable[[float], Any]) -> Columns:
-    gain = last_row(problem, [number(weight) for weight in problem.weights])
-    mass = np.full(problem.best, gain[-1] + 1)  # ones, in the same type of number
-    return Columns(gain, mass, number(problem.vacancy), True, not problem.payoffs)
+    def _columns(self, gain: np.ndarray, terms: Terms) -> Columns:
+        mass = np.full(self.problem.best, gain[-1] * 0 + 1)  # ones, in the same type of number
+        return Columns(gain, mass, terms, True, not self.problem.payoffs)
 
 
 @functools.lru_cache(maxsize=4)
-def _columns_in_floats(problem: Problem, unit: float) -> Columns:
-    return _columns(problem, lambda amount: amount / unit)
+def _last_row_in_floats(problem: Problem, unit: float) -> np.ndarray:
+    return last_row(problem, [weight / unit for weight in problem.weights])
 
 
 def _binomial_sums(n: int, i: np.ndarray, weights: list[Any]) -> np.ndarray:
@@ -198,12 +202,13 @@ def _pay(
     row_length: int,
     weights: np.ndarray,
     hires: Hires,
-    earned: np.ndarray,
+    accounts: Accounts,
     counts: np.ndarray,
 ) -> None:
+    earned, discounts = accounts
     for e in range(len(earned)):
         for h in range(hires.total[e]):
             better = true_ranks[e * row_length + hires.interviews[e, h]] - 1
             counts[min(better, len(counts) - 1)] += 1
             if better < len(weights):
-                earned[e] += weights[better]
+                earned[e] += weights[better] * discounts[e, h]

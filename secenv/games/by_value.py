@@ -18,10 +18,23 @@ from secenv._support.checks import require_table_size
 from secenv._support.grids import plain_number
 from secenv._support.jit import kernel
 from secenv.errors import InputError, NotInThisGame, SecenvWarning, TooLargeToScore
-from secenv.games.binomials import expected_capped_count, expected_order_statistics
+from secenv.games.binomials import (
+    binomial_fractions,
+    expected_capped_count,
+    expected_order_statistics,
+)
 from secenv.games.draws import Draws, drawn_column, draws_for
-from secenv.games.game import BATCH_CANDIDATES, Columns, Game, Hires, Program, Sight, Words
-from secenv.problem import Problem, ValueState, distribution_of
+from secenv.games.game import (
+    BATCH_CANDIDATES,
+    Accounts,
+    Columns,
+    Game,
+    Hires,
+    Program,
+    Sight,
+    Words,
+)
+from secenv.problem import Problem, ValueState, as_merits, distribution_of, pays
 from secenv.problem.cutting import TOLERANCE
 from secenv.problem.definition import optimum_with
 from secenv.problem.values import (
@@ -50,48 +63,50 @@ class GameByValue(Game):
     )
     exact_cells = 25_000  # few, since each interview lengthens every fraction
     shows_values = True
-    no_limit = (
-        "a game by value has no limit to find: as n grows, every hire is of the best value, "
-        "and the ratio is 1; solve a finite n"
-    )
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.readings = problem.values or ()
-        self._values, self._odds = distribution_of(problem)
-        self.earnings = self._values
-        self.gaining_columns = self.column_count = len(self._values)
-        if self._values[0] > problem.vacancy:  # then the best value is always worth taking
-            self.highest_price = math.nextafter(self._values[0], -math.inf)
+        self._merits, self._odds = distribution_of(problem)
+        self._values = as_merits(problem, self._merits)
+        self.earnings = self.column_merits = self._merits
+        self.gaining_columns = self.column_count = len(self._merits)
+        best = self._merits[0]
+        if best > self.vacancy and (best > 0 or problem.discount == 1):  # it is always worth taking
+            self.highest_price = math.nextafter(best, -math.inf)
+        if not (problem.cost or problem.discount < 1):
+            self.no_limit = (
+                "a game by value has no limit to find: as n grows, every hire is of the best "
+                "value, and the ratio is 1; solve a finite n, or give a cost or a discount"
+            )
 
     def perfect(self) -> float:
         """The prophet takes the best `hires` of all values, or the vacancy where that is more."""
-        problem, worth = self.problem, self._values[self._values > self.problem.vacancy]
-        steps = worth - np.append(worth[1:], problem.vacancy)
-        at_least = chances_above(self._odds)[1 : len(worth) + 1]
-        counts = expected_capped_count(problem.hires, problem.candidates, at_least)
-        return problem.hires * problem.vacancy + math.fsum(steps * counts)
+        worth = self._merits[self._merits > self.vacancy]
+        steps = worth - np.append(worth[1:], self.vacancy)
+        return self.problem.hires * self.vacancy + math.fsum(
+            steps * self._prophets_hires(len(worth))
+        )
 
-    def ratio_range(self) -> tuple[float, float]:
+    def total_range(self) -> tuple[float, float]:
         """Luck can beat the prophet's mean."""
-        problem = self.problem
-        least, most = min(self.readings[-1], 0), max(self.readings[0], problem.vacancy)
-        return least * problem.hires / problem.perfect, most * problem.hires / problem.perfect
+        least, most = min(self._merits[-1], self.vacancy, 0), max(self._merits[0], self.vacancy)
+        return float(least * self.problem.hires), float(most * self.problem.hires)
 
     def columns(self, unit: float = 1.0) -> Columns:
-        gain = np.append(self._values / unit, 0)
-        return Columns(gain, self._odds, self.problem.vacancy / unit, False, True)
+        gain = np.append(self._merits / unit, 0)
+        return Columns(gain, self._odds, self.terms(unit), False, True)
 
     def columns_in_fractions(self) -> Columns:
-        gain = np.array([*map(as_typed, self.readings), as_typed(0)])
+        gain = np.array([*map(as_typed, self._merits), as_typed(0)])
         mass = np.array(odds_as_fractions(self._odds))
-        return Columns(gain, mass, as_typed(self.problem.vacancy), False, True)
+        return Columns(gain, mass, self.terms_in_fractions(), False, True)
 
     def rank_columns(self, unit: float) -> Columns:
         """Rank k of i gains the mean k-th best of i values."""
         self.require_scorable_ranks()
         gain = np.append(self._order_statistics / unit, 0)
-        return Columns(gain, np.ones(len(gain) - 1), self.problem.vacancy / unit, True, True)
+        return Columns(gain, np.ones(len(gain) - 1), self.terms(unit), True, True)
 
     def require_scorable_ranks(self) -> None:
         """Every rank has a gain of its own, so the work grows as n squared."""
@@ -129,22 +144,18 @@ class GameByValue(Game):
         return table.round(14).clip(0, 1)
 
     def program(
-        self, positions: np.ndarray, number: Callable[[float], Any], perfect: Any
+        self, positions: np.ndarray, number: Callable[[float], Any], divisor: Any
     ) -> Program:
         odds = odds_as_fractions(self._odds) if positions.dtype.hasobject else self._odds
         chance = positions / positions * np.array(odds)
-        leads = np.array([*map(number, self.readings)]) - number(self.problem.vacancy)
-        return Program(chance, chance * leads / perfect)
+        return Program(chance, chance * np.array([*map(number, self._merits)]) / divisor)
 
     def perfect_in_fractions(self) -> Fraction:
         """Each hire's vacancy, and each step up from there."""
-        n, hires = self.problem.candidates, self.problem.hires
-        vacancy = as_typed(self.problem.vacancy)
-        levels = [*(max(as_typed(value), vacancy) for value in self.readings), vacancy]
-        chances = itertools.accumulate(odds_as_fractions(self._odds))
+        hires, vacancy = self.problem.hires, as_typed(self.vacancy)
+        levels = [*(max(as_typed(value), vacancy) for value in self._merits), vacancy]
         total = hires * vacancy
-        for (high, low), p in zip(itertools.pairwise(levels), chances, strict=True):
-            exactly = (math.comb(n, k) * p**k * (1 - p) ** (n - k) for k in range(hires))
+        for (high, low), exactly in zip(itertools.pairwise(levels), self._few_above(), strict=True):
             total += (high - low) * (hires - sum((hires - k) * c for k, c in enumerate(exactly)))
         return total
 
@@ -160,23 +171,15 @@ class GameByValue(Game):
         return np.searchsorted(self.draws.edges, sort_keys, side="right")
 
     def pay(
-        self, sort_keys: np.ndarray, hires: Hires, earned: np.ndarray, counts: np.ndarray
+        self, sort_keys: np.ndarray, hires: Hires, accounts: Accounts, counts: np.ndarray
     ) -> None:
-        _pay(sort_keys, self.draws, self._values, hires, earned)
+        _pay(sort_keys, self.draws, self._merits, hires, accounts)
 
     def deal(self, rng: np.random.Generator) -> np.ndarray:
         return self.true_ranks(rng.random(self.problem.candidates))
 
     def given_episodes(self, given: np.ndarray) -> np.ndarray:
-        """Rounding is forgiven, and a value of the coarse cut stands for the nearest finer one."""
-        nearest, slack = nearest_columns(self._values, given), 1e-12 * np.abs(self._values).max()
-        matches = np.abs(self._values[nearest] - given) <= 1e-9 * np.abs(given) + slack
-        if not matches.all():
-            matches |= np.isin(given, self.problem.coarse_values or ())
-        if not matches.all():
-            stray, near = given[~matches][0], self._values[nearest][~matches][0]
-            raise InputError(f"{stray} is not among problem.values; the nearest is {near}")
-        return nearest + 1
+        return self._columns_of(given) + 1
 
     def revealed(self, true_ranks: np.ndarray) -> np.ndarray:
         return np.where(true_ranks > 0, self._values.take(true_ranks - 1), 0.0)
@@ -186,7 +189,7 @@ class GameByValue(Game):
         return draws_for(self._odds)
 
     def unseen_worth(self, episodes: int) -> float:
-        n, values, odds = self.problem.candidates, self._values, self._odds
+        n, values, odds = self.problem.candidates, self._merits, self._odds
         rare = min(int(np.searchsorted(odds.cumsum() * n * episodes, _FEW_DRAWS)), len(values) - 1)
         return float(n * odds[:rare] @ (values[:rare] - values[rare]))
 
@@ -194,13 +197,15 @@ class GameByValue(Game):
         if max_rank is not None:
             self.require_ranks("max_rank")
         # By the coarse cut, so that a model is shown the same however fine the tail is.
-        scale, count = self.problem.coarse_values or self.readings, self.column_count
+        scale, count = self.problem.coarse_values or self._values, len(self._values)
         spread = scale[0] - scale[-1]
-        levels = ((self._values - scale[-1]) / spread).clip(0, 1) if spread else np.ones(count)
+        levels = (
+            np.abs(((self._values - scale[-1]) / spread).clip(0, 1)) if spread else np.ones(count)
+        )
         return Sight(self._values, np.zeros(count, np.int64), levels.astype(np.float32), 0, count)
 
     def column_of(self, state: ValueState) -> int:
-        return int(self.given_episodes(np.array([state.value], np.float64))[0]) - 1
+        return int(self._columns_of(np.array([state.value], np.float64))[0])
 
     def random_readings(
         self, rng: np.random.Generator, episodes: int, positions: np.ndarray
@@ -213,13 +218,17 @@ class GameByValue(Game):
     def warn_of_features(self) -> None:
         """They show all values past the coarse cut's greatest alike, which at large n is costly."""
         problem, (values, odds) = self.problem, distribution_of(self.problem)
-        if not (problem.coarse_values and (alike := values >= problem.coarse_values[0]).any()):
+        top = (problem.coarse_values or (math.nan,))[0]
+        if not (alike := values >= as_merits(problem, top)).any():
             return
         seen = merged(np.where(alike, np.average(values[alike], weights=odds[alike]), values), odds)
-        lost = 1 - optimum_with(problem, seen) / optimum_with(problem, distribution_of(problem))
+        lost = abs(
+            1 - optimum_with(problem, seen) / optimum_with(problem, distribution_of(problem))
+        )
         if lost > TOLERANCE:
+            onwards = "down" if problem.minimize else "up"
             warnings.warn(
-                f"features show every value from {plain_number(problem.coarse_values[0])} up as 1, "
+                f"features show every value from {plain_number(top)} {onwards} as 1, "
                 f"so a model that reads them stays about {100 * lost:.2g}% under the optimum; use "
                 'observation="indices", or for features over the whole range, '
                 "values=problem.values, odds=problem.odds",
@@ -228,14 +237,38 @@ class GameByValue(Game):
             )
 
     def rules(self) -> tuple[str, str]:
-        return "each earns its value", "You see each candidate's value."
+        aim = "you pay each one's value" if pays(self.problem) else "each earns its value"
+        return aim, "You see each candidate's value."
 
     def mistake_groups(self) -> list[slice]:
         """Values are many, so they are taken together."""
         return [slice(0, self.column_count)]
 
     def value_range(self, first: int, last: int) -> tuple[float, float]:
-        return self.readings[last], self.readings[first]
+        least, greatest = sorted(self._values[[first, last]].tolist())
+        return least, greatest
+
+    def _columns_of(self, given: np.ndarray) -> np.ndarray:
+        """Rounding is forgiven, and a value of the coarse cut stands for the nearest finer one."""
+        nearest = nearest_columns(self._merits, as_merits(self.problem, given))
+        slack = 1e-9 * np.abs(given) + 1e-12 * np.abs(self._merits).max()
+        matches = (np.abs(self._values[nearest] - given) <= slack) & np.isfinite(given)
+        if not matches.all():
+            matches |= np.isin(given, self.problem.coarse_values or ())
+        if not matches.all():
+            stray, near = given[~matches][0], self._values[nearest][~matches][0]
+            raise InputError(f"{stray} is not among problem.values; the nearest is {near}")
+        return nearest
+
+    def _prophets_hires(self, columns: int) -> np.ndarray:
+        """For each of the first `columns`, how many that good or better the prophet hires."""
+        at_least = chances_above(self._odds)[1 : columns + 1]
+        return expected_capped_count(self.problem.hires, self.problem.candidates, at_least)
+
+    def _few_above(self) -> Iterator[list[Fraction]]:
+        """For each value, the exact chances that 0, 1, ... J - 1 candidates are at least that."""
+        for p in itertools.accumulate(odds_as_fractions(self._odds)):
+            yield binomial_fractions(self.problem.candidates, p, self.problem.hires)
 
     @functools.cached_property
     def _order_statistics(self) -> np.ndarray:
@@ -244,10 +277,12 @@ class GameByValue(Game):
 
 @kernel
 def _pay(
-    sort_keys: np.ndarray, draws: Draws, values: np.ndarray, hires: Hires, earned: np.ndarray
+    sort_keys: np.ndarray, draws: Draws, values: np.ndarray, hires: Hires, accounts: Accounts
 ) -> None:
+    earned, discounts = accounts
     for e in range(len(sort_keys)):
         total = 0.0
         for h in range(hires.total[e]):
-            total += values[drawn_column(draws, sort_keys[e, hires.interviews[e, h]])]
+            column = drawn_column(draws, sort_keys[e, hires.interviews[e, h]])
+            total += values[column] * discounts[e, h]
         earned[e] += total

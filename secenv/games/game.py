@@ -6,9 +6,12 @@ player sees that column's *reading*: a rank so far, or a value. Behind it lies t
 
 A game states itself three times: as columns, as the terms of a linear program, and as episodes to
 deal. The three share no formula, so that each checks the others.
+
+Gains and totals are always such that more is better: a price that is paid is a gain below 0.
 """
 
 import abc
+import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
@@ -18,10 +21,21 @@ import numpy as np
 
 from secenv import limits
 from secenv._support.checks import require_at_most
+from secenv.errors import InputError
 from secenv.games.draws import NO_DRAWS, Draws
-from secenv.problem import Problem, State, ValueState
+from secenv.problem import Problem, State, ValueState, pays
+from secenv.problem.values import as_typed
 
 BATCH_CANDIDATES = 2**15  # dealt at once: they stay in the processor's cache
+
+
+class Terms(NamedTuple):
+    """What holds for all columns, on the scale of their gains and in their type of number."""
+
+    vacancy: Any  # what a hire that is not made earns
+    cost: Any
+    discount: Any
+    acceptance: Any
 
 
 class Columns(NamedTuple):
@@ -30,14 +44,13 @@ class Columns(NamedTuple):
     Attributes:
         gain: Each column's, and last that of all further ranks.
         mass: Each column's chance. If they are `ranked`, it is still to be divided by the position.
-        vacancy: What a hire that is not made earns, on the scale of `gain`.
         ranked: Whether the columns are ranks, which change with the position.
         falling: Whether no gain is above the one before it.
     """
 
     gain: np.ndarray
     mass: np.ndarray
-    vacancy: Any
+    terms: Terms
     ranked: bool
     falling: bool
 
@@ -46,7 +59,7 @@ class Program(NamedTuple):
     """The terms of the linear program of `theory.checker`, `[position - 1, column]`."""
 
     chance: np.ndarray
-    worth: np.ndarray  # the chance times a hire's lead over the vacancy, as a ratio
+    worth: np.ndarray  # the chance times the gain, over the divisor
 
 
 class Hires(NamedTuple):
@@ -55,6 +68,13 @@ class Hires(NamedTuple):
     total: np.ndarray  # (games,)
     by_pool: np.ndarray  # (games, pools)
     interviews: np.ndarray  # (games, J): where they were made, from 0; the first `total` are set
+
+
+class Accounts(NamedTuple):
+    """What a batch of episodes has `earned`, and what each of its hires is multiplied by."""
+
+    earned: np.ndarray  # (episodes,)
+    discounts: np.ndarray  # (episodes, J)
 
 
 class Sight(NamedTuple):
@@ -94,15 +114,17 @@ class Game(abc.ABC):
     Attributes:
         readings: Of every column that can arise, as a Python policy is shown them.
         earnings: What a hire of each true rank earns. Any further rank earns 0.
+        vacancy: What a hire that is not made earns.
+        column_merits: Where values are seen, each column's, with the sign that makes more better.
         gaining_columns: How many columns can be worth a hire. They come first.
         column_count: Those, and perhaps one that stands for all the others.
         unit: In which the solver measures gains.
         exact_cells: Up to how many states a certificate can afford fractions.
         shows_values: Whether the reading is what a hire earns, and not a rank.
-        has_thresholds: Whether the optimum hires each rank from some position on.
+        has_thresholds: Whether the optimum is sure to hire each rank from some position on.
         can_skip: Whether the candidates in the last column can be passed unseen.
         deals_best_first: Whether `shuffling` deals it, so that most candidates need not be drawn.
-        no_limit: Why it has no limit as n grows, if it has none.
+        no_limit: Why there is no limit to find as n grows, if there is none.
         saturation: A price, in units, past which `columns_from_top` keeps more digits.
         highest_price: One that only rounding could exceed.
         counted_ranks: How many true ranks a tournament counts the hires of, one by one.
@@ -112,6 +134,7 @@ class Game(abc.ABC):
     words: Words
     readings: Sequence[float]
     earnings: np.ndarray
+    column_merits: np.ndarray
     gaining_columns: int
     column_count: int
     exact_cells: int
@@ -124,6 +147,11 @@ class Game(abc.ABC):
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self.vacancy = self.as_amount(problem.vacancy)
+
+    def as_amount(self, total: Any) -> Any:
+        """A gain or a total as a user states it, which for a buyer is what is paid; or back."""
+        return 0 - total if pays(self.problem) else total
 
     # What someone earns who sees everything.
 
@@ -132,10 +160,53 @@ class Game(abc.ABC):
         """The expected total of someone who sees all beforehand."""
 
     @abc.abstractmethod
+    def total_range(self) -> tuple[float, float]:
+        """The least and the most that one episode can earn, if there are no terms."""
+
+    @functools.cached_property
+    def perfect_total(self) -> float:
+        """`perfect`, once it is sure that ratios can be measured against it."""
+        cancelling = max(0, min(self.earnings.max(), -self.vacancy))
+        if abs(total := self.perfect()) <= 1e-12 * cancelling:
+            raise InputError(
+                "someone who sees everything beforehand would come out at 0, so no ratio can be "
+                "measured; change the vacancy, or the amounts"
+            )
+        return total
+
+    @property
+    def divisor(self) -> float:
+        """How much of a total makes 1 of a ratio."""
+        return abs(self.perfect_total)
+
+    @property
+    def ratio_of_nothing(self) -> int:
+        """The ratio of a total of 0. It is such that the perfect total has the ratio 1."""
+        return 2 if self.perfect_total < 0 else 0
+
+    def ratio(self, total: Any) -> Any:
+        """The ratio of a total, or of each of an array."""
+        return total / self.divisor + self.ratio_of_nothing
+
     def ratio_range(self) -> tuple[float, float]:
-        """The least and the most that one episode's ratio can be."""
+        """Bounds on one episode's ratio."""
+        problem, (least, most) = self.problem, self.total_range()
+        if problem.discount < 1:
+            least, most = min(least, 0), max(most, 0)
+        rounds = 1 / (1 - problem.discount) if problem.discount < 1 else math.inf
+        costs = problem.cost * min(sum(problem.lengths), problem.queues * rounds)
+        return self.ratio(least - costs), self.ratio(most)
 
     # The columns, for solving, exact scores and `explain`.
+
+    def terms(self, unit: float = 1.0) -> Terms:
+        """In floats, with amounts in multiples of `unit`."""
+        problem = self.problem
+        return Terms(self.vacancy / unit, problem.cost / unit, problem.discount, problem.acceptance)
+
+    def terms_in_fractions(self) -> Terms:
+        """As they were typed."""
+        return Terms(*map(as_typed, self.terms()))
 
     @abc.abstractmethod
     def columns(self, unit: float = 1.0) -> Columns:
@@ -180,7 +251,7 @@ class Game(abc.ABC):
 
     @abc.abstractmethod
     def program(
-        self, positions: np.ndarray, number: Callable[[float], Any], perfect: Any
+        self, positions: np.ndarray, number: Callable[[float], Any], divisor: Any
     ) -> Program:
         """`positions` is a column from 1 up, of the type of number that `number` makes."""
 
@@ -204,9 +275,9 @@ class Game(abc.ABC):
 
     @abc.abstractmethod
     def pay(
-        self, sort_keys: np.ndarray, hires: Hires, earned: np.ndarray, counts: np.ndarray
+        self, sort_keys: np.ndarray, hires: Hires, accounts: Accounts, counts: np.ndarray
     ) -> None:
-        """Add each episode's hires to `earned`, and to the `counts` of true ranks if it has any."""
+        """Add each episode's hires to its account, and to any `counts` of true ranks."""
 
     @abc.abstractmethod
     def deal(self, rng: np.random.Generator) -> np.ndarray:
@@ -265,6 +336,10 @@ class Game(abc.ABC):
     @abc.abstractmethod
     def rules(self) -> tuple[str, str]:
         """What a hire earns, as a clause, and what the player sees, as a sentence."""
+
+    def price_rule(self) -> str:
+        """How to use the optimum's prices, where values are seen."""
+        return f"Take an offer if it is {'below' if self.problem.minimize else 'above'} its price."
 
     def mistake_groups(self) -> list[slice]:
         """The columns whose mistakes are told together."""

@@ -87,4 +87,5 @@ class ExactScoreCallback(BaseCallback):
         scored = score(problem, table)
         self.curve.append((self.model.num_timesteps, scored))
         self.logger.record("secenv/exact_ratio", scored.ratio)
-        self.logger.record("secenv/share", scored.share)
+        if scored.share is not None:
+            self.logger.record("secenv/share", scored.share)

@@ -33,7 +33,7 @@ def train(
         problem: The game.
         steps: The most that it may take.
         seed: Of the model and the environments.
-        skip: As in the environment. By default it is on, in any game that allows it.
+        skip: As in the environment. By default it is on, in a game by rank with no cost.
         reward: As in the environment.
         progress: Called with the fraction that is done.
 
@@ -52,7 +52,8 @@ def train(
     steps, seed = require_int("steps", steps, _ROLLOUT), require_int("seed", seed, 0, 2**32 - 1)
     envs = min(_ENVS, max(1, steps // (_ROLLOUT * 32)))  # a short run still gets many updates
     total = steps - steps % (envs * _ROLLOUT)
-    skip = game_of(problem).can_skip if skip is None else skip
+    if skip is None:  # with a cost, it may pay to hire anyone, just to end the search
+        skip = game_of(problem).can_skip and not problem.cost
     # Ratios do not depend on the unit of what is earned, but PPO's value loss would.
     env = SecretaryVecEnv(envs, in_natural_units(problem), skip=skip, reward=reward)
 

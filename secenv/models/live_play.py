@@ -124,7 +124,8 @@ def _play(env: Any, masked: bool) -> list[_Interview]:
         action = action if allowed[action] else 1 - action
         hired = state.hires.total[0]
         shown, _, terminated, truncated, _ = env.step(action)
-        effects[action] = int(state.hires.total[0] > hired)  # whatever a wrapper's step did to it
+        if games.problem.acceptance == 1:  # else an offer need not end in a hire
+            effects[action] = int(state.hires.total[0] > hired)  # whatever a wrapper's step did
         over = terminated or truncated
     return interviews
 

@@ -88,6 +88,8 @@ def note_other_problem(origin: Problem | None, problem: Problem, verb: str = "tr
 
 def _alike(first: Any, second: Any) -> bool:
     """Equal, but for rounding."""
+    if first == second:
+        return True
     if first is None or second is None or np.shape(first) != np.shape(second):
         return first is second
     return np.allclose(first, second, rtol=1e-12, atol=0)

@@ -15,6 +15,7 @@ from secenv.models.tabulate import checked_chances
 from secenv.policies import Agent
 from secenv.problem import Problem, State, ValueState, require_problem
 from secenv.simulation.batches import BatchAgent
+from secenv.simulation.luck import Luck
 from secenv.simulation.quotas import no_hires
 
 RecurrentPredict = Callable[[np.ndarray, Any, np.ndarray], tuple[Any, Any]]
@@ -100,7 +101,7 @@ class RecurrentAgent(BatchAgent):
         return bool(hires[0])
 
     def play_batch(
-        self, problem: Problem, true_ranks: np.ndarray, rng: np.random.Generator
+        self, problem: Problem, true_ranks: np.ndarray, luck: Luck, rng: np.random.Generator
     ) -> Hires:
         """Each row takes the next episode as soon as its own is over."""
         if problem != self._problem:
@@ -125,6 +126,9 @@ class RecurrentAgent(BatchAgent):
                 episode[fresh], starts[fresh] = np.arange(dealt, dealt + len(fresh)), True
                 dealt += len(fresh)
                 games.set_next_episode(true_ranks[episode[fresh]], fresh)
+                games.set_refusals(
+                    luck.refusals, (luck.first + episode[fresh]) * luck.length, fresh
+                )
                 games.move(np.where(starts, RESTART, WAIT))
             if (episode < 0).all():
                 return result

@@ -136,7 +136,7 @@ def check_against_returns(
     True if it warned so.
     """
     episodes = trained.attributes.get("ep_info_buffer") or ()
-    ratios = np.array([episode["r"] for episode in episodes]) / problem.perfect
+    ratios = game_of(problem).ratio(np.array([episode["r"] for episode in episodes]))
     lowest, highest = game_of(problem).ratio_range()
     if (
         len(ratios) < _FEWEST_EPISODES

@@ -56,7 +56,7 @@ class Thresholds:
 
 @dataclasses.dataclass(frozen=True, init=False, eq=False)
 class Prices:
-    """In a game by value, hire whoever's value is above a price.
+    """In a game by value, hire whoever's value is above a price; with `minimize`, below it.
 
     Args:
         prices: `[interview, hired]`, of shape (interviews, max_quota), with interviews in the

@@ -8,7 +8,7 @@ from secenv.errors import InputError
 from secenv.policies.arrays import Prices, Thresholds
 from secenv.policies.code import Agent, Rule, is_agent
 from secenv.policies.table import Table
-from secenv.problem import Problem, distribution_of
+from secenv.problem import Problem, as_merits, distribution_of
 
 ArrayPolicy: TypeAlias = Thresholds | Prices | Table
 Policy: TypeAlias = Rule | Agent | ArrayPolicy
@@ -55,5 +55,5 @@ def policy_arrays(policy: ArrayPolicy, problem: Problem) -> PolicyArrays:
         return empty._replace(
             table=policy.probabilities, told_apart=policy.probabilities.shape[2] - 1
         )
-    cutoffs = np.searchsorted(-distribution_of(problem).values, -policy.prices)
+    cutoffs = np.searchsorted(-distribution_of(problem).values, -as_merits(problem, policy.prices))
     return empty._replace(cutoffs=cutoffs.astype(np.int32))

@@ -12,7 +12,8 @@ from secenv import limits
 from secenv._support.checks import require_at_most, require_int
 from secenv.errors import InputError, SecenvWarning
 from secenv.problem.containers import values_and_weights
-from secenv.problem.scipy_values import equal_cut, few_points, fine_cut
+from secenv.problem.fine_cut import FineCut
+from secenv.problem.scipy_values import equal_cut, few_points
 from secenv.problem.values import Distribution, merged, middle_chances
 
 DEFAULT_LEVELS = 1000
@@ -32,8 +33,23 @@ class Cut(NamedTuple):
 Optimum = Callable[[Distribution], float]
 
 
-def cut_values(values: Any, odds: Any, levels: Any, candidates: int, optimum: Optimum) -> Cut:
-    """Warns if the cut moves `optimum` by more than `TOLERANCE`."""
+class Needs(NamedTuple):
+    """What a game needs of a cut.
+
+    Attributes:
+        optimum: Its optimum with any values, well enough to compare two cuts by.
+        fine_cut: Cuts a distribution so finely that it cannot tell.
+        may_be_coarse: Whether the default levels may stay, where they are good enough.
+    """
+
+    optimum: Optimum
+    fine_cut: Callable[[Any], FineCut]
+    may_be_coarse: bool
+
+
+def cut_values(values: Any, odds: Any, levels: Any, needs: Needs) -> Cut:
+    """Warns if the cut moves the optimum by more than `TOLERANCE`."""
+    optimum = needs.optimum
     if levels is not None:
         levels = require_int("levels", levels, 1, limits.VALUES)
     if not (hasattr(values, "ppf") or hasattr(values, "icdf")):
@@ -43,16 +59,16 @@ def cut_values(values: Any, odds: Any, levels: Any, candidates: int, optimum: Op
     if whole := few_points(values, levels or DEFAULT_LEVELS):
         return Cut(whole)
     coarse = equal_cut(values, levels or DEFAULT_LEVELS)
-    fine, doubt = fine_cut(values, candidates)
-    error = relative_error(coarse, fine, optimum)
+    fine, doubt = needs.fine_cut(values)
     if doubt > TOLERANCE:
         _warn(
             f"the distribution's far tail cannot be computed, so the optimum may be off by up to "
             f"{_percent(doubt)}; give a truncated distribution, or lower n"
         )
     if levels is not None:
-        _warn_of_levels(levels, error)
-    if levels is not None or abs(error) <= _MARGIN * TOLERANCE:
+        _warn_of_levels(levels, relative_error(coarse, fine, optimum))
+        return Cut(coarse)
+    if needs.may_be_coarse and abs(relative_error(coarse, fine, optimum)) <= _MARGIN * TOLERANCE:
         return Cut(coarse)
     return Cut(fine, coarse.values if len(coarse.values) > 1 else None)
 

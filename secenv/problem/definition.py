@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import sys
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
@@ -10,8 +11,8 @@ import numpy as np
 
 from secenv import limits
 from secenv._support.checks import require_at_most
-from secenv.errors import InputError
-from secenv.problem.cutting import cut_values, estimated_optimum
+from secenv.errors import InputError, SecenvWarning
+from secenv.problem.cutting import Needs, cut_values, estimated_optimum
 from secenv.problem.fields import (
     checked_vacancy,
     queue_fields,
@@ -27,7 +28,9 @@ from secenv.problem.queues import (
     interview_order,
     lengths_cut_short,
 )
-from secenv.problem.values import Distribution
+from secenv.problem.scipy_values import fine_cut, fine_cut_of_prices, has_no_greatest_value
+from secenv.problem.terms import NO_TERMS, describe_terms, term_fields
+from secenv.problem.values import Distribution, negated
 from secenv.problem.words import describe_values, listed
 
 
@@ -46,7 +49,8 @@ class Problem:
         interviews: Stop after this many arrivals. By default (None) all are seen.
         payoffs: Like `weights`, but they may rise. The attribute is None unless they do; the
             attribute `weights` holds what each rank earns either way.
-        vacancy: What each hire that is not made earns at the end.
+        vacancy: What each hire that is not made earns at the end, by default 0. With `minimize`,
+            what it costs, by default the worst value.
         values: What a candidate may be worth, which is drawn independently and seen: a list, or a
             frozen scipy distribution. The attribute holds the distinct ones, best first. Such a
             game has a `best` of 0 and no `weights`.
@@ -54,6 +58,10 @@ class Problem:
         levels: Cut `values` into this many equally likely parts, each stood for by its middle
             quantile. By default a list stays whole, and a distribution gets 1,000, or a finer cut
             where those would move the optimum by over 0.1%.
+        cost: What each interview costs, the first too. A queue whose quota is spent holds none.
+        discount: All that is earned or paid at position i is multiplied by this, i - 1 times.
+        acceptance: The chance that an offer is taken. After a refusal, the search goes on.
+        minimize: Whether `values` are prices to pay, so that less is better.
         coarse_values: Leave it out. Where a distribution gets the finer cut, the attribute holds
             the 1,000 levels, by which features are scaled, and for which a table may be made.
 
@@ -79,6 +87,10 @@ class Problem:
     values: tuple[float, ...] | None = dataclasses.field(default=None, hash=False)
     odds: tuple[float, ...] | None = dataclasses.field(default=None, hash=False)
     coarse_values: tuple[float, ...] | None = dataclasses.field(default=None, hash=False)
+    cost: float = 0.0
+    discount: float = 1.0
+    acceptance: float = 1.0
+    minimize: bool = False
     _find_perfect: ClassVar[Callable[["Problem"], float]]  # set by `games`
 
     def __init__(
@@ -93,27 +105,37 @@ class Problem:
         queue_sizes: Iterable[int] | None = None,
         interviews: int | None = None,
         payoffs: Iterable[float] | None = None,
-        vacancy: float = 0.0,
+        vacancy: float | None = None,
         values: Any = None,
         odds: Iterable[float] | None = None,
         levels: int | None = None,
+        cost: float = 0.0,
+        discount: float = 1.0,
+        acceptance: float = 1.0,
+        minimize: bool = False,
         coarse_values: Iterable[float] | None = None,
     ) -> None:
         vars(self).update(queue_fields(candidates, queues, hires, quotas, queue_sizes, interviews))
-        vars(self).update(vacancy=checked_vacancy(vacancy))
+        vars(self).update(term_fields(cost, discount, acceptance, minimize))
         if values is None:
             if odds is not None or levels is not None:
                 raise InputError("odds and levels describe values; give values too")
+            if minimize:
+                raise InputError("minimize is for values, since rank 1 is always best; remove it")
             vars(self).update(rank_fields(self.candidates, best, weights, payoffs))
         else:
             require_no_ranks(best, weights, payoffs)
-            # The queues and quotas, which are set by now, decide how fine a cut must be.
-            optimum = functools.partial(optimum_with, self)
-            cut = cut_values(values, odds, levels, self.candidates, optimum)
-            vars(self).update(value_fields(cut, coarse_values))
-        if max(*self.weights, *(self.values or ())[:1], self.vacancy) < sys.float_info.min:
-            earners = "values" if self.values else "weights" if payoffs is None else "payoffs"
-            raise InputError(f"nothing can be earned; one of the {earners} must be above 0")
+        if vacancy is not None:
+            vars(self).update(vacancy=checked_vacancy(vacancy, pays(self)))
+        elif pays(self):
+            vars(self).update(vacancy=np.inf)  # until the values are known
+        if values is not None:
+            cut = cut_values(values, odds, levels, _needs(self))
+            vars(self).update(value_fields(cut, coarse_values, self.minimize))
+        if np.isinf(self.vacancy):
+            vars(self).update(vacancy=_worst_price(self, values))
+        earners = "values" if self.values else "weights" if payoffs is None else "payoffs"
+        _require_something_at_stake(self, earners)
         size = self.queues * self.max_quota * max(self.best, 1)
         require_at_most("queues x hires x best", size, limits.THRESHOLDS, "lower one of them")
         if self.quotas and not any(np.multiply(self.quotas, self.lengths)):
@@ -143,6 +165,7 @@ class Problem:
         """What every ratio is divided by: the expected total of someone who sees all beforehand.
 
         They take the best `hires`, or the vacancy where that is more. By value, it is the prophet.
+        They pay no cost, do not wait and are never refused. With `minimize`, it is what they pay.
         """
         return Problem._find_perfect(self)
 
@@ -156,7 +179,7 @@ class Problem:
 
     @functools.cached_property
     def _distribution(self) -> Distribution:
-        return Distribution(np.array(self.values or ()), np.array(self.odds or ()))
+        return Distribution(as_merits(self, np.array(self.values or ())), np.array(self.odds or ()))
 
     def schedule(self) -> tuple[np.ndarray, np.ndarray]:
         """The queue and the position of every interview, in order, both counted from 1."""
@@ -176,6 +199,7 @@ class Problem:
             parts.append(f"n = {self.candidates:,}")
             if set(self.weights) != {1}:
                 parts.append(f"{'payoffs' if self.payoffs else 'weights'} {listed(self.weights)}")
+        parts += describe_terms(self.cost, self.discount, self.acceptance, self.minimize)
         if self.vacancy:
             parts.append(f"vacancy {self.vacancy:.10g}")
         if self.quotas:
@@ -205,14 +229,65 @@ def schedule_of(problem: Problem) -> Schedule:
 
 
 def distribution_of(problem: Problem) -> Distribution:
-    """`values` and `odds` as arrays, which are shared and must not be changed. Empty by rank."""
+    """`values` as merits, and `odds`. The arrays are shared, and empty by rank."""
     return problem._distribution
 
 
-def optimum_with(problem: Problem, distribution: Distribution) -> float:
-    """About what the optimum would earn in this problem's queues, if these were its values."""
+def as_merits(problem: Problem, values: Any) -> Any:
+    """Values with the sign that makes more better. The same turns merits back into values."""
+    return 0.0 - values if problem.minimize else values
+
+
+def pays(problem: Problem) -> bool:
+    """Whether its values, vacancy and totals are amounts that are paid, and not earned."""
+    return problem.minimize
+
+
+def has_terms(problem: Problem) -> bool:
+    """Whether it has a cost, a discount, refusals or `minimize`."""
+    return any(getattr(problem, name) != value for name, value in NO_TERMS.items())
+
+
+def optimum_with(problem: Problem, merits: Distribution) -> float:
+    """About what the optimum would earn in this problem's queues, with these and no terms."""
     pools = [(sum(problem.lengths[q - 1] for q in p.queues), p.quota) for p in problem.pools]
-    return estimated_optimum(pools, problem.vacancy, distribution)
+    vacancy = as_merits(problem, problem.vacancy)
+    return estimated_optimum(pools, vacancy if np.isfinite(vacancy) else merits.values[-1], merits)
+
+
+def _needs(problem: Problem) -> Needs:
+    """Of a problem whose queues, quotas and terms are set, which decide how fine a cut must be."""
+    if problem.minimize:
+        return Needs(
+            lambda prices: optimum_with(problem, negated(prices)),
+            functools.partial(fine_cut_of_prices, candidates=problem.candidates),
+            may_be_coarse=False,
+        )
+    cut = functools.partial(fine_cut, candidates=problem.candidates)
+    return Needs(functools.partial(optimum_with, problem), cut, not has_terms(problem))
+
+
+def _worst_price(problem: Problem, given_values: Any) -> float:
+    """The default vacancy of a buyer."""
+    assert problem.values
+    may_end_short = problem.acceptance < 1 or problem.discount < 1 or problem.interviews
+    if may_end_short and has_no_greatest_value(given_values):
+        message = (
+            "the distribution has no worst value, so a purchase that is not made costs "
+            f"{problem.values[-1]:.6g}, where it happens to be cut; give vacancy"
+        )
+        warnings.warn(message, SecenvWarning, stacklevel=3)
+    return problem.values[-1]
+
+
+def _require_something_at_stake(problem: Problem, earners: str) -> None:
+    """Ratios are measured against `perfect`, so it must not be 0."""
+    if pays(problem):
+        assert problem.values
+        if min(problem.values[0], problem.vacancy) <= 0:  # else it is sure to be above 0
+            _ = problem.perfect
+    elif max(*problem.weights, *(problem.values or ())[:1], problem.vacancy) < sys.float_info.min:
+        raise InputError(f"nothing can be earned; one of the {earners} must be above 0")
 
 
 def problem_arguments(problem: Problem) -> dict[str, Any]:
@@ -222,7 +297,8 @@ def problem_arguments(problem: Problem) -> dict[str, Any]:
     """
     left_out = {"best", "weights", "payoffs"} if problem.values else {"values", "odds"}
     left_out.add("weights" if problem.payoffs else "payoffs")
-    left_out.update(name for name in ("vacancy", "coarse_values") if not getattr(problem, name))
+    defaults = NO_TERMS | {"coarse_values": None, "vacancy": None if pays(problem) else 0}
+    left_out.update(name for name, value in defaults.items() if getattr(problem, name) == value)
     return {name: getattr(problem, name) for name in PROBLEM_FIELDS if name not in left_out}
 
 

@@ -4,7 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from secenv.problem.definition import Problem, distribution_of, problem_arguments
+from secenv.problem.definition import (
+    Problem,
+    as_merits,
+    distribution_of,
+    has_terms,
+    problem_arguments,
+)
 from secenv.problem.queues import even_split
 from secenv.problem.values import nearest_columns
 from secenv.problem.words import describe_values
@@ -14,7 +20,7 @@ FILE_FORMATS = (1, 2, 3)  # each for problems that those before it cannot state
 
 def file_format(problem: Problem) -> int:
     """The lowest format of results and tables that can state it, so that more releases open it."""
-    if problem.coarse_values:
+    if problem.coarse_values or has_terms(problem):
         return 3
     return 2 if problem.payoffs or problem.vacancy or problem.values else 1
 
@@ -41,7 +47,8 @@ def has_coarse_width(problem: Problem, columns: int) -> bool:
 
 def coarse_columns(problem: Problem) -> np.ndarray:
     """For each of `problem.values`, the column of the nearest of its `coarse_values`."""
-    return nearest_columns(np.array(problem.coarse_values), distribution_of(problem).values)
+    coarse = as_merits(problem, np.array(problem.coarse_values))
+    return nearest_columns(coarse, distribution_of(problem).values)
 
 
 def largest_amount(problem: Problem) -> float:
@@ -50,7 +57,7 @@ def largest_amount(problem: Problem) -> float:
     The far tail of a finer cut does not count.
     """
     values = problem.coarse_values or problem.values or (0.0,)
-    return max(*problem.weights, values[0], -values[-1], problem.vacancy)
+    return max(*problem.weights, abs(values[0]), abs(values[-1]), abs(problem.vacancy))
 
 
 def in_natural_units(problem: Problem) -> Problem:
@@ -58,7 +65,7 @@ def in_natural_units(problem: Problem) -> Problem:
     unit, arguments = largest_amount(problem), problem_arguments(problem)
     for name in arguments.keys() & {"weights", "payoffs", "values", "coarse_values"}:
         arguments[name] = [amount / unit for amount in arguments[name]]
-    arguments["vacancy"] = problem.vacancy / unit
+    arguments |= {"vacancy": problem.vacancy / unit, "cost": problem.cost / unit}
     return Problem(**arguments)
 
 

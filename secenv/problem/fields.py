@@ -75,23 +75,25 @@ def require_no_ranks(best: Any, weights: Any, payoffs: Any) -> None:
             )
 
 
-def value_fields(cut: Cut, coarse_values: Any) -> dict[str, Any]:
+def value_fields(cut: Cut, coarse_values: Any, minimize: bool) -> dict[str, Any]:
     """The fields of a game by value. `coarse_values` are given only by a stored problem."""
-    coarse = cut.coarse_values
+    coarse, best_first = cut.coarse_values, slice(None, None, -1 if minimize else 1)
     if coarse is None and coarse_values is not None:
         coarse = np.unique(plain_numbers("coarse_values", coarse_values))[::-1].astype(float)
     return {
         "best": 0,
         "weights": (),
-        "values": tuple(cut.distribution.values.tolist()),
-        "odds": tuple(cut.distribution.odds.tolist()),
-        "coarse_values": None if coarse is None else tuple(coarse.tolist()),
+        "values": tuple(cut.distribution.values[best_first].tolist()),
+        "odds": tuple(cut.distribution.odds[best_first].tolist()),
+        "coarse_values": None if coarse is None else tuple(coarse[best_first].tolist()),
     }
 
 
-def checked_vacancy(given: Any) -> float:
-    if not is_number(vacancy := without_decimal(given)) or not 0 <= vacancy <= LARGEST:
-        raise InputError(f"vacancy must be a finite number of 0 or more, not {given!r}")
+def checked_vacancy(given: Any, is_a_price: bool) -> float:
+    """A price may be below 0, as the worst value may."""
+    least, bound = (-LARGEST, "") if is_a_price else (0, " of 0 or more")
+    if not is_number(vacancy := without_decimal(given)) or not least <= vacancy <= LARGEST:
+        raise InputError(f"vacancy must be a finite number{bound}, not {given!r}")
     return float(vacancy)
 
 

@@ -1,6 +1,7 @@
 """Asking a distribution of `scipy.stats`, of the classic kind or the new, for its values."""
 
 import contextlib
+import functools
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 
 from secenv.errors import InputError
 from secenv.problem.fine_cut import NO_MEAN, FineCut, cut_by_quantiles, cut_points
+from secenv.problem.graded_cuts import cheap_half
 from secenv.problem.values import LARGEST, Distribution, merged, middle_chances
 
 _MOST_POINTS = 2**21  # of a discrete distribution, that are asked about one by one
@@ -39,13 +41,6 @@ def equal_cut(distribution: Any, levels: int) -> Distribution:
 
 def fine_cut(distribution: Any, candidates: int) -> FineCut:
     """Raises `InputError` if it has no mean."""
-
-    def upper_quantiles(chances: np.ndarray) -> np.ndarray:
-        for name in ("isf", "iccdf"):
-            if hasattr(distribution, name):
-                return np.asarray(getattr(distribution, name)(chances), float)
-        return _quantiles(distribution, 1 - chances)
-
     with _asking():
         mean = distribution.mean() if callable(getattr(distribution, "mean", None)) else 0.0
         if not np.isfinite(mean) and _has_a_heavy_tail(distribution):
@@ -53,7 +48,24 @@ def fine_cut(distribution: Any, candidates: int) -> FineCut:
         if _is_discrete(distribution) and (found := _all_points(distribution, mean)):
             points, lumped = found
             return FineCut(cut_points(points, candidates), min(1.0, candidates * lumped))
-        return cut_by_quantiles(upper_quantiles, candidates)
+        return cut_by_quantiles(functools.partial(_upper_quantiles, distribution), candidates)
+
+
+def fine_cut_of_prices(distribution: Any, candidates: int) -> FineCut:
+    """`fine_cut` for a buyer, to whom the low end matters most."""
+    whole, doubt = fine_cut(distribution, 1)
+    if _is_discrete(distribution):
+        return FineCut(whole, doubt)
+    with _asking():
+        low = cheap_half(functools.partial(_quantiles, distribution), candidates)
+    high = (0.5 - (whole.odds.cumsum() - whole.odds)).clip(0, whole.odds).round(15)
+    values = np.append(whole.values, _finite(low.values))
+    return FineCut(merged(values, np.append(high, low.odds / 2)), doubt)
+
+
+def has_no_greatest_value(values: Any) -> bool:
+    """Whether `values` is a distribution with no upper end."""
+    return hasattr(values, "support") and bool(np.isinf(values.support()[1]))
 
 
 @contextlib.contextmanager
@@ -72,6 +84,13 @@ def _asking() -> Iterator[None]:
 def _quantiles(distribution: Any, chances: np.ndarray) -> np.ndarray:
     quantile = distribution.ppf if hasattr(distribution, "ppf") else distribution.icdf
     return np.asarray(quantile(chances), float)
+
+
+def _upper_quantiles(distribution: Any, chances: np.ndarray) -> np.ndarray:
+    for name in ("isf", "iccdf"):
+        if hasattr(distribution, name):
+            return np.asarray(getattr(distribution, name)(chances), float)
+    return _quantiles(distribution, 1 - chances)
 
 
 def _finite(values: np.ndarray) -> np.ndarray:

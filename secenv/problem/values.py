@@ -24,6 +24,11 @@ def merged(values: np.ndarray, weights: np.ndarray) -> Distribution:
     return Distribution(distinct[::-1], (odds if abs(total - 1) < 1e-14 else odds / total)[::-1])
 
 
+def negated(distribution: Distribution) -> Distribution:
+    """Prices to pay as amounts to earn, best first again."""
+    return Distribution(0.0 - distribution.values[::-1], distribution.odds[::-1])
+
+
 def middle_chances(levels: int) -> np.ndarray:
     """The middle of each of `levels` equal parts of [0, 1]."""
     return (np.arange(levels) + 0.5) / levels

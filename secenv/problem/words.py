@@ -16,7 +16,7 @@ def listed(numbers: Sequence[float], digits: int = 10) -> str:
 
 def describe_values(values: Sequence[float], odds: Sequence[float]) -> str:
     if len(values) > LISTED:
-        least, greatest = plain_number(values[-1]), plain_number(values[0])
+        least, greatest = map(plain_number, sorted((values[0], values[-1])))
         return f"{len(values):,} values from {least} to {greatest}"
     if len(set(odds)) == 1:
         return f"values {listed(values)}"

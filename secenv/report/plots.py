@@ -43,7 +43,10 @@ def leaderboard(standings: Standings) -> Figure:
     axes.set_yticks(rows, [name_label(result.name) for result in results])
     low, high = axes.get_xlim()
     # Wide enough that near ties look like ties.
-    axes.set_xlim(min(low, 0.99 * high), max(high, 1.001 * standings.optimum))
+    axes.set_xlim(
+        min(low, high - 0.01 * abs(high)),
+        max(high, standings.optimum + abs(standings.optimum) / 1000),
+    )
     axes.set(xlabel="ratio", ylim=(len(results) - 0.4, -0.6))
     axes.locator_params("x", nbins=4)
     axes.grid(color="0.92")

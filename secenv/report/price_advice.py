@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from secenv._support.grids import Grid
-from secenv.problem import Problem, distribution_of
+from secenv.games import game_of
+from secenv.problem import Problem, as_merits, distribution_of
 from secenv.report.screen import WIDTH, Parts, even_decimals, spread_evenly, those_that_fit
 
 _ROWS = 8
@@ -15,17 +16,18 @@ _TO_COME = "to come"
 
 
 class _Amounts(NamedTuple):
-    """Writes prices with one number of `decimals`. `values` are the problem's, least first."""
+    """Writes prices with one number of `decimals`."""
 
-    values: np.ndarray
+    problem: Problem
     decimals: int
 
     def text(self, price: float) -> str:
-        rounded = round(price, self.decimals)
-        # Rounded up to a value that is worth taking, a price would say to pass that value.
-        if np.ptp(np.searchsorted(self.values, [price, max(price, rounded)], side="right")):
+        merit, merits = as_merits(self.problem, price), distribution_of(self.problem).values[::-1]
+        rounded = round(merit, self.decimals)
+        # Rounded as far as a value that is worth taking, a price would say to pass that value.
+        if np.ptp(np.searchsorted(merits, [merit, max(merit, rounded)], side="right")):
             rounded -= 10.0**-self.decimals
-        return f"{rounded:z,.{self.decimals}f}"
+        return f"{as_merits(self.problem, rounded):z,.{self.decimals}f}"
 
 
 class _PoolPrices(NamedTuple):
@@ -36,9 +38,30 @@ class _PoolPrices(NamedTuple):
 def short_price_rule(problem: Problem, prices: np.ndarray, lines: int) -> tuple[Parts, bool]:
     """As much of the rule as fits into `lines`, and whether that is all of it."""
     amounts, pools = _amounts(problem, prices), list(_pool_prices(problem, prices))
-    rule = 'Take an offer if it is above its price. "To come" leaves out the offer in hand.'
+    rule = f'{game_of(problem).price_rule()} "To come" leaves out the offer in hand.'
     shown, complete = those_that_fit((["", *_pool_advice(pool, amounts)] for pool in pools), lines)
     return [rule, *shown[1:]], complete and all(_is_shown_whole(pool, amounts) for pool in pools)
+
+
+def short_endless_rule(problem: Problem, prices: np.ndarray, lines: int) -> tuple[Parts, bool]:
+    """Likewise, with no deadline. `prices` are by the number hired."""
+    first, side = (
+        _amounts(problem, prices).text(prices[0]),
+        "below" if problem.minimize else "above",
+    )
+    if len(prices) == 1:
+        return [f"With no deadline, take the first offer {side} {first}."], True
+    rule = f"With no deadline, take an offer if it is {side} its price, which starts at {first}."
+    whole = endless_grid(problem, prices)
+    rows = [whole.rows[k] for k in spread_evenly(len(prices), max(2, lines - 5))]
+    return [rule, Grid([], whole.header, rows, range(0), [])], len(rows) == len(prices)
+
+
+def endless_grid(problem: Problem, prices: np.ndarray) -> Grid:
+    """Every price of a search with no deadline."""
+    amounts = _amounts(problem, prices)
+    rows = [[str(len(prices) - hired), amounts.text(price)] for hired, price in enumerate(prices)]
+    return Grid([], ["hires left", "price"], rows, range(0), [])
 
 
 def price_grid(problem: Problem, prices: np.ndarray) -> Grid:
@@ -52,10 +75,10 @@ def price_grid(problem: Problem, prices: np.ndarray) -> Grid:
 
 
 def _amounts(problem: Problem, prices: np.ndarray) -> _Amounts:
-    values, finite = distribution_of(problem).values[::-1], prices[np.isfinite(prices)]
-    above_the_vacancy = finite[finite > problem.vacancy]
-    spread = float(np.ptp(above_the_vacancy)) if len(above_the_vacancy) else 0.0
-    return _Amounts(values, even_decimals(finite, spread))
+    finite = prices[np.isfinite(prices)]
+    not_the_vacancy = finite[finite != problem.vacancy]
+    spread = float(np.ptp(not_the_vacancy)) if len(not_the_vacancy) else 0.0
+    return _Amounts(problem, even_decimals(finite, spread))
 
 
 def _pool_prices(problem: Problem, prices: np.ndarray) -> Iterator[_PoolPrices]:

@@ -75,7 +75,13 @@ def short_table_rule(problem: Problem, hires: np.ndarray, lines: int) -> tuple[P
 def table_grid(problem: Problem, hires: np.ndarray) -> Grid:
     """Every run of positions at which a rank is hired, a row each."""
     rows = [
-        [str(q), str(hired), str(rank), str(first), str(last)]
+        [
+            str(q),
+            str(hired),
+            f"{rank}+" if rank > problem.best else str(rank),
+            str(first),
+            str(last),
+        ]
         for q, hired, runs in _runs(problem, hires)
         for rank, first, last in runs
     ]
@@ -143,16 +149,15 @@ def _runs(problem: Problem, hires: np.ndarray) -> Iterator[tuple[int, int, list[
     queue = problem.schedule()[0]
     for pool in problem.pools:
         for q, hired in itertools.product(pool.queues, range(pool.quota)):
-            rank, place = np.nonzero(
-                np.diff(hires[queue == q, hired].T, prepend=False, append=False)
-            )
+            own = np.triu(hires[queue == q, hired].T)  # no rank is larger than its position
+            rank, place = np.nonzero(np.diff(own, prepend=False, append=False))
             yield q, hired, np.column_stack([rank[::2] + 1, place[::2] + 1, place[1::2]]).tolist()
 
 
 def _table_sentences(problem: Problem, hires: np.ndarray) -> Iterator[str]:
     for q, hired, runs in _runs(problem, hires):
         steps = [
-            f"the {_ordinal(rank)} so far at "
+            ("anyone else at " if rank > problem.best else f"the {_ordinal(rank)} so far at ")
             + (f"position {first:,}" if first == last else f"positions {first:,} to {last:,}")
             for rank, first, last in runs[: _STEPS + 1]
         ]

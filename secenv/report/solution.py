@@ -11,8 +11,9 @@ import numpy as np
 from secenv import limits
 from secenv._support.grids import Grid, to_text
 from secenv.errors import SecenvWarning
+from secenv.games.rules import term_sentences
 from secenv.policies import Prices, Table
-from secenv.problem import Problem, problem_arguments, queue_fractions
+from secenv.problem import Problem, pays, problem_arguments, queue_fractions
 from secenv.report import price_advice, rank_advice
 from secenv.report.screen import HEIGHT, Parts, even_decimals, height
 from secenv.report.terminal import print_grid, print_text
@@ -57,7 +58,7 @@ def solution_parts(solution: Solution, proof: Certificate | None, in_full: bool)
         rule = _bound(
             rank_advice.short_table_rule, rank_advice.table_grid, problem, _hires(solution)
         )
-    details = [str(problem), f"optimal ratio {solution.ratio:.12f}"]
+    details = [*_reminders(problem), str(problem), f"optimal ratio {solution.ratio:.12f}"]
     return _answer(rule, _earnings(problem, solution.value), details, in_full)
 
 
@@ -75,7 +76,9 @@ def solution_json(solution: Solution, proof: Certificate | None) -> dict[str, An
     elif thresholds is None:
         data["prices"] = _with_nulls(solution.prices)
         if isinstance(solution.policy, Table):
-            data["hires"] = _hires(solution)[:, :, :-1].astype(int).tolist()
+            data["hires"] = (
+                _hires(solution)[:, :, : None if problem.cost else -1].astype(int).tolist()
+            )
     return data
 
 
@@ -91,6 +94,10 @@ def certificate_lines(proof: Certificate) -> list[str]:
 def limit_parts(
     problem: Problem, limit: "Limit", name: str, sizes_given: bool, in_full: bool
 ) -> Parts:
+    if limit.prices is not None:
+        endless = price_advice.short_endless_rule, price_advice.endless_grid
+        earnings = _earnings(problem, limit.value, hindsight=False)
+        return _answer(_bound(*endless, problem, limit.prices), earnings, [name], in_full)
     details = [name, f"optimal ratio {limit.ratio:.8f} as n goes to infinity"]
     if len(set(queue_fractions(problem))) > 1:
         details.append("The queues keep their unequal fractions of n.")
@@ -102,15 +109,18 @@ def limit_parts(
     rule: _Rule | str = "Payoffs that rise have no thresholds; for the rule, solve a large n."
     if limit.thresholds is not None:
         rule = _threshold_rule(problem, limit.thresholds)
-    return _answer(rule, _earnings(problem, limit.ratio * problem.perfect), details, in_full)
+    return _answer(rule, _earnings(problem, limit.value), details, in_full)
 
 
 def limit_json(problem: Problem, limit: "Limit") -> dict[str, Any]:
+    data: dict[str, Any] = {"ratio": limit.ratio, "value": limit.value, "thresholds": None}
+    if limit.prices is not None:
+        data["prices"] = limit.prices.tolist()
     if limit.thresholds is None:
-        return {"ratio": limit.ratio, "thresholds": None}
+        return data
     tables = zip(_with_nulls(limit.thresholds), problem.pools, strict=True)
     pools = [rows[: pool.quota] for rows, pool in tables]
-    return {"ratio": limit.ratio, "thresholds": pools if problem.quotas else pools[0]}
+    return data | {"thresholds": pools if problem.quotas else pools[0]}
 
 
 def _bound(
@@ -134,18 +144,27 @@ def _answer(rule: _Rule | str, earnings: str, details: list[str], in_full: bool)
     return [earnings, "", *shown, "", *([] if complete else [_MORE]), *details]
 
 
-def _earnings(problem: Problem, total: float) -> str:
-    if set(problem.weights) == {1} and not problem.vacancy:
+def _earnings(problem: Problem, total: float, hindsight: bool = True) -> str:
+    counts_hires = problem.best and set(problem.weights) <= {1} and problem.discount == 1
+    if counts_hires and not (problem.vacancy or problem.cost):
         best = f"the {problem.best:,} best"
         if min(problem.hires, problem.best) > 1:
             return f"On average, the best rule hires {total:,.3f} of {best}."
         whom = "the very best" if problem.best == 1 else f"one of {best}"
         return f"The best rule hires {whom} {percent(total)} of the time."
-    decimals = even_decimals(np.array([total, problem.perfect]), 0)
-    return (
-        f"On average, the best rule earns {total:,.{decimals}f}. "
-        f"With hindsight, you would earn {problem.perfect:,.{decimals}f}."
-    )
+    decimals = even_decimals(np.array([total, problem.perfect if hindsight else 0]), abs(total))
+    verb = "pay" if pays(problem) else "earn"
+    how = [f"{'with' if pays(problem) else 'after'} the cost of looking"] * bool(problem.cost)
+    how += ["in today's money"] * (problem.discount < 1)
+    best = ", ".join([f"On average, the best rule {verb}s {total:z,.{decimals}f}", *how])
+    if not hindsight:
+        return f"{best}."
+    return f"{best}. With hindsight, you would {verb} {problem.perfect:,.{decimals}f}."
+
+
+def _reminders(problem: Problem) -> list[str]:
+    """A buyer may not have given the vacancy, and so may not know of it."""
+    return term_sentences(problem)[:1] if pays(problem) else []
 
 
 def _objectives(proof: Certificate) -> list[Any]:

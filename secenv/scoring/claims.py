@@ -50,6 +50,7 @@ def _figure(what: str, published: str, computed: float) -> Claim:
 
 def _theorem_3() -> Iterator[Claim]:
     limit = solve_limit(Problem(100, 2, 2, 2))
+    assert limit.ratio is not None
     assert limit.thresholds is not None
     yield _figure("Theorem 3: (2, 2, 2) ratio", "0.372", limit.ratio)
     yield _figure("Theorem 3: beats the earlier best", ">0.356", limit.ratio)

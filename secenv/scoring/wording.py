@@ -9,7 +9,9 @@ def decimals(value: float | None, digits: int) -> str:
     """A small figure gets an exponent, so that only zero reads as zero."""
     if value is None:
         return "-"
-    return f"{value:.{digits - 3}e}" if 0 < value < 10 ** (1 - digits) else f"{value:.{digits}f}"
+    return (
+        f"{value:.{digits - 3}e}" if 0 < abs(value) < 10 ** (1 - digits) else f"{value:z.{digits}f}"
+    )
 
 
 def percent(fraction: float) -> str:
@@ -19,7 +21,10 @@ def percent(fraction: float) -> str:
 
 
 def score_line(score: Score) -> str:
-    reached = f"{percent(score.share)} of the optimum {decimals(score.optimum, 6)}"
+    how = "below" if score.gap else "equal to"
+    if score.share is not None:
+        how = f"{percent(score.share)} of"
+    reached = f"{how} the optimum {decimals(score.optimum, 6)}"
     return f"exact ratio {decimals(score.ratio, 6)}: {reached}"
 
 

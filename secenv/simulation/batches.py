@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secenv._support.streams import COINS, stream_key
 from secenv.games import Game, Hires, game_of
 from secenv.policies import Agent, ArrayPolicy, PolicyArrays, Rule, policy_arrays
-from secenv.problem import Problem, schedule_of
+from secenv.problem import Problem, Schedule, schedule_of
+from secenv.simulation.accounts import opened_accounts
 from secenv.simulation.best_first import draw_arrivals, episode_cost
+from secenv.simulation.luck import Luck, luck_of, refusers
 from secenv.simulation.on_ranks import (
     ArrivalFinder,
     choose_by_rank,
@@ -35,7 +36,7 @@ class BatchAgent(Agent):
 
     @abc.abstractmethod
     def play_batch(
-        self, problem: Problem, true_ranks: np.ndarray, rng: np.random.Generator
+        self, problem: Problem, true_ranks: np.ndarray, luck: Luck, rng: np.random.Generator
     ) -> Hires:
         """`true_ranks` has a row an episode: the true ranks, in order of arrival."""
 
@@ -61,11 +62,12 @@ def play_stepwise(
     """Play a policy that is Python code, on the same episodes as `play_arrays`."""
     game, length = game_of(problem), sum(problem.lengths)
     ratios, counts = np.zeros(stop - start), np.zeros(game.counted_ranks + 1, np.int64)
+    schedule, luck = schedule_of(problem), luck_of(problem, seed, start)
     batches = game.draw_episodes(seed, start, stop)
     if isinstance(policy, BatchAgent) and stop > start:
         sort_keys = np.concatenate([sort_keys.copy() for _, sort_keys in batches])
-        hires = policy.play_batch(problem, game.true_ranks(sort_keys), rng)
-        return Played(_ratios(game, sort_keys, hires, counts), counts)
+        hires = policy.play_batch(problem, game.true_ranks(sort_keys), luck, rng)
+        return Played(_ratios(game, sort_keys, hires, schedule, counts), counts)
     depth = largest_rank_told_apart(policy, problem)
     finder = None if depth is None else ArrivalFinder(problem, depth)
     for first, sort_keys in batches:
@@ -74,58 +76,60 @@ def play_stepwise(
         else:
             shown = finder.capped_ranks(sort_keys) if finder else ranks_so_far(problem, sort_keys)
         hires = no_hires(len(sort_keys), problem)
-        for e, interviews in enumerate(play(policy, problem, shown, rng)):
+        refusing = refusers(luck._replace(first=first), len(sort_keys))
+        for e, interviews in enumerate(play(policy, problem, shown, rng, refusers=refusing)):
             hires.total[e] = len(interviews)
             hires.interviews[e, : len(interviews)] = interviews
-        ratios[first - start :][: len(sort_keys)] = _ratios(game, sort_keys, hires, counts)
+        ratios[first - start :][: len(sort_keys)] = _ratios(
+            game, sort_keys, hires, schedule, counts
+        )
     return Played(ratios, counts)
 
 
 def _play_best_first(
     problem: Problem, policies: list[PolicyArrays], seed: int, start: int, stop: int
 ) -> Iterator[Played]:
-    game, key, length = game_of(problem), stream_key(seed, COINS), sum(problem.lengths)
+    game, luck = game_of(problem), luck_of(problem, seed, start)
     for first, arrivals, schedule, true_ranks in draw_arrivals(
         problem, policies, seed, start, stop
     ):
-        episodes = len(arrivals.starts) - 1
+        episodes, luck = len(arrivals.starts) - 1, luck._replace(first=first)
         played, hires = _unplayed(game, len(policies), episodes), no_hires(episodes, problem)
         for s, policy in enumerate(policies):
-            choose_by_rank(arrivals, schedule, policy, False, length, key, first, hires)
-            played.ratios[s] = _ratios(game, true_ranks, hires, played.rank_counts[s])
+            choose_by_rank(arrivals, schedule, policy, False, luck, hires)
+            played.ratios[s] = _ratios(game, true_ranks, hires, schedule, played.rank_counts[s])
         yield played
 
 
 def _play_whole_episodes(
     problem: Problem, policies: list[PolicyArrays], seed: int, start: int, stop: int
 ) -> Iterator[Played]:
-    game, key, schedule = game_of(problem), stream_key(seed, COINS), schedule_of(problem)
+    game, luck, schedule = game_of(problem), luck_of(problem, seed, start), schedule_of(problem)
     sees_ranks = [len(policy.thresholds) > 0 or not game.shows_values for policy in policies]
-    sees_all, length = list(map(hires_anyone, policies)), len(schedule.queue)
-    finder = None
+    sees_all, finder = list(map(hires_anyone, policies)), None
     if ranking := [policy for policy, ranks in zip(policies, sees_ranks, strict=True) if ranks]:
         deepest = np.max([deepest_ranks(policy, schedule) for policy in ranking], axis=0)
         finder = ArrivalFinder(problem, deepest)
     for first, sort_keys in game.draw_episodes(seed, start, stop):
-        arrivals = finder.find(sort_keys) if finder else None
-        played, hires = (
-            _unplayed(game, len(policies), len(sort_keys)),
-            no_hires(len(sort_keys), problem),
-        )
+        arrivals, luck = finder.find(sort_keys) if finder else None, luck._replace(first=first)
+        played = _unplayed(game, len(policies), len(sort_keys))
+        hires = no_hires(len(sort_keys), problem)
         for s, policy in enumerate(policies):
             if arrivals and sees_ranks[s]:
-                choose_by_rank(arrivals, schedule, policy, sees_all[s], length, key, first, hires)
+                choose_by_rank(arrivals, schedule, policy, sees_all[s], luck, hires)
             else:
-                choose_by_value(sort_keys, game.draws, schedule, policy, key, first, hires)
-            played.ratios[s] = _ratios(game, sort_keys, hires, played.rank_counts[s])
+                choose_by_value(sort_keys, game.draws, schedule, policy, luck, hires)
+            played.ratios[s] = _ratios(game, sort_keys, hires, schedule, played.rank_counts[s])
         yield played
 
 
-def _ratios(game: Game, sort_keys: np.ndarray, hires: Hires, rank_counts: np.ndarray) -> np.ndarray:
+def _ratios(
+    game: Game, sort_keys: np.ndarray, hires: Hires, schedule: Schedule, rank_counts: np.ndarray
+) -> np.ndarray:
     """Each episode's ratio. The hires' true ranks are added to `rank_counts`."""
-    earned = (game.problem.hires - hires.total) * game.problem.vacancy
-    game.pay(sort_keys, hires, earned, rank_counts)
-    return earned / game.problem.perfect
+    accounts = opened_accounts(game, hires, schedule)
+    game.pay(sort_keys, hires, accounts, rank_counts)
+    return game.ratio(accounts.earned)
 
 
 def _unplayed(game: Game, policies: int, episodes: int) -> Played:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from secenv import limits
 from secenv._support.jit import kernel
 from secenv._support.streams import ORDERS, stream_key
 from secenv.games import game_of
@@ -67,6 +68,8 @@ def episode_cost(problem: Problem, policy: PolicyArrays) -> int:
     n = problem.candidates
     if not game_of(problem).deals_best_first or hires_anyone(policy):
         return n
+    if problem.acceptance < 1 and n > limits.TABLE_CELLS:  # refusals go by the whole schedule
+        return n
     first = first_hires(problem, policy)
     hired = first <= layout_of(problem).lengths[:, None]
     draws = (np.arange(1, first.shape[1] + 1) * n / first)[hired].max(initial=1)
@@ -87,7 +90,7 @@ def draw_arrivals(
         np.minimum(first[:, : own.shape[1]], own, out=first[:, : own.shape[1]])
     first = first[:, : max(lengths)].copy()
     offsets, key = np.append(0, lengths.cumsum()), stream_key(seed, ORDERS)
-    has_table = any(len(policy.table) for policy in policies)
+    needs_rows = problem.acceptance < 1 or any(len(policy.table) for policy in policies)
     shuffle_size, entries, earliest = 2**9, _ENTRIES, np.empty_like(first)
     while start < stop:
         shuffle = _SparseShuffle(np.full(shuffle_size, -1), np.empty(shuffle_size, np.int64))
@@ -102,7 +105,7 @@ def draw_arrivals(
             continue
         queue, position, rank, true_rank = (array[: starts[done]] for array in found[:4])
         places = np.arange(len(queue), dtype=np.int32)
-        rows = interviews_of_slots(problem)[offsets[queue] + position - 1] if has_table else places
+        rows = interviews_of_slots(problem)[offsets[queue] + position - 1] if needs_rows else places
         pools = pool[queue]
         schedule = Schedule(queue + np.int64(1), position.astype(np.int64), pools, quota[pools])
         # Read-only, as in `Problem.schedule()`, so that numba compiles one version for both.

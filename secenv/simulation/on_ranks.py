@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from secenv._support.jit import kernel
-from secenv._support.streams import uniform
 from secenv.games import Hires
 from secenv.policies import PolicyArrays
 from secenv.problem import Problem, Schedule
+from secenv.simulation.luck import Luck, accepts, comes_up
 from secenv.simulation.quotas import (
     all_hired,
     clear_hires,
@@ -144,14 +144,13 @@ def choose_by_rank(
     schedule: Schedule,
     policy: PolicyArrays,
     sees_all: bool,
-    length: int,
-    key: np.uint64,
-    first_episode: int,
+    luck: Luck,
     hires: Hires,
 ) -> None:
     """Play `policy` into `hires`. It sees the `arrivals`, or if it `sees_all`, every interview."""
     thresholds, table, _, told_apart = policy
     interviews, rows, ranks, starts = arrivals
+    length = luck.length
     for e in range(len(hires.total)):
         clear_hires(hires, e)
         entry, t = starts[e], -1
@@ -164,10 +163,9 @@ def choose_by_rank(
                 continue
             hired = hired_by_pool(hires, e, schedule, t)
             if len(table):
-                chance = table[row, hired, k]
-                hire = chance > 0 and uniform(key, (first_episode + e) * length + row) < chance
+                hire = comes_up(luck, e, row, table[row, hired, k])
             else:
                 q = schedule.queue[t] - 1
                 hire = k < told_apart and schedule.position[t] >= thresholds[q, hired, k]
-            if hire:
+            if hire and accepts(luck, e, row):
                 record_hire(hires, e, schedule, t)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from secenv._support.jit import kernel
-from secenv._support.streams import uniform
 from secenv.games import Hires
 from secenv.games.draws import Draws, drawn_column
 from secenv.policies import PolicyArrays
 from secenv.problem import Schedule
+from secenv.simulation.luck import Luck, accepts, comes_up
 from secenv.simulation.quotas import (
     all_hired,
     clear_hires,
@@ -23,8 +23,7 @@ def choose_by_value(
     draws: Draws,
     schedule: Schedule,
     policy: PolicyArrays,
-    key: np.uint64,
-    first_episode: int,
+    luck: Luck,
     hires: Hires,
 ) -> None:
     """Play `Prices` or a `Table` into `hires`."""
@@ -49,7 +48,7 @@ def choose_by_value(
                     chance = table[
                         t, hired, drawn_column(draws, sort_keys[e, t]) if told_apart else 0
                     ]
-                    hire = chance > 0 and uniform(key, (first_episode + e) * length + t) < chance
-                if hire:
+                    hire = comes_up(luck, e, t, chance)
+                if hire and accepts(luck, e, t):
                     record_hire(hires, e, schedule, t)
             t += 1

@@ -38,10 +38,12 @@ def play(
     shown: np.ndarray,
     rng: np.random.Generator,
     held: np.ndarray | slice = _ALL,
+    refusers: np.ndarray | None = None,
 ) -> Iterator[list[int]]:
     """For each row of `shown`, the readings of an episode, yield the places that ended in a hire.
 
-    A row has a place for each interview that is `held`, by default all.
+    A row has a place for each interview that is `held`, by default all. `refusers` marks the
+    places at which an offer fails.
     """
     act = policy.fn if isinstance(policy, Rule) else policy.act
     depth = largest_rank_told_apart(policy, problem)
@@ -62,7 +64,7 @@ def play(
     columns = [] if skips else listed(np.arange(len(queue)))
     quotas = quota.tolist()
     new_tuple = tuple.__new__  # twice as fast as calling State
-    for row in shown:
+    for e, row in enumerate(shown):
         if not isinstance(policy, Rule):
             policy.reset(rng)
         if skips:
@@ -77,7 +79,8 @@ def play(
             if answer is False:
                 continue
             hiring = 1.0 if answer is True else hiring_chance(answer, act, state)
-            if hiring == 1 or (hiring and rng.random() < hiring):
+            offers = hiring == 1 or (hiring and rng.random() < hiring)
+            if offers and (refusers is None or not refusers[e, t]):
                 left[p] -= 1
                 hires.append(t)
                 if len(hires) == problem.hires:

@@ -9,6 +9,10 @@ for chances c and gains g. Column k is hired where g_k > D_j; a tie passes. By r
 difference of two of the recursions for V in Algorithm 1 of Sun, Zhang and Zhang, and unlike that
 difference it keeps its precision when prices are tiny. Prices rise with j, so one merge of the
 prices with the sorted gains serves every j.
+
+Refusals scale the sum by the acceptance. A cost is taken from the last price, D_{J-1}, since only
+the last hire ends the interviews; prices then need not rise with j. All amounts are in the money of
+the position at hand, so a discount scales the prices between positions, and nothing underflows.
 """
 
 from typing import NamedTuple
@@ -32,7 +36,7 @@ class BackwardPass(NamedTuple):
 
     Attributes:
         prices: (pools, max_quota): D_j before the first interview; 0 past the pool's quota.
-        thresholds: As in `Solution`. Empty unless the columns are ranks whose gains fall.
+        thresholds: As in `Solution`. Empty unless the rule has that form, on ranks.
         price_history: (interviews, max_quota): D_j at every interview. Empty unless asked for.
     """
 
@@ -47,6 +51,7 @@ class _Scratch(NamedTuple):
     sorted_gain: np.ndarray
     dropped_gain: np.ndarray  # by rounding
     dropped_price: np.ndarray
+    has_thresholds: np.ndarray  # (1,): false once the rule has shown another form
 
 
 def backward_pass(
@@ -58,7 +63,7 @@ def backward_pass(
     queues = problem.queues if columns.ranked and columns.falling else 0
     require_table_size(max(interviews, queues * count) * problem.max_quota)
     prices = np.zeros((len(layout.quota), problem.max_quota), number)
-    prices[np.arange(problem.max_quota) < layout.quota[:, None]] = columns.vacancy
+    prices[np.arange(problem.max_quota) < layout.quota[:, None]] = columns.terms.vacancy
     thresholds = np.empty((queues, problem.max_quota, count), np.int64)
     thresholds[:] = layout.lengths[:queues, None, None] + 1
     found = BackwardPass(prices, thresholds, np.zeros((interviews, problem.max_quota), number))
@@ -66,7 +71,9 @@ def backward_pass(
     columns = columns._replace(gain=columns.gain.copy())
     sorted_gain = columns.gain if columns.falling else columns.gain.copy()
     ranks_hired = np.zeros(thresholds.shape[:2], np.int64)
-    scratch = _Scratch(ranks_hired, np.arange(count), sorted_gain, columns.gain * 0, prices * 0)
+    scratch = _Scratch(
+        ranks_hired, np.arange(count), sorted_gain, columns.gain * 0, prices * 0, np.ones(1, bool)
+    )
     steps, tie = problem.max_quota + count, 0 if number.hasobject else TIE
     go_back = _go_back.for_work(steps * sum(problem.lengths), number)
     with stage("solving") as progress:
@@ -75,7 +82,7 @@ def backward_pass(
                 break
     # Only rank 1 arises at position 1, and no later drop has closed its run of positions.
     thresholds[:, :, 0][scratch.ranks_hired > 0] = 1
-    return found
+    return found if scratch.has_thresholds[0] else found._replace(thresholds=thresholds[:0])
 
 
 @kernel
@@ -92,14 +99,16 @@ def _go_back(
     """Take `columns` and `found` back from position `last` to `first`. True if that is all."""
     lengths, pool, quota = layout
     prices, thresholds, history = found
-    row, mass, _, ranked, falling = columns
-    ranks_hired, order, gain, dropped_gain, dropped = scratch
+    row, mass, (_, cost, discount, acceptance), ranked, falling = columns
+    ranks_hired, order, gain, dropped_gain, dropped, has_thresholds = scratch
     zero = mass[0] * 0
+    waiting_is_free = cost == 0 and discount == 1
     t, shortest = 0, lengths[0]
     for length in lengths:
         t, shortest = t + min(length, last), min(shortest, length)
     for i in range(last, first - 1, -1):
         count, total = extent(ranked, len(mass), i)
+        further, total = total - count if ranked else 0, total / acceptance
         if not falling:
             _sort_gains(row, count, order, gain)
         hiring = False
@@ -117,26 +126,53 @@ def _go_back(
                     rise += mass[k] * (gain[k] - price)
                     mass_above += mass[k]
                     k += 1
-                prices[p, j], dropped[p, j] = add(price, dropped[p, j], rise / total)
+                paid = cost if j == quota[p] - 1 else zero
+                if cost and price > ceiling:  # columns between the two are passed after all
+                    while k > 0 and gain[k - 1] <= price:
+                        k -= 1
+                        rise -= mass[k] * (gain[k] - price)
+                        mass_above -= mass[k]
+                    hired = min(hired, k)
+                if cost and min(price, ceiling) < 0:  # even a rank that gains 0 is above it
+                    rise += further * (max(zero, -price) - max(zero, -ceiling))
+                prices[p, j], dropped[p, j] = add(price, dropped[p, j], rise / total - paid)
                 ceiling = price
                 if len(history):
                     history[t, j] = price
                 if len(thresholds):
                     while hired < k and gain[hired] - price > tie * abs(price):
                         hired += 1
+                    from_here_on = hired
+                    if not waiting_is_free:
+                        if i < lengths[q]:
+                            from_here_on = min(hired, ranks_hired[q, j])
+                        # The form matters only where so many can have been hired.
+                        if (from_here_on < hired or (further and price < 0)) and j <= t:
+                            has_thresholds[0] = False
                     # Ranks that were hired at the next position, but not here, start there.
-                    for rank in range(hired, ranks_hired[q, j]):
+                    for rank in range(from_here_on, ranks_hired[q, j]):
                         thresholds[q, j, rank] = i + 1
-                    ranks_hired[q, j] = hired
+                    ranks_hired[q, j] = from_here_on
             if k:
                 hiring = True
                 if prices[p, quota[p] - 1] > most:
                     return True
         # Further back, such gains only fall, so once all are passed they always are.
-        if not hiring and len(thresholds) and i <= shortest and not len(history):
+        if (
+            not hiring
+            and waiting_is_free
+            and len(thresholds)
+            and i <= shortest
+            and not len(history)
+        ):
             return True
         if ranked:
             step_back(row, dropped_gain, i, zero + 1)
+        if discount != 1 and i > 1:
+            for p in range(len(quota)):
+                for j in range(quota[p]):
+                    prices[p, j] *= discount
+                    dropped[p, j] *= discount
     return False
 
 

@@ -14,7 +14,7 @@ from secenv.policies import Thresholds, fitted
 from secenv.problem import Problem, require_problem
 from secenv.theory.backward import backward_pass
 from secenv.theory.checker import Certificate, verify
-from secenv.theory.forward import reach_chances
+from secenv.theory.forward import present_worth, reach_chances
 from secenv.theory.solver import solve
 
 _EXACT_CANDIDATES = 300
@@ -42,7 +42,7 @@ def certify(problem: Problem, thresholds: ArrayLike | None = None) -> Certificat
     """
     require_problem(problem)
     game = game_of(problem)
-    cells = sum(problem.lengths) * problem.max_quota * game.gaining_columns
+    cells = sum(problem.lengths) * problem.max_quota * _columns_in_the_proof(problem)
     steps = max(problem.lengths) * problem.best**2
     hint = "certify a smaller problem, or solve this one without a certificate"
     require_at_most(
@@ -67,26 +67,37 @@ def threshold_hires(problem: Problem, thresholds: np.ndarray) -> np.ndarray:
     """Whether the thresholds hire, [interview, hired, rank - 1]."""
     queue, position = problem.schedule()
     first = np.maximum(thresholds, np.arange(1, problem.best + 1))
-    return position[:, None, None] >= first[queue - 1]
+    hires = position[:, None, None] >= first[queue - 1]
+    return np.pad(hires, ((0, 0), (0, 0), (0, _columns_in_the_proof(problem) - problem.best)))
 
 
 def primal(problem: Problem, columns: Columns, hires: np.ndarray) -> np.ndarray:
     """x[interview, hired, column]: the chance of that hire, given that column."""
     hiring = np.where(hires, _chances(problem, columns), columns.mass[0] * 0).sum(axis=2)
-    return reach_chances(problem, hiring)[..., None] * hires
+    return reach_chances(problem, hiring * columns.terms.acceptance)[..., None] * hires
 
 
 def dual(problem: Problem, columns: Columns) -> tuple[np.ndarray, np.ndarray]:
     """y[interview, hired, column], the terms of the recursion, and any thresholds that it finds."""
     found = backward_pass(problem, columns, keep_history=True)
-    gain = game_of(problem).gains(columns)[problem.schedule()[1] - 1, None, : len(columns.mass)]
+    gain = _by_interview(problem, game_of(problem).gains(columns))
     benefit = np.maximum(gain - found.price_history[..., None], columns.mass[0] * 0)
+    benefit *= present_worth(problem, columns.terms)[:, None, None]
     return benefit * _chances(problem, columns), found.thresholds
 
 
 def _chances(problem: Problem, columns: Columns) -> np.ndarray:
-    chances = game_of(problem).chances(columns)
-    return chances[problem.schedule()[1] - 1, None, : len(columns.mass)]
+    return _by_interview(problem, game_of(problem).chances(columns))
+
+
+def _by_interview(problem: Problem, by_position: np.ndarray) -> np.ndarray:
+    return by_position[problem.schedule()[1] - 1, None, : _columns_in_the_proof(problem)]
+
+
+def _columns_in_the_proof(problem: Problem) -> int:
+    """Without a cost, a column that gains nothing is never worth a hire."""
+    game = game_of(problem)
+    return game.column_count if problem.cost else game.gaining_columns
 
 
 def _checked_positions(thresholds: ArrayLike, problem: Problem) -> np.ndarray:

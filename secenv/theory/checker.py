@@ -5,8 +5,10 @@ For interview t of a pool, with j hires made, and a column k of chance c[t,k]:
     primal   x[t,j,k] <= sum over s < t, l of c[s,l] (x[s,j-1,l] - x[s,j,l]),  plus 1 if j = 0
     dual     y[t,j,k] + c[t,k] sum over s > t, l of (y[s,j,l] - y[s,j+1,l]) >= a[t,k]
 
-The objective is the sum of a x, plus the vacancy for each of the J hires. The game states c and a
-in `Game.program`, by formulas that its columns do not use.
+The objective is the sum of a x, plus what is earned if nobody is hired: every vacancy, less every
+interview's cost. So a hire is worth its gain, less the vacancy, plus, if it is a pool's last, the
+cost of the interviews that it spares. All are discounted to the start. Refusals scale c and a.
+The game states chances and gains in `Game.program`, by formulas that its columns do not use.
 
 Every protocol gives a feasible x, and every feasible y bounds all of those from above. So a
 feasible pair with equal objectives proves x optimal.
@@ -58,10 +60,13 @@ def verify(problem: Problem, x: np.ndarray, y: np.ndarray) -> Certificate:
     queue, position = problem.schedule()
     game, typed = game_of(problem), as_typed if exact else float
     positions = np.arange(1, position.max() + 1).astype(x.dtype)[:, None] * number(1)
-    vacancy: Any = typed(problem.vacancy)
-    divisor = game.perfect_in_fractions() if exact else problem.perfect
-    chance, worth = game.program(positions, typed, divisor)
-    primal = dual = problem.hires * vacancy / divisor
+    divisor = abs(game.perfect_in_fractions()) if exact else game.divisor
+    chance, worth = (part[:, : x.shape[2]] for part in game.program(positions, typed, divisor))
+    discounts = np.power(typed(problem.discount), np.arange(len(positions)).astype(x.dtype))
+    vacancy = discounts[-1] * typed(game.vacancy) / divisor
+    costs, acceptance = discounts * typed(problem.cost) / divisor, typed(problem.acceptance)
+    worth = worth * discounts[:, None] - chance * vacancy
+    primal = dual = problem.hires * vacancy + game.ratio_of_nothing
     excess = shortfall = number(0)
     by_queue = np.split(np.argsort(queue), np.cumsum(problem.lengths)[:-1])
     for pool in problem.pools:
@@ -69,7 +74,12 @@ def verify(problem: Problem, x: np.ndarray, y: np.ndarray) -> Certificate:
         if not (pool.quota and len(t)):
             continue
         xs, ys = x[t, : pool.quota], y[t, : pool.quota] / divisor
-        c, a = chance[position[t] - 1, None], worth[position[t] - 1, None]
+        c, a = (part[position[t] - 1, None] * acceptance for part in (chance, worth))
+        if problem.cost:
+            spent = costs[position[t] - 1].cumsum()
+            is_last = np.arange(pool.quota) == pool.quota - 1
+            a = a + c * np.outer(spent[-1] - spent, is_last)[..., None]
+            primal, dual = primal - spent[-1], dual - spent[-1]
 
         hires = (xs * c).sum(axis=2)
         before = hires.cumsum(axis=0) - hires

@@ -4,6 +4,8 @@ Each interview's column is independent of all before it. So with p the policy's 
 and V_j its value to come after j hires, going back over a pool's interviews:
 
     V_j += sum over all columns k of c_k p(k) (g_k + V_{j+1} - V_j)
+
+Refusals scale that sum, and a cost is taken from it. A discount scales V between positions.
 """
 
 import dataclasses
@@ -25,6 +27,8 @@ from secenv.problem import Layout, Problem, layout_of
 from secenv.theory.passes import extent, position_ranges
 from secenv.theory.solver import solve
 
+_ROUNDING = 3e-16  # what is left where earnings and costs cancel
+
 
 @dataclasses.dataclass(frozen=True)
 class Score:
@@ -38,12 +42,17 @@ class Score:
         """The distance below the optimum."""
         gap = self.optimum - self.ratio
         # The two passes round differently, and an optimal policy should show a gap of 0.
-        return 0.0 if -1e-10 < gap / self.optimum < 2e-13 else gap
+        scale = self.optimum if self.optimum > 0 else max(-self.optimum, 1)
+        return 0.0 if -1e-10 < gap / scale < 2e-13 or abs(gap) < _ROUNDING else gap
 
     @property
-    def share(self) -> float:
-        """The fraction of the optimum that is reached."""
-        return 1 - self.gap / self.optimum
+    def share(self) -> float | None:
+        """The fraction of the optimum that is reached. None unless the optimum is above 0."""
+        return share_of(self.gap, self.optimum)
+
+
+def share_of(gap: float, optimum: float) -> float | None:
+    return 1 - gap / optimum if optimum > 0 else None
 
 
 class _Scratch(NamedTuple):
@@ -65,7 +74,7 @@ def exact_ratio(problem: Problem, policy: ArrayPolicy) -> float:
     if isinstance(policy, Thresholds):
         require_scorable(policy, problem)
     layout, arrays = layout_of(problem), policy_arrays(policy, problem)
-    columns = (game.rank_columns if sees_ranks else game.columns)(problem.perfect)
+    columns = (game.rank_columns if sees_ranks else game.columns)(game.divisor)
     columns, count = columns._replace(gain=columns.gain.copy()), len(columns.mass)
     rising = isinstance(policy, Thresholds) and _rise_with_the_rank(policy)
     ranks_hired = np.full((problem.queues if rising else 0, problem.max_quota), arrays.told_apart)
@@ -74,14 +83,15 @@ def exact_ratio(problem: Problem, policy: ArrayPolicy) -> float:
     else:
         steps = problem.max_quota * max(count, arrays.told_apart)
 
-    value = (layout.quota[:, None] - np.arange(problem.max_quota + 1)).clip(0) * columns.vacancy
+    unfilled = (layout.quota[:, None] - np.arange(problem.max_quota + 1)).clip(0)
+    value = unfilled * columns.terms.vacancy
     mass_above, gain_above = np.zeros((2, max(count, arrays.told_apart) + 1))
     scratch = _Scratch(ranks_hired, mass_above, gain_above, columns.gain * 0, value * 0)
     go_back = _go_back.for_work(steps * sum(problem.lengths))
     with stage("scoring") as progress:
         for last, first in position_ranges(problem, steps, progress):
             go_back(columns, layout, arrays, scratch, value, last, first)
-    return math.fsum(value[:, 0])
+    return math.fsum([*value[:, 0], game.ratio_of_nothing])
 
 
 def require_scorable(policy: Thresholds, problem: Problem) -> None:
@@ -118,14 +128,14 @@ def _go_back(
     lengths, pool, quota = layout
     thresholds, table, cutoffs, told_apart = policy
     ranks_hired, mass_above, gain_above, dropped_gain, dropped = scratch
-    gain, mass, _, ranked, _ = columns
+    gain, mass, (_, cost, discount, acceptance), ranked, _ = columns
     further = len(mass)  # the column of all further ranks
     t = 0
     for length in lengths:
         t += min(length, last)
     for i in range(last, first - 1, -1):
         count, total = extent(ranked, len(mass), i)
-        per_mass = 1 / total
+        per_mass = acceptance / total
         if ranked or i == last:
             for k in range(min(i, told_apart) if ranked else count):
                 own_mass = mass[k] if k < further else 1.0
@@ -158,6 +168,11 @@ def _go_back(
                         for k in range(count, listed):
                             rise -= table[t, j, k] * price
                         rise -= table[t, j, told_apart] * (i - listed) * price
-                value[p, j], dropped[p, j] = add(value[p, j], dropped[p, j], rise * per_mass)
+                value[p, j], dropped[p, j] = add(value[p, j], dropped[p, j], rise * per_mass - cost)
         if ranked:
             step_back(gain, dropped_gain, i, 1.0)
+        if discount != 1 and i > 1:
+            for p in range(len(quota)):
+                for j in range(quota[p]):
+                    value[p, j] *= discount
+                    dropped[p, j] *= discount

@@ -4,7 +4,7 @@ import numpy as np
 
 from secenv._support.checks import require_table_size
 from secenv._support.jit import kernel
-from secenv.games import game_of
+from secenv.games import Terms, game_of
 from secenv.policies import ArrayPolicy
 from secenv.problem import Problem, layout_of
 from secenv.theory.tables import as_table
@@ -27,6 +27,13 @@ def hire_chances(problem: Problem, policy: ArrayPolicy) -> np.ndarray:
             total += table[:, :, k] * (position > k)
         chances[:, :, best] = total / (position - best).clip(1)
     return chances
+
+
+def present_worth(problem: Problem, terms: Terms) -> np.ndarray:
+    """For each interview, what an offer's edge there is worth at the start."""
+    factors = np.full(max(problem.lengths), terms.discount)
+    factors[0] = terms.acceptance
+    return factors.cumprod()[problem.schedule()[1] - 1]
 
 
 def reach_chances(problem: Problem, hiring: np.ndarray) -> np.ndarray:

@@ -4,6 +4,8 @@ With x = i / n, u = ln x, and A(x) queues of the pool still interviewing, the re
 gains and the prices (see `games.rank_gains` and `backward`) become
 
     dg_k/du = k (g_k - g_{k+1}),    dD_j/du = -A(x) sum_k (clip(g_k, D_j, D_{j+1}) - D_j)
+
+Refusals scale A. By value, `no_deadline` has the limit.
 """
 
 import dataclasses
@@ -24,6 +26,7 @@ from secenv.errors import InputError
 from secenv.games import game_of
 from secenv.games.rank_gains import SATURATED, direct_row
 from secenv.problem import Problem, queue_fractions, require_problem, rounds_lasted
+from secenv.theory.no_deadline import endless_search
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -31,17 +34,24 @@ class Limit:
     """The optimum for infinitely many candidates.
 
     Attributes:
-        ratio: Accurate to 1e-8.
+        ratio: Accurate to 1e-8. None by value, where hindsight has no end to measure against.
         thresholds: `[pool, hired, rank - 1]`, as fractions of n; infinity means never. The queues
-            of a pool have the same thresholds in the limit. None with payoffs that rise.
+            of a pool have the same thresholds in the limit. None with payoffs that rise, and by
+            value.
+        value: The expected total that is earned, after costs; with `minimize`, that is paid.
+        prices: By value, `[hired]`: take any value above it; with `minimize`, below. Else None.
     """
 
-    ratio: float
+    ratio: float | None
     thresholds: np.ndarray | None
+    value: float
+    prices: np.ndarray | None = None
 
 
 def solve_limit(problem: Problem) -> Limit:
     """The limit of `solve` as `candidates` grows, and `queue_sizes` and `interviews` with it.
+
+    By value, that is the search with no deadline, which needs a cost or a discount.
 
     Args:
         problem: The game, at any n.
@@ -55,10 +65,15 @@ def solve_limit(problem: Problem) -> Limit:
     Example:
         >>> round(secenv.solve_limit(secenv.Problem(100)).ratio, 6)
         0.367879
+        >>> secenv.solve_limit(secenv.Problem(1, values=[0, 10], cost=1)).prices.tolist()
+        [8.0]
     """
     require_problem(problem)
     if (game := game_of(problem)).no_limit:
         raise InputError(game.no_limit)
+    if game.shows_values:
+        total, prices = endless_search(problem, game.columns())
+        return Limit(None, None, game.as_amount(total), game.as_amount(prices))
     fractions = _fractions(problem)
     pools = [(tuple(fractions[q - 1] for q in pool.queues), pool.quota) for pool in problem.pools]
     size = sum(quota for _, quota in set(pools)) * problem.best
@@ -71,9 +86,12 @@ def solve_limit(problem: Problem) -> Limit:
     with stage("finding the limit"):
         for p, (ends, quota) in enumerate(pools):
             if quota:
-                pool_value, thresholds[p, :quota] = _solve_pool(weights, vacancy, ends, quota)
+                pool_value, thresholds[p, :quota] = _solve_pool(
+                    weights, vacancy, problem.acceptance, ends, quota
+                )
                 value += pool_value
-    return Limit(value * unit / problem.perfect, thresholds if game.has_thresholds else None)
+    total = value * unit
+    return Limit(game.ratio(total), thresholds if game.has_thresholds else None, total)
 
 
 def _fractions(problem: Problem) -> list[float]:
@@ -87,6 +105,7 @@ def _fractions(problem: Problem) -> list[float]:
 def _solve_pool(
     weights: tuple[float, ...],
     vacancy: float,
+    acceptance: float,
     ends: tuple[float, ...],
     quota: int,
     from_top: bool = False,
@@ -104,7 +123,7 @@ def _solve_pool(
             (math.log(high), math.log(low)),
             y,
             method="DOP853",
-            args=(sum(end >= high for end in ends), best),
+            args=(acceptance * sum(end >= high for end in ends), best),
             dense_output=True,
             rtol=1e-13,
             atol=_resolution(best, from_top),
@@ -117,7 +136,7 @@ def _solve_pool(
     prices = y[best + 1 :]
     falling = all(a >= b for a, b in itertools.pairwise(weights))
     if falling and not from_top and prices.max() > SATURATED > vacancy:
-        return _solve_pool(weights, vacancy, ends, quota, from_top=True)
+        return _solve_pool(weights, vacancy, acceptance, ends, quota, from_top=True)
     thresholds = np.full((quota, best), np.inf)
     worth_a_hire = sum(weight > vacancy for weight in weights) if falling else 0
     for j, k in itertools.product(range(quota), range(worth_a_hire)):
@@ -125,7 +144,7 @@ def _solve_pool(
     return math.fsum(prices + 1 if from_top else prices), thresholds
 
 
-def _slope(u: float, y: np.ndarray, active: int, best: int) -> np.ndarray:
+def _slope(u: float, y: np.ndarray, active: float, best: int) -> np.ndarray:
     """y holds a row of gains, then the prices."""
     slope = np.zeros(len(y))
     _fill_slope.for_work(best * len(y))(y, active, best, slope)
@@ -133,7 +152,7 @@ def _slope(u: float, y: np.ndarray, active: int, best: int) -> np.ndarray:
 
 
 @kernel
-def _fill_slope(y: np.ndarray, active: int, best: int, slope: np.ndarray) -> None:
+def _fill_slope(y: np.ndarray, active: float, best: int, slope: np.ndarray) -> None:
     for k in range(best):
         slope[k] = (k + 1) * (y[k] - y[k + 1])
     for j in range(best + 1, len(y)):

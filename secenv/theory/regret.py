@@ -15,7 +15,7 @@ from secenv.policies import ArrayPolicy
 from secenv.problem import Problem
 from secenv.theory.backward import backward_pass
 from secenv.theory.exact import Score, score
-from secenv.theory.forward import hire_chances, reach_chances
+from secenv.theory.forward import hire_chances, present_worth, reach_chances
 
 _NOISE = 1e-14  # what rounding can make of a tie
 
@@ -86,7 +86,7 @@ def split_gap(problem: Problem, policy: ArrayPolicy) -> Explanation:
     """Score the policy, and find how much it loses in each state."""
     hire = hire_chances(problem, policy)
     game, position = game_of(problem), problem.schedule()[1]
-    columns = game.columns(problem.perfect)
+    columns = game.columns(game.divisor)
     arrives = game.chances(columns)[position - 1, None]
     hire *= arrives > 0
     prices = backward_pass(problem, columns, keep_history=True).price_history
@@ -96,7 +96,8 @@ def split_gap(problem: Problem, policy: ArrayPolicy) -> Explanation:
     error_chance = np.where(eager, hire, 1 - hire)
     loss = np.abs(benefit) * error_chance
     loss *= arrives
-    loss *= reach_chances(problem, (hire * arrives).sum(axis=2))[..., None]
+    loss *= reach_chances(problem, (hire * arrives).sum(axis=2) * problem.acceptance)[..., None]
+    loss *= present_worth(problem, columns.terms)[:, None, None]
     parts = {"too_eager": loss * eager, "too_picky": loss * ~eager}
     mistakes = [
         m for kind, part in parts.items() for m in _costliest(problem, kind, part, error_chance)

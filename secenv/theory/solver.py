@@ -8,6 +8,7 @@ import numpy as np
 
 from secenv import limits
 from secenv._support.checks import require_at_most, require_table_size
+from secenv.errors import InputError
 from secenv.games import game_of
 from secenv.policies import ArrayPolicy, Prices, Table, Thresholds
 from secenv.problem import Problem, require_problem, schedule_of
@@ -19,28 +20,32 @@ class Solution:
     """The optimum of a problem.
 
     Attributes:
-        ratio: `value` over `problem.perfect`.
-        value: The expected total that is earned.
+        ratio: `value` over `problem.perfect`; with `minimize`, 1 less its excess over that.
+        value: The expected total that is earned, after costs; with `minimize`, that is paid.
         thresholds: `[queue - 1, hired, rank - 1]` is the first position at which that rank is
             hired; the queue's size + 1 means never. None where the optimum need not have that
-            form: with payoffs that rise, and where values are seen.
+            form: with payoffs that rise, where values are seen, and where a term breaks it.
     """
 
     ratio: float
     value: float
     thresholds: np.ndarray | None
     problem: Problem = dataclasses.field(repr=False)
+    _ranks_only: bool = dataclasses.field(default=False, repr=False)
 
     @functools.cached_property
     def prices(self) -> np.ndarray:
-        """`[interview, hired]`: hire whoever's expected gain is above it. Infinite past a quota."""
+        """`[interview, hired]`: hire whoever's expected gain is above it. Infinite past a quota.
+
+        Each is in the money of its own interview. With `minimize`, buy below it.
+        """
         problem, game = self.problem, game_of(self.problem)
-        columns = (game.columns if self.thresholds is None else game.rank_columns)(game.unit)
+        columns = (game.rank_columns if self._ranks_only else game.columns)(game.unit)
         prices = backward_pass(problem, columns, keep_history=True).price_history
         prices *= game.unit
         np.minimum(prices, game.highest_price, out=prices)
         prices[np.arange(problem.max_quota) >= schedule_of(problem).quota[:, None]] = np.inf
-        return prices
+        return game.as_amount(prices)
 
     @functools.cached_property
     def policy(self) -> ArrayPolicy:
@@ -49,10 +54,13 @@ class Solution:
         if self.thresholds is not None:
             return Thresholds(self.thresholds)
         if game.shows_values:
+            if self._ranks_only:
+                raise InputError("the best rule on ranks is no threshold here, so it is no policy")
             return Prices(self.prices)
         require_table_size(sum(problem.lengths) * problem.max_quota * game.column_count)
         gain = game.gains(game.columns())[problem.schedule()[1] - 1]
-        return Table(gain[:, None, :] > self.prices[:, :, None] * (1 + TIE), problem)
+        clearly_above = self.prices * np.where(self.prices > 0, 1 + TIE, 1 - TIE)
+        return Table(gain[:, None, :] > clearly_above[:, :, None], problem)
 
 
 def solve(problem: Problem, *, ranks_only: bool = False) -> Solution:
@@ -86,7 +94,8 @@ def solve(problem: Problem, *, ranks_only: bool = False) -> Solution:
     if ranks_only and thresholds is not None:  # leave out the ranks past K that are never hired
         ever = (thresholds <= np.array(problem.lengths)[:, None, None]).any(axis=(0, 1))
         thresholds = thresholds[:, :, : max(1, problem.best, ever.sum())].copy()
-    return Solution(value * game.unit / problem.perfect, value * game.unit, thresholds, problem)
+    total = value * game.unit
+    return Solution(game.ratio(total), game.as_amount(total), thresholds, problem, ranks_only)
 
 
 def gains(problem: Problem) -> np.ndarray:
@@ -97,7 +106,8 @@ def gains(problem: Problem) -> np.ndarray:
 
     Returns:
         An array `[position - 1, column]`. By rank, the columns are ranks up to `best`, with 0 where
-        the rank is larger than the position. By value, they are `problem.values`.
+        the rank is larger than the position. By value, they are `problem.values`; a price to pay
+        is a gain below 0.
 
     Raises:
         InputError: If the array would be too large.

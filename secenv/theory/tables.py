@@ -3,7 +3,7 @@
 from secenv._support.checks import require_table_size
 from secenv.games import game_of
 from secenv.policies import ArrayPolicy, Table, Thresholds, fitted
-from secenv.problem import Problem
+from secenv.problem import Problem, as_merits
 
 
 def as_table(policy: ArrayPolicy, problem: Problem) -> Table:
@@ -14,4 +14,4 @@ def as_table(policy: ArrayPolicy, problem: Problem) -> Table:
     if isinstance(policy, Thresholds):
         return Table(game.threshold_table(policy.positions), problem)
     require_table_size(policy.prices.size * game.column_count)
-    return Table(game.earnings > policy.prices[:, :, None], problem)
+    return Table(game.column_merits > as_merits(problem, policy.prices)[:, :, None], problem)

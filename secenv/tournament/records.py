@@ -22,7 +22,7 @@ class Result:
         exact: The exact ratio of a strategy that has no memory.
         mean, stderr: Of the simulated `episodes`.
         gap, gap_stderr: The distance below the optimum: exact, or else paired with its policy.
-        share: 1 - gap / optimum.
+        share: 1 - gap / optimum. None unless the optimum is above 0.
         message: Why it failed, was skipped or has no exact score, and any warning or note.
         warning: Whether `message` casts doubt on the figures.
         hired_ranks: Hires an episode of true rank 1, 2, ..., and last of all further ranks.

@@ -10,7 +10,7 @@ from secenv.problem import Problem
 from secenv.scoring.maps import hire_map_of
 from secenv.scoring.status import Status
 from secenv.simulation.moments import Moments, interval_half_width
-from secenv.theory.exact import Score, exact_ratio
+from secenv.theory.exact import Score, exact_ratio, share_of
 from secenv.tournament.contest import OPTIMUM, Contest
 from secenv.tournament.records import Pair, Result, Standings
 from secenv.tournament.tally import Tally
@@ -94,7 +94,7 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
         stderr=ratios.stderr,
         gap=gap,
         gap_stderr=gap_stderr,
-        share=1 - gap / contest.solution.ratio,
+        share=share_of(gap, contest.solution.ratio),
         message="; ".join(filter(None, [*doubts, *notes, tally.reason])) or None,
         warning=bool(doubts),
         hired_ranks=None
@@ -115,12 +115,13 @@ def _beyond_chance(excess: float, sample: Moments, problem: Problem) -> bool:
 def _misses_rare_values(sample: Moments, problem: Problem) -> bool:
     """Whether the top values that the run may never have drawn are worth more than its interval."""
     half = interval_half_width(sample.stderr, sample.size)
-    return half is not None and game_of(problem).unseen_worth(sample.size) / problem.perfect > half
+    game = game_of(problem)
+    return half is not None and game.unseen_worth(sample.size) / game.divisor > half
 
 
 def _cheap_limit(problem: Problem) -> float | None:
     size = problem.hires * problem.best * max(1, len(set(problem.lengths)) - 1)
-    if game_of(problem).no_limit or size > _CHEAP_LIMIT:
+    if game_of(problem).no_limit or not size or size > _CHEAP_LIMIT:
         return None
     from secenv.theory.limit import solve_limit
 

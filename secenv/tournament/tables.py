@@ -53,6 +53,8 @@ def leaderboard(standings: Standings, seed: int) -> Grid:
     if any(map(_is_simulated_only, finished)):
         best = "AOSP" if game_of(standings.problem).has_thresholds else "the optimal policy"
         notes.append(f"+-: a 95% interval, from the gap to {best} on the same episodes")
+    if standings.optimum <= 0:
+        notes.append("-: the optimum is not above 0, so a share of it would mean nothing")
     notes += remarks([standings])
     return Grid([str(standings.problem), title], [*header, "of optimum"], rows, range(1, 2), notes)
 
@@ -172,8 +174,10 @@ def _message_label(result: Result) -> str:
 
 
 def _share_cell(result: Result, optimum: float) -> str:
-    if result.share is None:
+    if result.status != Status.OK:
         return str(result.status)
+    if result.share is None:
+        return _marked("-", result)
     if result.exact is not None:
         return _marked(percent(result.share), result)
     half = interval_half_width(result.gap_stderr, result.episodes)

@@ -3,11 +3,16 @@ import collections
 import numpy as np
 
 import secenv
+from secenv_strategies._search import best_option
 from secenv_strategies._sizes import require_few_cells
+from secenv_strategies._variants import terms
+
+_EVERY_PRICE = 100  # up to this many, all are tried
+_SEARCHED_STATES = 10**6
 
 
 def fixed_price(problem: secenv.Problem, price: float | None = None) -> secenv.Prices:
-    """By value: hire any value of at least `price`, by default the best such price.
+    """By value: hire any value at least as good as `price`, by default the best such price.
 
     The single threshold of the prophet inequality (Samuel-Cahn, 1984).
     """
@@ -15,8 +20,23 @@ def fixed_price(problem: secenv.Problem, price: float | None = None) -> secenv.P
         raise secenv.Unsupported("it needs to see values; give the problem some")
     shape = sum(problem.lengths), problem.max_quota
     require_few_cells(shape[0] * shape[1])
-    least = _best_price(problem) if price is None else price
-    return secenv.Prices(np.full(shape, np.nextafter(least, -np.inf)))
+    never, worse = (-np.inf, np.inf) if problem.minimize else (np.inf, -np.inf)
+
+    def policy(worst_taken: float) -> secenv.Prices:
+        return secenv.Prices(np.full(shape, np.nextafter(worst_taken, worse)))
+
+    if price is not None:
+        return policy(price)
+    if not terms(problem):
+        return policy(_best_price(problem))
+    prices = [never, *problem.values]
+    if shape[0] * shape[1] > _SEARCHED_STATES:
+        raise secenv.Unsupported("too large to search for the best price; give price")
+    every = len(prices) <= _EVERY_PRICE
+    best = best_option(
+        range(len(prices)), lambda k: secenv.evaluate(problem, policy(prices[k])).ratio, every
+    )
+    return policy(prices[best])
 
 
 def _best_price(problem: secenv.Problem) -> float:

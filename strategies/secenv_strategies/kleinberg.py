@@ -28,7 +28,9 @@ class Kleinberg(secenv.Agent):
         if problem.queues > 1:
             raise secenv.Unsupported("it is defined for one queue")
         self._size, self._hires = problem.lengths[0], problem.hires
-        if not problem.values:  # a reference of at most J / 2, and fewer than J hires above it
+        self._sign = 1 if problem.minimize else -1  # with which the best value sorts first
+        # A reference of at most J / 2, and if nobody refuses, fewer than J hires above it.
+        if not problem.values and problem.acceptance == 1:
             self.skip_past = problem.hires + problem.hires // 2
 
     def reset(self, rng: np.random.Generator) -> None:
@@ -39,20 +41,21 @@ class Kleinberg(secenv.Agent):
             self._to_come.append(_Phase(size, quota // 2, quota))
             quota //= 2
         self._to_come.append(_Phase(math.floor(size / math.e), 1, 1))
-        self._phase, self._hired_before = _Phase(0, 0, 0), 0
+        self._phase, self._above_reference = _Phase(0, 0, 0), 0
         self._rng, self._seen = rng, list[tuple[float, float]]()
 
     def act(self, state: secenv.State | secenv.ValueState) -> bool:
         while self._to_come and state.position > self._to_come[-1].start:
-            self._phase, self._hired_before = self._to_come.pop(), state.hired
+            self._phase, self._above_reference = self._to_come.pop(), 0
         rank = state.rank if isinstance(state, secenv.State) else self._rank_of(state.value)
-        # All who have beaten the reference in this phase were hired, and stand above it too.
-        beats_reference = rank <= self._phase.reference + state.hired - self._hired_before
+        # All who have beaten the reference in this phase stand above it too.
+        beats_reference = rank <= self._phase.reference + self._above_reference
+        self._above_reference += beats_reference
         return beats_reference and state.hired < self._phase.quota
 
     def _rank_of(self, value: float) -> int:
         """Its rank so far, with ties broken at random."""
-        entry = (-value, self._rng.random())
+        entry = (self._sign * value, self._rng.random())
         place = bisect.bisect(self._seen, entry)
         self._seen.insert(place, entry)
         return place + 1

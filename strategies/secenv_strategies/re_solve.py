@@ -17,4 +17,5 @@ def re_solve(problem: secenv.Problem) -> secenv.Prices:
     odds = np.array(problem.odds, np.longdouble)
     midpoints = (odds.cumsum() - odds / 2).astype(np.float64)
     taken = np.searchsorted(midpoints, hires_left_per_interview(problem) + _ROUNDING)
-    return secenv.Prices(np.append(problem.values, -np.inf)[taken])  # the best that it passes
+    past_the_worst = np.inf if problem.minimize else -np.inf
+    return secenv.Prices(np.append(problem.values, past_the_worst)[taken])  # the best passed

@@ -1,5 +1,4 @@
 import functools
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Annotated
 
@@ -8,10 +7,10 @@ from annotated_types import Ge
 
 import secenv
 from secenv_strategies._queues import QueueFraction
+from secenv_strategies._search import best_option
 from secenv_strategies._sizes import require_few_cells
 
 _EVERY_PAIR = 3_000  # up to this many pairs, all are tried
-_GRID = 8
 _SEARCH_STEPS = 10**7
 
 
@@ -27,6 +26,8 @@ def single_ref(
     """
     if problem.queues > 1:
         raise secenv.Unsupported("it is defined for one queue")
+    if problem.acceptance < 1:
+        raise secenv.Unsupported("with refusals, it would have to remember who refused")
     (size,) = problem.lengths
     references = range(1, min(size, max(problem.best, 3 * problem.hires)) + 1)
     samples = range(size)
@@ -57,16 +58,7 @@ def _best_pair(problem: secenv.Problem, references: range, samples: range) -> tu
         return secenv.evaluate(problem, _rule(problem, reference, passed)).ratio
 
     def best_sample(reference: int) -> int:
-        return _best(samples, functools.partial(ratio, reference), every)
+        return best_option(samples, functools.partial(ratio, reference), every)
 
-    reference = _best(references, lambda r: ratio(r, best_sample(r)), every)
+    reference = best_option(references, lambda r: ratio(r, best_sample(r)), every)
     return reference, best_sample(reference)
-
-
-def _best(options: range, merit: Callable[[int], float], every: bool) -> int:
-    """Of `every` option, or else by ever finer grids around the best so far."""
-    while not every and len(options) > 2 * _GRID:
-        step = len(options) // _GRID
-        place = options.index(max(options[::step], key=merit))
-        options = options[max(place - step, 0) : place + step + 1]
-    return max(options, key=merit)

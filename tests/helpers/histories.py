@@ -7,12 +7,14 @@ queue has seen, and each history's worth is the sum over the episodes that give 
 import collections
 import itertools
 import math
+import random
 from fractions import Fraction
 
+import numpy as np
 import oracle
 from hypothesis import strategies as st
 
-from secenv import Problem, State, ValueState
+from secenv import Problem, State, Table, ValueState
 
 
 def episodes(problem, ranks_only=False):
@@ -29,12 +31,12 @@ def episodes(problem, ranks_only=False):
         for v, p in zip(problem.values, problem.odds, strict=True)
     }
     for values in itertools.product(problem.values, repeat=n):
-        chance, earns = math.prod(map(odds.get, values)), [*map(Fraction, values)]
+        chance, earns = math.prod(map(odds.get, values)), [reward(problem, v) for v in values]
         if not ranks_only:
             yield chance, values, earns
             continue
         # Every order of true ranks that agrees with the values is as likely: ties fall at random.
-        best_first = sorted(values, reverse=True)
+        best_first = sorted(values, reverse=not problem.minimize)
         orders = [
             o for o in oracle.orders(problem) if tuple(best_first[r - 1] for r in o) == values
         ]
@@ -43,43 +45,118 @@ def episodes(problem, ranks_only=False):
 
 
 def total(problem, rule=None, ranks_only=False):
-    """The expected total of `rule(state)`, which may give a chance, or else of the best policy."""
+    """The expected reward of `rule(state)`, which may give a chance, or else of the best policy."""
     slots = oracle.interviews(problem)
-    state_type = ValueState if problem.values and not ranks_only else State
+    cost, discount, acceptance = (
+        Fraction(str(term)) for term in (problem.cost, problem.discount, problem.acceptance)
+    )
+
+    def ending(group, position, hired):
+        unfilled = reward(problem, problem.vacancy) * (problem.hires - len(hired))
+        return unfilled * discount ** (position - 1) * sum(chance for chance, _, _ in group)
 
     def onwards(group, t, hired):
         if t == len(slots) or len(hired) == problem.hires:
-            unfilled = Fraction(problem.vacancy) * (problem.hires - len(hired))
-            return unfilled * sum(chance for chance, _, _ in group)
+            return ending(group, slots[-1][1], hired)
         q, i = slots[t]
         quota = problem.quotas[q - 1] if problem.quotas else problem.hires
         count = hired.count(q) if problem.quotas else len(hired)
-        by_sight, result = collections.defaultdict(list), 0
+        by_sight, worth = collections.defaultdict(list), discount ** (i - 1)
         for episode in group:
-            by_sight[episode[1][t]].append(episode)
+            by_sight[episode[1][t] if t < len(episode[1]) else None].append(episode)
+        result = ending(by_sight.pop(None, []), i - 1, hired)  # where nobody else comes
         for seen, part in by_sight.items():
-            passing = hiring = onwards(part, t + 1, hired)
-            if count < quota:
-                hiring = sum(c * earns[t] for c, _, earns in part) + onwards(
-                    part, t + 1, (*hired, q)
-                )
-            if rule is None or count == quota:
-                result += max(passing, hiring)
+            passing = onwards(part, t + 1, hired)
+            if count == quota:
+                result += passing
+                continue
+            taken = worth * sum(c * earns[t] for c, _, earns in part)
+            taken += onwards(part, t + 1, (*hired, q))
+            offering = acceptance * taken + (1 - acceptance) * passing
+            result -= worth * cost * sum(c for c, _, _ in part)
+            if rule is None:
+                result += max(passing, offering)
             else:
                 size = sum(queue == q for queue, _ in slots)
-                p = Fraction(rule(state_type(q, i, size, seen, count, quota - count)))
-                result += p * hiring + (1 - p) * passing
+                fields = q, i, size, seen, count, quota - count
+                p = Fraction(rule(state(problem, fields, part[0][1][:t], ranks_only)))
+                result += p * offering + (1 - p) * passing
         return result
 
     return onwards(list(episodes(problem, ranks_only)), 0, ())
 
 
+def state(problem, fields, earlier, ranks_only):
+    return ValueState(*fields) if problem.values and not ranks_only else State(*fields)
+
+
+def reward(problem, amount):
+    """An amount as it counts: a price that is paid is a reward below 0."""
+    return -Fraction(amount) if problem.minimize and not problem.best else Fraction(amount)
+
+
 def divisor(problem):
-    vacancy = Fraction(problem.vacancy)
-    return sum(
-        chance * sum(max(amount, vacancy) for amount in sorted(earns)[-problem.hires :])
+    """The amount that someone earns or pays who sees everything."""
+    vacancies = [reward(problem, problem.vacancy)] * problem.hires
+    perfect = sum(
+        chance * sum(sorted(earns + vacancies)[-problem.hires :])
         for chance, _, earns in episodes(problem)
     )
+    return reward(problem, perfect)
+
+
+def ratio(problem, total):
+    perfect = divisor(problem)
+    if reward(problem, 1) > 0:
+        return total / perfect
+    return 1 - (-total - perfect) / abs(perfect)
+
+
+def random_table(problem, seed):
+    """A random policy without memory, as a `Table` and as a function of the state."""
+    columns = len(problem.values or ()) or problem.best + 1
+    shape = sum(problem.lengths), problem.max_quota, columns
+    chances = np.random.default_rng(seed).choice([0, 0, 0.25, 0.5, 1], shape)
+    slots = oracle.interviews(problem)
+
+    def rule(state):
+        k = problem.values.index(state.value) if problem.values else min(state.rank, columns) - 1
+        return chances[slots.index((state.queue, state.position)), state.hired, k]
+
+    return Table(chances), rule
+
+
+def random_terms(rng, by_value):
+    """Each term half of the time."""
+    terms = {
+        "cost": rng.choice([0.125, 0.5, 2]),
+        "discount": rng.choice([0.5, 0.875]),
+        "acceptance": rng.choice([0.25, 0.75]),
+        "vacancy": rng.choice([0.5, 2, 8]),
+    }
+    if by_value:
+        terms["minimize"] = True
+    return {name: value for name, value in terms.items() if rng.random() < 0.5}
+
+
+def random_problem(game, seed):
+    """A small problem of this game, with terms combined."""
+    rng = random.Random(f"{game} {seed}")
+    n = rng.randint(2, 5)
+    fields = {"hires": rng.randint(1, min(n, 3))}
+    values = rng.sample([-2, 1, 2, 3, 5, 9], 3)
+    if game in ("rank", "value"):
+        split = {"quotas": [1, fields["hires"] - 1], "queue_sizes": [1, n - 1]}
+        fields |= rng.choice([{}, {"queues": 2}, split, {"queues": 2, "interviews": n - 1}])
+    if game.endswith("rank"):
+        payoffs = [3, *rng.choices(range(4), k=rng.randint(0, min(n - 1, 2)))]
+        fields["payoffs"] = rng.choice([sorted(payoffs)[::-1], payoffs[::-1]])
+    else:
+        fields |= {"values": values, "odds": rng.choices([1, 2, 3], k=3)}
+    return Problem(n, **fields, **random_terms(rng, not game.endswith("rank")))
+
+
+GAMES = ["rank", "value"]
 
 
 @st.composite

@@ -1,0 +1,64 @@
+"""What finished episodes earn and pay besides their hires: vacancies, costs and discounts."""
+
+import math
+
+import numpy as np
+
+from secenv._support.jit import helper, kernel
+from secenv.games import Accounts, Game, Hires
+from secenv.problem import Layout, Schedule, layout_of
+
+
+def opened_accounts(game: Game, hires: Hires, schedule: Schedule) -> Accounts:
+    """All but the hires' own earnings. `hires` are places in `schedule`."""
+    problem = game.problem
+    accounts = Accounts(
+        (problem.hires - hires.total) * game.vacancy, np.ones(hires.interviews.shape)
+    )
+    if problem.cost or problem.discount < 1:
+        layout = layout_of(problem)
+        ends = np.empty((len(layout.quota), 3), np.int64)
+        rate = math.log(problem.discount)
+        _apply_terms(hires, schedule, layout, problem.cost, rate, ends, accounts)
+    return accounts
+
+
+@kernel
+def _apply_terms(
+    hires: Hires,
+    schedule: Schedule,
+    layout: Layout,
+    cost: float,
+    rate: float,
+    ends: np.ndarray,
+    accounts: Accounts,
+) -> None:
+    """`rate` is the discount's logarithm. `ends[pool]` is for its hires left, and its last one."""
+    lengths, pools, quota = layout
+    earned, discounts = accounts
+    longest = 0
+    for length in lengths:
+        longest = max(longest, length)
+    for e in range(len(earned)):
+        earned[e] *= math.exp(rate * (longest - 1))
+        for p in range(len(quota)):
+            ends[p, 0], ends[p, 1], ends[p, 2] = quota[p], len(lengths), 0
+        for h in range(hires.total[e]):
+            t = hires.interviews[e, h]
+            p, position = schedule.pool[t], schedule.position[t]
+            discounts[e, h] = math.exp(rate * (position - 1))
+            ends[p, 0], ends[p, 1], ends[p, 2] = ends[p, 0] - 1, schedule.queue[t], position
+        for q in range(len(lengths) if cost else 0):
+            left, last_queue, last_position = (
+                ends[pools[q], 0],
+                ends[pools[q], 1],
+                ends[pools[q], 2],
+            )
+            held = longest if left else last_position - (q >= last_queue)
+            earned[e] -= cost * _discounted_count(min(held, lengths[q]), rate)
+
+
+@helper
+def _discounted_count(positions: int, rate: float) -> float:
+    """The sum of the discounts of the first so many positions."""
+    return math.expm1(rate * positions) / math.expm1(rate) if rate else float(positions)
