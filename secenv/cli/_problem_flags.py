@@ -83,6 +83,9 @@ _FLAGS = {
             show_default=False,
         ),
     ],
+    "count": _text(
+        "Hide how many candidates come. Give uniform, or the odds of 1, 2, ... up to -n of them."
+    ),
     "decimal": _text(
         metavar="SIGN",
         help="Say whether the table of values has a point (.) or a comma (,) before its decimals.",

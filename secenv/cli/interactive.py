@@ -27,6 +27,7 @@ Info = dict[str, Any]
 def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
     game, solution = game_of(problem), solve(problem)
     true_ranks = game.deal(np.random.default_rng(seed))
+    true_ranks = true_ranks[true_ranks > 0]
     episode = {game.words.episode_option: game.revealed(true_ranks)}
     max_rank = None
     if game.can_skip and not skip:  # a person is shown every rank
@@ -62,10 +63,11 @@ def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
 def _situation(problem: Problem, info: Info, max_rank: int) -> str:
     q = info["queue"]
     left = (problem.quotas[q - 1] if problem.quotas else problem.hires) - info["hired"]
-    words = game_of(problem).words
+    game, size = game_of(problem), str(problem.lengths[q - 1])
+    words, size = game.words, size if game.fewest == problem.candidates else f"at most {size}"
     worse = "+" if max_rank and info[words.reading] > max_rank else ""
     seen = words.seen.format(plain_number(info[words.reading]) + worse)
-    return f"queue {q}, {info['position']} of {problem.lengths[q - 1]}: {seen}, {left} to hire"
+    return f"queue {q}, {info['position']} of {size}: {seen}, {left} to hire"
 
 
 def _ask(prompt: str) -> bool:
@@ -112,7 +114,7 @@ def _play(
 
 def _reveal(problem: Problem, candidates: np.ndarray, episodes: dict[str, list[Info]]) -> None:
     """`candidates` are true ranks or values, in order of arrival."""
-    queue, _ = problem.schedule()
+    queue = problem.schedule()[0][: len(candidates)]
     game = game_of(problem)
     what, earners = game.words.truth, game.revealed(np.arange(len(game.earnings)) + 1)
     earnings = dict(zip(earners.tolist(), game.as_amount(game.earnings).tolist(), strict=True))

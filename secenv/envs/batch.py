@@ -68,7 +68,7 @@ class GameBatch:
         self.rules = Rules(
             schedule=schedule_of(problem),
             earnings=game.earnings,
-            draws=game.draws,
+            dealing=game.dealing(),
             vacancy=game.vacancy,
             cost=problem.cost,
             discount=problem.discount,
@@ -112,9 +112,11 @@ class GameBatch:
             given = np.asarray(options[own], np.float64)
         except (TypeError, ValueError):
             given = np.empty(0)
-        if given.shape not in ((n,), (count, n)):
+        is_long_enough = given.ndim and self.game.fewest <= given.shape[-1] <= n
+        if not is_long_enough or given.shape[:-1] not in ((), (count,)):
+            many = f"the {n}" if self.game.fewest == n else f"up to {n}"
             rows = f", or {count} such rows" if count > 1 else ""
-            raise InputError(f"{own} must hold a number for each of the {n} candidates{rows}")
+            raise InputError(f"{own} must hold a number for each of {many} candidates{rows}")
         return self.game.given_episodes(given)
 
     def set_next_episode(self, true_ranks: np.ndarray, which: Any = slice(None)) -> None:

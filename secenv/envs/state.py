@@ -9,8 +9,8 @@ import numpy as np
 from secenv._support.jit import helper, kernel
 from secenv._support.streams import uniform
 from secenv.envs.observation import VIEW
-from secenv.games import Game, Hires
-from secenv.games.draws import Draws, drawn_column
+from secenv.games import Dealing, Game, Hires
+from secenv.games.draws import drawn_column
 from secenv.problem import Schedule
 from secenv.simulation.quotas import (
     all_hired,
@@ -29,6 +29,7 @@ _CACHED_CANDIDATES = 2**18  # as many as stay in the processor's cache
 _CURSOR = np.dtype(
     [
         ("interview", np.int64),  # from 0
+        ("comers", np.int64),  # how many candidates this episode has
         ("true_rank", np.int64),  # of the candidate who is being interviewed
         ("key", np.uint64),  # of the random stream that shuffles the order
         ("draws", np.int64),  # how much of that stream is used
@@ -55,7 +56,7 @@ class Rules(NamedTuple):
 
     schedule: Schedule
     earnings: np.ndarray  # by true rank
-    draws: Draws  # empty where the candidates are shuffled, and ranked as they come
+    dealing: Dealing
     vacancy: float
     cost: float
     discount: float
@@ -111,14 +112,14 @@ def make_moves(moves: np.ndarray, rules: Rules, state: BatchState) -> None:
 
 @kernel
 def _make_moves(moves: np.ndarray, rules: Rules, state: BatchState) -> None:
-    if state.orders.size > _CACHED_CANDIDATES and not len(rules.draws.edges):
+    if state.orders.size > _CACHED_CANDIDATES and not len(rules.dealing.draws.edges):
         _prefetch(moves, state)
     for env in range(len(moves)):
         if moves[env] == WAIT:
             continue
         cursor, reward = state.cursors[env], 0.0
         if moves[env] == RESTART:
-            _restart(state, env)
+            _restart(rules, state, env)
         elif moves[env] == HIRE and _accepts(rules, state, env):
             reward = _hire(rules, state, env)
         if rules.cost:
@@ -148,13 +149,16 @@ def _prefetch(moves: np.ndarray, state: BatchState) -> None:
 
 
 @helper
-def _restart(state: BatchState, env: int) -> None:
+def _restart(rules: Rules, state: BatchState, env: int) -> None:
     cursor = state.cursors[env]
     cursor["interview"] = -1
     cursor["order_given"], cursor["next_order_given"] = cursor["next_order_given"], False
     cursor["refusals"] = cursor["next_refusals"]
     cursor["next_refusals"] += state.orders.shape[1]
     cursor["discount"], cursor["owed"] = 1.0, 0.0
+    cursor["comers"] = state.orders.shape[1]
+    if len(rules.dealing.count_edges):
+        _draw_count(rules, state, env)
     clear_hires(state.hires, env)
     state.earned[env] = 0.0
     for hire in range(state.hired_ranks.shape[1]):
@@ -163,6 +167,25 @@ def _restart(state: BatchState, env: int) -> None:
     for row in range(env * queues, (env + 1) * queues):
         for k in range(state.leaders.shape[1]):
             state.leaders[row, k] = state.orders.shape[1] + 1
+
+
+@helper
+def _draw_count(rules: Rules, state: BatchState, env: int) -> None:
+    """Settle how many come. In an order that is given, zeros stand for those who do not."""
+    cursor, edges = state.cursors[env], rules.dealing.count_edges
+    cursor["draws"] += 1
+    drawn = uniform(cursor["key"], cursor["draws"])
+    fewest, most = 1, len(edges)
+    while fewest < most:
+        middle = (fewest + most) // 2
+        if state.orders[env, middle] > 0 if cursor["order_given"] else drawn >= edges[middle - 1]:
+            fewest = middle + 1
+        else:
+            most = middle
+    cursor["comers"] = fewest
+    if not (cursor["order_given"] or len(rules.dealing.draws.edges)):
+        for t in range(fewest):
+            state.orders[env, t] = t + 1
 
 
 @helper
@@ -205,15 +228,13 @@ def _hire(rules: Rules, state: BatchState, env: int) -> float:
 def _go_to_next_interview(rules: Rules, state: BatchState, env: int) -> bool:
     """Show the next candidate who needs an answer. Returns whether there is one."""
     schedule, cursor, view = rules.schedule, state.cursors[env], state.views[env]
-    found = False
-    while not (found or all_hired(state.hires, env)) and cursor["interview"] + 1 < len(
-        schedule.queue
-    ):
+    found, last = False, min(len(schedule.queue), cursor["comers"]) - 1
+    while not (found or all_hired(state.hires, env)) and cursor["interview"] < last:
         cursor["interview"] += 1
         t = cursor["interview"]
         if rules.discount != 1 and t and schedule.position[t] > schedule.position[t - 1]:
             cursor["discount"] *= rules.discount if cursor["discount"] > _TINY else 0.0
-        is_drawn = len(rules.draws.edges) > 0
+        is_drawn = len(rules.dealing.draws.edges) > 0
         true_rank = _draw(rules, state, env, t) if is_drawn else _deal(state, env, t)
         if has_quota_left(state.hires, env, schedule, t):
             if rules.cost:
@@ -233,7 +254,7 @@ def _deal(state: BatchState, env: int, t: int) -> int:
     cursor, orders = state.cursors[env], state.orders
     if not cursor["order_given"]:
         cursor["draws"] += 1
-        other = t + int(uniform(cursor["key"], cursor["draws"]) * (orders.shape[1] - t))
+        other = t + int(uniform(cursor["key"], cursor["draws"]) * (cursor["comers"] - t))
         orders[env, t], orders[env, other] = orders[env, other], orders[env, t]
     return orders[env, t]
 
@@ -244,7 +265,7 @@ def _draw(rules: Rules, state: BatchState, env: int, t: int) -> int:
     if cursor["order_given"]:
         return state.orders[env, t]
     cursor["draws"] += 1
-    return drawn_column(rules.draws, uniform(cursor["key"], cursor["draws"])) + 1
+    return drawn_column(rules.dealing.draws, uniform(cursor["key"], cursor["draws"])) + 1
 
 
 @helper

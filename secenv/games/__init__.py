@@ -4,15 +4,18 @@ import functools
 
 from secenv.games.by_rank import GameByRank
 from secenv.games.by_value import GameByValue
-from secenv.games.game import Accounts, Columns, Game, Hires, Sight, Terms
+from secenv.games.count import CountByRank, CountByValue
+from secenv.games.game import Accounts, Columns, Dealing, Game, Hires, Sight, Terms
 from secenv.problem import Problem
 
-__all__ = ["Accounts", "Columns", "Game", "Hires", "Sight", "Terms", "game_of"]
+__all__ = ["Accounts", "Columns", "Dealing", "Game", "Hires", "Sight", "Terms", "game_of"]
 
 
 @functools.lru_cache(maxsize=16)
 def game_of(problem: Problem) -> Game:
     """The game that a problem states. It is shared, so its arrays must not be changed."""
+    if problem.count:
+        return CountByValue(problem) if problem.values else CountByRank(problem)
     return GameByValue(problem) if problem.values else GameByRank(problem)
 
 

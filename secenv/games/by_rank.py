@@ -79,7 +79,7 @@ class GameByRank(Game):
         return self._columns(gain, self.terms(unit)._replace(vacancy=vacancy))
 
     def gains(self, columns: Columns) -> np.ndarray:
-        return gain_table(self.problem, columns.gain)
+        return gain_table(self.problem, columns)
 
     def chances(self, columns: Columns) -> np.ndarray:
         longest, best = len(self.readings), self.problem.best
@@ -109,13 +109,16 @@ class GameByRank(Game):
         """
         problem = self.problem
         weights = [number(weight) / divisor for weight in problem.weights]
-        worth = _binomial_sums(problem.candidates, positions[:, 0], weights) / problem.candidates
+        worth = self._worth(positions, weights)
         ranks = np.hstack([np.arange(problem.best) < positions, (positions - problem.best).clip(0)])
         return Program(ranks / positions, np.hstack([worth, positions * 0]))
 
     def perfect_in_fractions(self) -> Fraction:
+        return self._perfect_among(self.problem.candidates)
+
+    def _perfect_among(self, candidates: int) -> Fraction:
         hires, vacancy = self.problem.hires, as_typed(self.problem.vacancy)
-        top = sorted(map(as_typed, self.problem.weights), reverse=True)[:hires]
+        top = sorted(map(as_typed, self.problem.weights[:candidates]), reverse=True)[:hires]
         return hires * vacancy + sum(weight - vacancy for weight in top if weight > vacancy)
 
     def draw_episodes(self, seed: int, start: int, stop: int) -> Iterator[tuple[int, np.ndarray]]:
@@ -135,7 +138,7 @@ class GameByRank(Game):
         return rng.permutation(self.problem.candidates) + 1
 
     def given_episodes(self, given: np.ndarray) -> np.ndarray:
-        n = self.problem.candidates
+        n = given.shape[-1]
         if not (np.sort(given) == np.arange(1, n + 1)).all():
             raise InputError(f"order must hold each of the true ranks 1 to {n} once")
         return given.astype(np.int64)
@@ -161,7 +164,8 @@ class GameByRank(Game):
         return np.ascontiguousarray(self.gains(self.columns())[:, :-1])
 
     def rules(self) -> tuple[str, str]:
-        best, everyone = self.problem.best, f"of all {self.problem.candidates:,}"
+        best, n = self.problem.best, self.problem.candidates
+        everyone = f"of all {n:,}" if self.fewest == n else "of all who come"
         who = "the best" if best == 1 else f"those among the {best} best"
         aim = f"only {who} {everyone} will earn anything"
         if self.problem.payoffs:
@@ -170,6 +174,10 @@ class GameByRank(Game):
             "You see each candidate's rank among those so far in the same queue, where 1 is best."
         )
         return aim, sight
+
+    def _worth(self, positions: np.ndarray, weights: list[Any]) -> np.ndarray:
+        n = self.problem.candidates
+        return binomial_sums(n, positions[:, 0], weights) / n
 
     def _columns(self, gain: np.ndarray, terms: Terms) -> Columns:
         mass = np.full(self.problem.best, gain[-1] * 0 + 1)  # ones, in the same type of number
@@ -181,7 +189,7 @@ def _last_row_in_floats(problem: Problem, unit: float) -> np.ndarray:
     return last_row(problem, [weight / unit for weight in problem.weights])
 
 
-def _binomial_sums(n: int, i: np.ndarray, weights: list[Any]) -> np.ndarray:
+def binomial_sums(n: int, i: np.ndarray, weights: list[Any]) -> np.ndarray:
     """b(i, k), shape (positions, K). Each term is a small multiple of the one before."""
     b = np.zeros((len(i), len(weights)), i.dtype)
     first = i / i

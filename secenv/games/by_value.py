@@ -148,7 +148,8 @@ class GameByValue(Game):
     ) -> Program:
         odds = odds_as_fractions(self._odds) if positions.dtype.hasobject else self._odds
         chance = positions / positions * np.array(odds)
-        return Program(chance, chance * np.array([*map(number, self._merits)]) / divisor)
+        gains = np.array([*map(number, self._merits)]) / divisor
+        return Program(chance, chance * self._worth(positions, gains))
 
     def perfect_in_fractions(self) -> Fraction:
         """Each hire's vacancy, and each step up from there."""
@@ -259,6 +260,10 @@ class GameByValue(Game):
             stray, near = given[~matches][0], self._values[nearest][~matches][0]
             raise InputError(f"{stray} is not among problem.values; the nearest is {near}")
         return nearest
+
+    def _worth(self, positions: np.ndarray, gains: np.ndarray) -> np.ndarray:
+        """The `gains` at each position, times the chance of getting there."""
+        return gains
 
     def _prophets_hires(self, columns: int) -> np.ndarray:
         """For each of the first `columns`, how many that good or better the prophet hires."""

@@ -36,6 +36,7 @@ class Terms(NamedTuple):
     cost: Any
     discount: Any
     acceptance: Any
+    goes_on: np.ndarray  # [position - 1]: the chance that another comes; empty if one always does
 
 
 class Columns(NamedTuple):
@@ -46,6 +47,7 @@ class Columns(NamedTuple):
         mass: Each column's chance. If they are `ranked`, it is still to be divided by the position.
         ranked: Whether the columns are ranks, which change with the position.
         falling: Whether no gain is above the one before it.
+        final: Where gains depend on when the candidates run out, those at the last one. Else empty.
     """
 
     gain: np.ndarray
@@ -53,13 +55,26 @@ class Columns(NamedTuple):
     terms: Terms
     ranked: bool
     falling: bool
+    final: np.ndarray = np.empty(0)
 
 
 class Program(NamedTuple):
     """The terms of the linear program of `theory.checker`, `[position - 1, column]`."""
 
     chance: np.ndarray
-    worth: np.ndarray  # the chance times the gain, over the divisor
+    worth: np.ndarray  # the gain times the chance of getting to it, over the divisor
+
+
+class Dealing(NamedTuple):
+    """An environment's way to deal.
+
+    Attributes:
+        draws: Empty where the candidates are shuffled, and ranked as they come.
+        count_edges: `[k]`: the chance that at most k + 1 come. Empty if all do.
+    """
+
+    draws: Draws
+    count_edges: np.ndarray = np.empty(0)
 
 
 class Hires(NamedTuple):
@@ -127,6 +142,7 @@ class Game(abc.ABC):
         no_limit: Why there is no limit to find as n grows, if there is none.
         saturation: A price, in units, past which `columns_from_top` keeps more digits.
         highest_price: One that only rounding could exceed.
+        fewest: The least number of candidates that an episode can have.
         counted_ranks: How many true ranks a tournament counts the hires of, one by one.
     """
 
@@ -147,6 +163,7 @@ class Game(abc.ABC):
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self.fewest = problem.candidates
         self.vacancy = self.as_amount(problem.vacancy)
 
     def as_amount(self, total: Any) -> Any:
@@ -202,11 +219,12 @@ class Game(abc.ABC):
     def terms(self, unit: float = 1.0) -> Terms:
         """In floats, with amounts in multiples of `unit`."""
         problem = self.problem
-        return Terms(self.vacancy / unit, problem.cost / unit, problem.discount, problem.acceptance)
+        amounts = self.vacancy / unit, problem.cost / unit
+        return Terms(*amounts, problem.discount, problem.acceptance, np.empty(0))
 
     def terms_in_fractions(self) -> Terms:
         """As they were typed."""
-        return Terms(*map(as_typed, self.terms()))
+        return Terms._make([*map(as_typed, self.terms()[:-1]), np.empty(0)])
 
     @abc.abstractmethod
     def columns(self, unit: float = 1.0) -> Columns:
@@ -255,6 +273,10 @@ class Game(abc.ABC):
     ) -> Program:
         """`positions` is a column from 1 up, of the type of number that `number` makes."""
 
+    def endings(self, positions: np.ndarray) -> np.ndarray:
+        """The chance that each position is the last, in the same type of number."""
+        return (positions[:, 0] == len(positions)) * positions[0, 0]
+
     @abc.abstractmethod
     def perfect_in_fractions(self) -> Fraction:
         """`perfect`, exactly."""
@@ -269,6 +291,10 @@ class Game(abc.ABC):
         seed alone, so it is the same however work is split.
         """
 
+    def comers(self, seed: int, first: int, episodes: int) -> np.ndarray | None:
+        """How many candidates come in each of these episodes. None if all do."""
+        return None
+
     @abc.abstractmethod
     def true_ranks(self, sort_keys: np.ndarray) -> np.ndarray:
         """Those of the candidates with these keys."""
@@ -281,11 +307,11 @@ class Game(abc.ABC):
 
     @abc.abstractmethod
     def deal(self, rng: np.random.Generator) -> np.ndarray:
-        """The true ranks of one whole episode."""
+        """The true ranks of one whole episode, and 0 for any who do not come."""
 
     @abc.abstractmethod
     def given_episodes(self, given: np.ndarray) -> np.ndarray:
-        """The true ranks of the episodes that `reset`'s option gives, as rows of n floats."""
+        """The true ranks of the episodes that `reset`'s option gives, as rows of floats."""
 
     @abc.abstractmethod
     def revealed(self, true_ranks: np.ndarray) -> np.ndarray:
@@ -295,6 +321,10 @@ class Game(abc.ABC):
     def draws(self) -> Draws:
         """How a compiled loop draws one candidate, where they are drawn independently."""
         return NO_DRAWS
+
+    def dealing(self) -> Dealing:
+        """How a compiled environment deals an episode, a candidate at a time."""
+        return Dealing(self.draws)
 
     def unseen_worth(self, episodes: int) -> float:
         """The total that comes from candidates too rare for so many episodes to show."""

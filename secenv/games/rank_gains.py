@@ -14,16 +14,18 @@ import numpy as np
 from secenv._support.checks import require_table_size
 from secenv._support.jit import helper, kernel
 from secenv._support.sums import add
+from secenv.games.game import Columns
 from secenv.problem import Problem
 
 SATURATED = 1 - 1e-5  # past this share of w_1, prices are better measured down from w_1
 
 
-def gain_table(problem: Problem, row: np.ndarray) -> np.ndarray:
+def gain_table(problem: Problem, columns: Columns) -> np.ndarray:
     """Every position's row, from the last one. Shape (longest queue, K + 1)."""
+    row = columns.gain
     require_table_size(max(problem.lengths) * len(row))
     table = np.zeros((max(problem.lengths), len(row)), row.dtype)
-    _fill.for_work(table.size, row.dtype)(table, row.copy(), row * 0)
+    _fill.for_work(table.size, row.dtype)(table, columns._replace(gain=row.copy()), row * 0)
     return table
 
 
@@ -64,20 +66,26 @@ def direct_row(
 
 
 @helper
-def step_back(row: np.ndarray, dropped: np.ndarray, i: int, one: Any) -> None:
+def step_back(columns: Columns, dropped: np.ndarray, i: int, one: Any) -> None:
     """Turn the row of position i into that of position i - 1.
 
     `dropped` is as for `add`, and `one` is 1 in the number type of the row.
     """
+    row, final = columns.gain, columns.final
     share = one / i  # a division in the loop would take longer than all the rest
     for k in range(min(len(row), i) - 1):
         row[k], dropped[k] = add(row[k], dropped[k], (row[k + 1] - row[k]) * ((k + 1) * share))
+    if len(final) and i > 1:  # position i - 1 may be the last
+        ends = one - columns.terms.goes_on[i - 2]
+        for k in range(min(len(row), i) - 1):
+            row[k], dropped[k] = add(row[k], dropped[k], ends * (final[k] - row[k]))
 
 
 @kernel
-def _fill(table: np.ndarray, row: np.ndarray, dropped: np.ndarray) -> None:
+def _fill(table: np.ndarray, columns: Columns, dropped: np.ndarray) -> None:
+    row = columns.gain
     one = row[0] * 0 + 1
     for i in range(len(table), 0, -1):
         for k in range(min(len(row), i)):
             table[i - 1, k] = row[k]
-        step_back(row, dropped, i, one)
+        step_back(columns, dropped, i, one)

@@ -6,7 +6,6 @@ from secenv.problem.definition import (
     Problem,
     as_merits,
     distribution_of,
-    has_terms,
     layout_of,
     needed_arguments,
     pays,

@@ -12,11 +12,13 @@ import numpy as np
 from secenv import limits
 from secenv._support.checks import require_at_most
 from secenv.errors import InputError, SecenvWarning
+from secenv.problem.count import Count, checked_count, describe_count
 from secenv.problem.cutting import Needs, cut_values, estimated_optimum
 from secenv.problem.fields import (
     checked_vacancy,
     queue_fields,
     rank_fields,
+    require_built,
     require_no_ranks,
     value_fields,
 )
@@ -29,7 +31,7 @@ from secenv.problem.queues import (
     lengths_cut_short,
 )
 from secenv.problem.scipy_values import fine_cut, fine_cut_of_prices, has_no_greatest_value
-from secenv.problem.terms import NO_TERMS, describe_terms, term_fields
+from secenv.problem.terms import describe_terms, term_fields
 from secenv.problem.values import Distribution, negated
 from secenv.problem.words import describe_values, listed
 
@@ -62,6 +64,7 @@ class Problem:
         discount: All that is earned or paid at position i is multiplied by this, i - 1 times.
         acceptance: The chance that an offer is taken. After a refusal, the search goes on.
         minimize: Whether `values` are prices to pay, so that less is better.
+        count: How many really come is drawn, and hidden: "uniform", or odds for 1 to `candidates`.
         coarse_values: Leave it out. Where a distribution gets the finer cut, the attribute holds
             the 1,000 levels, by which features are scaled, and for which a table may be made.
 
@@ -91,6 +94,7 @@ class Problem:
     discount: float = 1.0
     acceptance: float = 1.0
     minimize: bool = False
+    count: Count | None = dataclasses.field(default=None, hash=False)
     _find_perfect: ClassVar[Callable[["Problem"], float]]  # set by `games`
 
     def __init__(
@@ -113,10 +117,15 @@ class Problem:
         discount: float = 1.0,
         acceptance: float = 1.0,
         minimize: bool = False,
+        count: str | Iterable[float] | None = None,
         coarse_values: Iterable[float] | None = None,
     ) -> None:
         vars(self).update(queue_fields(candidates, queues, hires, quotas, queue_sizes, interviews))
         vars(self).update(term_fields(cost, discount, acceptance, minimize))
+        games = [name for name, given in {"count": count}.items() if given is not None]
+        require_built(games, self.queues, self.interviews)
+        if count is not None:
+            vars(self).update(count=checked_count(count, self.candidates))
         if values is None:
             if odds is not None or levels is not None:
                 raise InputError("odds and levels describe values; give values too")
@@ -187,7 +196,7 @@ class Problem:
 
     def __repr__(self) -> str:
         shown = needed_arguments(self)
-        return f"Problem({', '.join(f'{key}={value}' for key, value in shown.items())})"
+        return f"Problem({', '.join(f'{key}={value!r}' for key, value in shown.items())})"
 
     def __str__(self) -> str:
         kind = "exclusive" if self.quotas else "shared"
@@ -199,6 +208,8 @@ class Problem:
             parts.append(f"n = {self.candidates:,}")
             if set(self.weights) != {1}:
                 parts.append(f"{'payoffs' if self.payoffs else 'weights'} {listed(self.weights)}")
+        if self.count:
+            parts.append(describe_count(self.count))
         parts += describe_terms(self.cost, self.discount, self.acceptance, self.minimize)
         if self.vacancy:
             parts.append(f"vacancy {self.vacancy:.10g}")
@@ -212,6 +223,10 @@ class Problem:
 
 
 PROBLEM_FIELDS = tuple(field.name for field in dataclasses.fields(Problem))
+_LATER_DEFAULTS = {  # of the terms, and of the keys of further games
+    field.name: field.default
+    for field in dataclasses.fields(Problem)[PROBLEM_FIELDS.index("cost") :]
+}
 # What a config or a flag may set.
 PROBLEM_ARGUMENTS = (*(name for name in PROBLEM_FIELDS if name != "coarse_values"), "levels")
 
@@ -243,9 +258,9 @@ def pays(problem: Problem) -> bool:
     return problem.minimize
 
 
-def has_terms(problem: Problem) -> bool:
-    """Whether it has a cost, a discount, refusals or `minimize`."""
-    return any(getattr(problem, name) != value for name, value in NO_TERMS.items())
+def is_plain(problem: Problem) -> bool:
+    """Whether it is the game by rank or by value, with no term."""
+    return all(getattr(problem, name) == value for name, value in _LATER_DEFAULTS.items())
 
 
 def optimum_with(problem: Problem, merits: Distribution) -> float:
@@ -264,7 +279,7 @@ def _needs(problem: Problem) -> Needs:
             may_be_coarse=False,
         )
     cut = functools.partial(fine_cut, candidates=problem.candidates)
-    return Needs(functools.partial(optimum_with, problem), cut, not has_terms(problem))
+    return Needs(functools.partial(optimum_with, problem), cut, is_plain(problem))
 
 
 def _worst_price(problem: Problem, given_values: Any) -> float:
@@ -297,7 +312,7 @@ def problem_arguments(problem: Problem) -> dict[str, Any]:
     """
     left_out = {"best", "weights", "payoffs"} if problem.values else {"values", "odds"}
     left_out.add("weights" if problem.payoffs else "payoffs")
-    defaults = NO_TERMS | {"coarse_values": None, "vacancy": None if pays(problem) else 0}
+    defaults = _LATER_DEFAULTS | {"coarse_values": None, "vacancy": None if pays(problem) else 0}
     left_out.update(name for name, value in defaults.items() if getattr(problem, name) == value)
     return {name: getattr(problem, name) for name in PROBLEM_FIELDS if name not in left_out}
 

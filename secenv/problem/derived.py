@@ -8,7 +8,7 @@ from secenv.problem.definition import (
     Problem,
     as_merits,
     distribution_of,
-    has_terms,
+    is_plain,
     problem_arguments,
 )
 from secenv.problem.queues import even_split
@@ -16,11 +16,12 @@ from secenv.problem.values import nearest_columns
 from secenv.problem.words import describe_values
 
 FILE_FORMATS = (1, 2, 3)  # each for problems that those before it cannot state
+_AS_THEY_ARE = {"weights", "payoffs", "quotas", "queue_sizes", "values", "odds"}
 
 
 def file_format(problem: Problem) -> int:
     """The lowest format of results and tables that can state it, so that more releases open it."""
-    if problem.coarse_values or has_terms(problem):
+    if problem.coarse_values or not is_plain(problem):
         return 3
     return 2 if problem.payoffs or problem.vacancy or problem.values else 1
 
@@ -32,6 +33,9 @@ def brief_arguments(problem: Problem, most_values: int) -> dict[str, Any]:
     if value_count(problem) > most_values:
         arguments["values"] = describe_values(arguments["values"], arguments["odds"])
         arguments["odds"] = None
+    for name in arguments.keys() - _AS_THEY_ARE:
+        if isinstance(given := arguments[name], tuple) and len(repr(given)) > 24 * most_values:
+            arguments[name] = f"a list of {len(given):,}"
     return arguments
 
 

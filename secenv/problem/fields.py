@@ -1,6 +1,7 @@
 """Checking `Problem`'s arguments, and turning each group of them into its fields."""
 
 import itertools
+import math
 import sys
 from typing import Any
 
@@ -12,8 +13,10 @@ from secenv.errors import InputError
 from secenv.problem.containers import plain_numbers, without_decimal
 from secenv.problem.cutting import Cut
 from secenv.problem.queues import even_split
-from secenv.problem.values import LARGEST
+from secenv.problem.values import LARGEST, odds_as_fractions
 from secenv.problem.words import listed
+
+_TYPED_ODDS = 10**4  # a longer list was computed, so exact fractions would gain nothing
 
 
 def queue_fields(
@@ -95,6 +98,30 @@ def checked_vacancy(given: Any, is_a_price: bool) -> float:
     if not is_number(vacancy := without_decimal(given)) or not least <= vacancy <= LARGEST:
         raise InputError(f"vacancy must be a finite number{bound}, not {given!r}")
     return float(vacancy)
+
+
+def require_built(games: list[str], queues: int, interviews: int | None) -> None:
+    """`games` are the keys that were given, of those that each make a game of their own."""
+    if len(games) > 1:
+        raise InputError(f"{games[0]} together with {games[1]} is not built; remove one of them")
+    if games and queues > 1:
+        raise InputError(f"{games[0]} is not built for {queues} queues; use one queue")
+    if games and interviews:
+        raise InputError(
+            f"{games[0]} together with interviews is not built; lower candidates instead"
+        )
+
+
+def relative_odds(name: str, given: Any) -> tuple[float, ...]:
+    """Odds as chances. Simple fractions stay the floats that are nearest to them."""
+    odds = _amounts(name, given)
+    if not any(odds):
+        raise InputError(f"{name} must not all be 0; they are relative, as in [1, 2]")
+    if abs((total := math.fsum(odds)) - 1) < 1e-14:  # so that a stored problem equals itself
+        return odds
+    if all(chance.is_integer() for chance in odds) or len(odds) > _TYPED_ODDS:
+        return tuple(chance / total for chance in odds)
+    return tuple(map(float, odds_as_fractions(odds)))
 
 
 def _counts(name: str, values: Any, low: int) -> tuple[int, ...]:

@@ -9,7 +9,7 @@ from secenv.errors import InputError
 from secenv.problem.containers import without_decimal
 from secenv.problem.values import LARGEST
 
-NO_TERMS = {"cost": 0.0, "discount": 1.0, "acceptance": 1.0, "minimize": False}
+_NEUTRAL = {"cost": 0, "discount": 1, "acceptance": 1}
 
 
 def term_fields(cost: Any, discount: Any, acceptance: Any, minimize: Any) -> dict[str, Any]:
@@ -32,7 +32,7 @@ def term_fields(cost: Any, discount: Any, acceptance: Any, minimize: Any) -> dic
 def describe_terms(cost: float, discount: float, acceptance: float, minimize: bool) -> list[str]:
     """Those that are set, for a title."""
     amounts = {"cost": cost, "discount": discount, "acceptance": acceptance}
-    said = [f"{name} {amount:.10g}" for name, amount in amounts.items() if amount != NO_TERMS[name]]
+    said = [f"{name} {amount:.10g}" for name, amount in amounts.items() if amount != _NEUTRAL[name]]
     return ["minimize", *said] if minimize else said
 
 

@@ -95,6 +95,8 @@ def _pool_advice(pool: _PoolPrices, amounts: _Amounts) -> Parts:
     (offers, quota), opening = pool.prices.shape, amounts.text(pool.prices[-1, -1])
     where = f"In queue {pool.queue}, counting its own offers, with" if pool.queue else "With"
     to_come = "1 offer" if offers == 2 else f"{offers - 1:,} offers"
+    if game_of(amounts.problem).fewest < offers:
+        to_come = f"at most {to_come}"
     left = f" and {quota:,} hires left" if quota > 1 else ""
     sentence = f"{where} {to_come} to come{left}, the price is {opening}."
     if offers == 1:

@@ -9,9 +9,17 @@ from secenv.games import Accounts, Game, Hires
 from secenv.problem import Layout, Schedule, layout_of
 
 
-def opened_accounts(game: Game, hires: Hires, schedule: Schedule) -> Accounts:
-    """All but the hires' own earnings. `hires` are places in `schedule`."""
+def opened_accounts(
+    game: Game, hires: Hires, schedule: Schedule, comers: np.ndarray | None
+) -> Accounts:
+    """All but the hires' own earnings. `hires` are places in `schedule`.
+
+    Hires of candidates who never came are struck off.
+    """
     problem = game.problem
+    if comers is not None:
+        made = np.arange(problem.hires) < hires.total[:, None]
+        hires.total[:] = (made & (hires.interviews < comers[:, None])).sum(axis=1)
     accounts = Accounts(
         (problem.hires - hires.total) * game.vacancy, np.ones(hires.interviews.shape)
     )
@@ -19,7 +27,9 @@ def opened_accounts(game: Game, hires: Hires, schedule: Schedule) -> Accounts:
         layout = layout_of(problem)
         ends = np.empty((len(layout.quota), 3), np.int64)
         rate = math.log(problem.discount)
-        _apply_terms(hires, schedule, layout, problem.cost, rate, ends, accounts)
+        if comers is None:
+            comers = np.full(len(hires.total), max(problem.lengths))
+        _apply_terms(hires, schedule, layout, comers, problem.cost, rate, ends, accounts)
     return accounts
 
 
@@ -28,6 +38,7 @@ def _apply_terms(
     hires: Hires,
     schedule: Schedule,
     layout: Layout,
+    last_positions: np.ndarray,
     cost: float,
     rate: float,
     ends: np.ndarray,
@@ -36,10 +47,8 @@ def _apply_terms(
     """`rate` is the discount's logarithm. `ends[pool]` is for its hires left, and its last one."""
     lengths, pools, quota = layout
     earned, discounts = accounts
-    longest = 0
-    for length in lengths:
-        longest = max(longest, length)
     for e in range(len(earned)):
+        longest = last_positions[e]
         earned[e] *= math.exp(rate * (longest - 1))
         for p in range(len(quota)):
             ends[p, 0], ends[p, 1], ends[p, 2] = quota[p], len(lengths), 0

@@ -31,6 +31,14 @@ class Played(NamedTuple):
     rank_counts: np.ndarray  # (counted_ranks + 1,): the hires of each true rank, then of the rest
 
 
+class _Dealt(NamedTuple):
+    """A batch of episodes, as `Game.pay` and `opened_accounts` need it."""
+
+    sort_keys: np.ndarray
+    schedule: Schedule
+    comers: np.ndarray | None = None
+
+
 class BatchAgent(Agent):
     """An agent that can also play many episodes at once."""
 
@@ -38,7 +46,7 @@ class BatchAgent(Agent):
     def play_batch(
         self, problem: Problem, true_ranks: np.ndarray, luck: Luck, rng: np.random.Generator
     ) -> Hires:
-        """`true_ranks` has a row an episode: the true ranks, in order of arrival."""
+        """`true_ranks` has a row an episode: the true ranks, in order of arrival, then zeros."""
 
 
 def play_arrays(
@@ -66,8 +74,12 @@ def play_stepwise(
     batches = game.draw_episodes(seed, start, stop)
     if isinstance(policy, BatchAgent) and stop > start:
         sort_keys = np.concatenate([sort_keys.copy() for _, sort_keys in batches])
-        hires = policy.play_batch(problem, game.true_ranks(sort_keys), luck, rng)
-        return Played(_ratios(game, sort_keys, hires, schedule, counts), counts)
+        dealt = _Dealt(sort_keys, schedule, game.comers(seed, start, len(sort_keys)))
+        true_ranks = game.true_ranks(sort_keys)
+        if dealt.comers is not None:
+            true_ranks = true_ranks * (np.arange(length) < dealt.comers[:, None])
+        hires = policy.play_batch(problem, true_ranks, luck, rng)
+        return Played(_ratios(game, dealt, hires, counts), counts)
     depth = largest_rank_told_apart(policy, problem)
     finder = None if depth is None else ArrivalFinder(problem, depth)
     for first, sort_keys in batches:
@@ -75,14 +87,14 @@ def play_stepwise(
             shown = game.revealed(game.true_ranks(sort_keys[:, :length]))
         else:
             shown = finder.capped_ranks(sort_keys) if finder else ranks_so_far(problem, sort_keys)
+        dealt = _Dealt(sort_keys, schedule, game.comers(seed, first, len(sort_keys)))
         hires = no_hires(len(sort_keys), problem)
         refusing = refusers(luck._replace(first=first), len(sort_keys))
-        for e, interviews in enumerate(play(policy, problem, shown, rng, refusers=refusing)):
+        played = play(policy, problem, shown, rng, refusers=refusing, comers=dealt.comers)
+        for e, interviews in enumerate(played):
             hires.total[e] = len(interviews)
             hires.interviews[e, : len(interviews)] = interviews
-        ratios[first - start :][: len(sort_keys)] = _ratios(
-            game, sort_keys, hires, schedule, counts
-        )
+        ratios[first - start :][: len(sort_keys)] = _ratios(game, dealt, hires, counts)
     return Played(ratios, counts)
 
 
@@ -97,7 +109,9 @@ def _play_best_first(
         played, hires = _unplayed(game, len(policies), episodes), no_hires(episodes, problem)
         for s, policy in enumerate(policies):
             choose_by_rank(arrivals, schedule, policy, False, luck, hires)
-            played.ratios[s] = _ratios(game, true_ranks, hires, schedule, played.rank_counts[s])
+            played.ratios[s] = _ratios(
+                game, _Dealt(true_ranks, schedule), hires, played.rank_counts[s]
+            )
         yield played
 
 
@@ -112,6 +126,7 @@ def _play_whole_episodes(
         finder = ArrivalFinder(problem, deepest)
     for first, sort_keys in game.draw_episodes(seed, start, stop):
         arrivals, luck = finder.find(sort_keys) if finder else None, luck._replace(first=first)
+        dealt = _Dealt(sort_keys, schedule, game.comers(seed, first, len(sort_keys)))
         played = _unplayed(game, len(policies), len(sort_keys))
         hires = no_hires(len(sort_keys), problem)
         for s, policy in enumerate(policies):
@@ -119,16 +134,14 @@ def _play_whole_episodes(
                 choose_by_rank(arrivals, schedule, policy, sees_all[s], luck, hires)
             else:
                 choose_by_value(sort_keys, game.draws, schedule, policy, luck, hires)
-            played.ratios[s] = _ratios(game, sort_keys, hires, schedule, played.rank_counts[s])
+            played.ratios[s] = _ratios(game, dealt, hires, played.rank_counts[s])
         yield played
 
 
-def _ratios(
-    game: Game, sort_keys: np.ndarray, hires: Hires, schedule: Schedule, rank_counts: np.ndarray
-) -> np.ndarray:
+def _ratios(game: Game, dealt: _Dealt, hires: Hires, rank_counts: np.ndarray) -> np.ndarray:
     """Each episode's ratio. The hires' true ranks are added to `rank_counts`."""
-    accounts = opened_accounts(game, hires, schedule)
-    game.pay(sort_keys, hires, accounts, rank_counts)
+    accounts = opened_accounts(game, hires, dealt.schedule, dealt.comers)
+    game.pay(dealt.sort_keys, hires, accounts, rank_counts)
     return game.ratio(accounts.earned)
 
 

@@ -39,11 +39,12 @@ def play(
     rng: np.random.Generator,
     held: np.ndarray | slice = _ALL,
     refusers: np.ndarray | None = None,
+    comers: np.ndarray | None = None,
 ) -> Iterator[list[int]]:
     """For each row of `shown`, the readings of an episode, yield the places that ended in a hire.
 
     A row has a place for each interview that is `held`, by default all. `refusers` marks the
-    places at which an offer fails.
+    places at which an offer fails, and `comers` cuts each row short.
     """
     act = policy.fn if isinstance(policy, Rule) else policy.act
     depth = largest_rank_told_apart(policy, problem)
@@ -67,11 +68,13 @@ def play(
     for e, row in enumerate(shown):
         if not isinstance(policy, Rule):
             policy.reset(rng)
+        if comers is not None:
+            row = row[: comers[e]]
         if skips:
             asked = np.flatnonzero(row <= depth)
             columns, row = listed(asked), row[asked]
         left, hires = quotas.copy(), []
-        for t, p, q, i, size, seen in zip(*columns, row.tolist(), strict=True):
+        for t, p, q, i, size, seen in zip(*columns, row.tolist(), strict=False):
             if not left[p]:
                 continue
             state: Any = new_tuple(state_type, (q, i, size, seen, quotas[p] - left[p], left[p]))

@@ -13,6 +13,7 @@ prices with the sorted gains serves every j.
 Refusals scale the sum by the acceptance. A cost is taken from the last price, D_{J-1}, since only
 the last hire ends the interviews; prices then need not rise with j. All amounts are in the money of
 the position at hand, so a discount scales the prices between positions, and nothing underflows.
+Where the candidates may run out, the prices move towards the vacancy by that chance.
 """
 
 from typing import NamedTuple
@@ -26,7 +27,7 @@ from secenv._support.sums import add
 from secenv.games import Columns
 from secenv.games.rank_gains import step_back
 from secenv.problem import Layout, Problem, layout_of
-from secenv.theory.passes import extent, position_ranges
+from secenv.theory.passes import between_positions, extent, position_ranges
 
 TIE = 1e-13  # a gain this near to the price, relatively, is a tie blurred by rounding
 
@@ -99,10 +100,10 @@ def _go_back(
     """Take `columns` and `found` back from position `last` to `first`. True if that is all."""
     lengths, pool, quota = layout
     prices, thresholds, history = found
-    row, mass, (_, cost, discount, acceptance), ranked, falling = columns
+    row, mass, (vacancy, cost, discount, acceptance, goes_on), ranked, falling, _ = columns
     ranks_hired, order, gain, dropped_gain, dropped, has_thresholds = scratch
     zero = mass[0] * 0
-    waiting_is_free = cost == 0 and discount == 1
+    waiting_is_free = cost == 0 and discount == 1 and not len(goes_on)
     t, shortest = 0, lengths[0]
     for length in lengths:
         t, shortest = t + min(length, last), min(shortest, length)
@@ -167,12 +168,13 @@ def _go_back(
         ):
             return True
         if ranked:
-            step_back(row, dropped_gain, i, zero + 1)
-        if discount != 1 and i > 1:
+            step_back(columns, dropped_gain, i, zero + 1)
+        if (discount != 1 or len(goes_on)) and i > 1:
+            kept, ends = between_positions(discount, goes_on, i)
             for p in range(len(quota)):
                 for j in range(quota[p]):
-                    prices[p, j] *= discount
-                    dropped[p, j] *= discount
+                    prices[p, j] = kept * prices[p, j] + ends * vacancy
+                    dropped[p, j] *= kept
     return False
 
 

@@ -7,7 +7,9 @@ For interview t of a pool, with j hires made, and a column k of chance c[t,k]:
 
 The objective is the sum of a x, plus what is earned if nobody is hired: every vacancy, less every
 interview's cost. So a hire is worth its gain, less the vacancy, plus, if it is a pool's last, the
-cost of the interviews that it spares. All are discounted to the start. Refusals scale c and a.
+cost of the interviews that it spares. All are discounted to the start, and weighed by the chance
+that so many candidates come. Refusals scale c and a.
+
 The game states chances and gains in `Game.program`, by formulas that its columns do not use.
 
 Every protocol gives a feasible x, and every feasible y bounds all of those from above. So a
@@ -58,15 +60,17 @@ def verify(problem: Problem, x: np.ndarray, y: np.ndarray) -> Certificate:
     number: Any = Fraction if exact else float
     tolerance = 0.0 if exact else FLOAT_TOLERANCE
     queue, position = problem.schedule()
-    game, typed = game_of(problem), as_typed if exact else float
+    game = game_of(problem)
+    typed: Any = as_typed if exact else float
     positions = np.arange(1, position.max() + 1).astype(x.dtype)[:, None] * number(1)
     divisor = abs(game.perfect_in_fractions()) if exact else game.divisor
     chance, worth = (part[:, : x.shape[2]] for part in game.program(positions, typed, divisor))
     discounts = np.power(typed(problem.discount), np.arange(len(positions)).astype(x.dtype))
-    vacancy = discounts[-1] * typed(game.vacancy) / divisor
-    costs, acceptance = discounts * typed(problem.cost) / divisor, typed(problem.acceptance)
-    worth = worth * discounts[:, None] - chance * vacancy
-    primal = dual = problem.hires * vacancy + game.ratio_of_nothing
+    endings, acceptance = game.endings(positions), typed(problem.acceptance)
+    vacancies = (endings * discounts)[::-1].cumsum()[::-1] * (typed(game.vacancy) / divisor)
+    costs = endings[::-1].cumsum()[::-1] * discounts * (typed(problem.cost) / divisor)
+    worth = worth * discounts[:, None] - chance * vacancies[:, None]
+    primal = dual = problem.hires * vacancies[0] + game.ratio_of_nothing
     excess = shortfall = number(0)
     by_queue = np.split(np.argsort(queue), np.cumsum(problem.lengths)[:-1])
     for pool in problem.pools:

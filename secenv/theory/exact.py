@@ -24,7 +24,7 @@ from secenv.games import Columns, game_of
 from secenv.games.rank_gains import step_back
 from secenv.policies import ArrayPolicy, PolicyArrays, Thresholds, policy_arrays
 from secenv.problem import Layout, Problem, layout_of
-from secenv.theory.passes import extent, position_ranges
+from secenv.theory.passes import between_positions, extent, position_ranges
 from secenv.theory.solver import solve
 
 _ROUNDING = 3e-16  # what is left where earnings and costs cancel
@@ -128,7 +128,7 @@ def _go_back(
     lengths, pool, quota = layout
     thresholds, table, cutoffs, told_apart = policy
     ranks_hired, mass_above, gain_above, dropped_gain, dropped = scratch
-    gain, mass, (_, cost, discount, acceptance), ranked, _ = columns
+    gain, mass, (vacancy, cost, discount, acceptance, goes_on), ranked, _, _ = columns
     further = len(mass)  # the column of all further ranks
     t = 0
     for length in lengths:
@@ -170,9 +170,10 @@ def _go_back(
                         rise -= table[t, j, told_apart] * (i - listed) * price
                 value[p, j], dropped[p, j] = add(value[p, j], dropped[p, j], rise * per_mass - cost)
         if ranked:
-            step_back(gain, dropped_gain, i, 1.0)
-        if discount != 1 and i > 1:
+            step_back(columns, dropped_gain, i, 1.0)
+        if (discount != 1 or len(goes_on)) and i > 1:
+            kept, ends = between_positions(discount, goes_on, i)
             for p in range(len(quota)):
                 for j in range(quota[p]):
-                    value[p, j] *= discount
-                    dropped[p, j] *= discount
+                    value[p, j] = kept * value[p, j] + ends * vacancy * (quota[p] - j)
+                    dropped[p, j] *= kept

@@ -32,6 +32,8 @@ def hire_chances(problem: Problem, policy: ArrayPolicy) -> np.ndarray:
 def present_worth(problem: Problem, terms: Terms) -> np.ndarray:
     """For each interview, what an offer's edge there is worth at the start."""
     factors = np.full(max(problem.lengths), terms.discount)
+    if len(terms.goes_on):
+        factors[1:] *= terms.goes_on[:-1]
     factors[0] = terms.acceptance
     return factors.cumprod()[problem.schedule()[1] - 1]
 

@@ -22,7 +22,7 @@ def endless_search(problem: Problem, columns: Columns) -> tuple[float, np.ndarra
             "with no deadline, quotas are not built, nor are several queues with a discount, since "
             "each would have its own prices; use one queue, or solve a large finite n"
         )
-    gains, (_, cost, discount, acceptance) = columns.gain[:-1], columns.terms
+    gains, (_, cost, discount, acceptance, _) = columns.gain[:-1], columns.terms
     taken = np.append(0, columns.mass.cumsum())  # [k]: the chance of one of the k best
     excess = np.append(0, (-np.diff(gains) * taken[1:-1]).cumsum())  # over each gain
     interest, to_come, prices = (1 - discount) / discount, 0.0, np.empty(problem.hires)

@@ -1,6 +1,9 @@
 """What the backward passes share."""
 
 from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
 
 from secenv._support.jit import helper
 from secenv._support.progress import Stage
@@ -25,3 +28,10 @@ def position_ranges(problem: Problem, steps: int, progress: Stage) -> Iterator[t
 def extent(ranked: bool, count: int, i: int) -> tuple[int, int]:
     """How many of `count` columns can arise at position i, and the total mass there."""
     return (min(i, count), i) if ranked else (count, 1)
+
+
+@helper
+def between_positions(discount: Any, goes_on: np.ndarray, i: int) -> tuple[Any, Any]:
+    """Seen from position i - 1: what amounts at i are worth, and the chance that it is the last."""
+    chance = goes_on[i - 2] if len(goes_on) else 1
+    return discount * chance, 1 - chance

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import secenv
+from secenv_strategies._variants import extras
 from secenv_strategies.aosp import aosp
 from secenv_strategies.fixed_price import fixed_price
 from secenv_strategies.kleinberg import Kleinberg
@@ -32,7 +33,7 @@ def default_field(problem: secenv.Problem) -> list[str]:
     """The optimum, simple rules that are quick to build at any size, and chance."""
     if problem.values:
         return ["optimal", "re-solve", "fixed-price", "aosp", "one-over-e", "random"]
-    if problem.payoffs:
+    if problem.payoffs or extras(problem):
         return ["optimal", "one-over-e", "random"]
     return ["aosp", "two-threshold", "one-over-e", "random"]
 

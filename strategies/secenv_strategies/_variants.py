@@ -1,20 +1,26 @@
 """What sets a problem apart from the plain games by rank and by value."""
 
+import dataclasses
+
 import secenv
 
-
-def terms(problem: secenv.Problem) -> list[str]:
-    """The names of the terms that it has."""
-    is_set = {
-        "cost": problem.cost > 0,
-        "discount": problem.discount < 1,
-        "acceptance": problem.acceptance < 1,
-        "minimize": problem.minimize,
-    }
-    return [name for name in is_set if is_set[name]]
+TERMS = ("cost", "discount", "acceptance", "minimize")
+_PLAIN = (
+    *("candidates", "queues", "hires", "best", "weights", "quotas", "queue_sizes", "interviews"),
+    *("payoffs", "vacancy", "values", "odds", "coarse_values"),
+)
 
 
-def decline(names: list[str]) -> None:
-    """Skip the strategy, if there are any."""
-    if names:
+def extras(problem: secenv.Problem) -> list[str]:
+    """The names of its terms, and of any key that makes it another game."""
+    return [
+        field.name
+        for field in dataclasses.fields(problem)
+        if field.name not in _PLAIN and getattr(problem, field.name) != field.default
+    ]
+
+
+def decline_extras(problem: secenv.Problem, allowed: tuple[str, ...] = ()) -> None:
+    """Skip the strategy, if the problem has any but these."""
+    if names := [name for name in extras(problem) if name not in allowed]:
         raise secenv.Unsupported(f"it is not made for a problem with {names[0]}; use optimal")

@@ -5,7 +5,7 @@ import numpy as np
 import secenv
 from secenv_strategies._search import best_option
 from secenv_strategies._sizes import require_few_cells
-from secenv_strategies._variants import terms
+from secenv_strategies._variants import extras
 
 _EVERY_PRICE = 100  # up to this many, all are tried
 _SEARCHED_STATES = 10**6
@@ -27,7 +27,7 @@ def fixed_price(problem: secenv.Problem, price: float | None = None) -> secenv.P
 
     if price is not None:
         return policy(price)
-    if not terms(problem):
+    if not extras(problem):
         return policy(_best_price(problem))
     prices = [never, *problem.values]
     if shape[0] * shape[1] > _SEARCHED_STATES:

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 import secenv
-from secenv_strategies._variants import decline, terms
+from secenv_strategies._variants import decline_extras
 
 _VARIABLES = 30_000  # HiGHS can need minutes past this
 
@@ -40,7 +40,7 @@ def lp_fair(problem: secenv.Problem) -> secenv.Table:
 
 
 def _table(problem: secenv.Problem, fair: bool) -> secenv.Table:
-    decline(terms(problem))
+    decline_extras(problem)
     # Only fairness hires ranks past K.
     columns = len(problem.values or ()) or problem.best + (1 if fair else 0)
     size = sum(problem.lengths) * problem.max_quota * (columns + 1)

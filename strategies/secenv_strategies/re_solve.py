@@ -2,6 +2,7 @@ import numpy as np
 
 import secenv
 from secenv_strategies._pools import hires_left_per_interview
+from secenv_strategies._variants import TERMS, decline_extras
 
 _ROUNDING = 1e-12  # ties are common, and must hire
 
@@ -14,6 +15,7 @@ def re_solve(problem: secenv.Problem) -> secenv.Prices:
     """
     if not (problem.values and problem.odds):
         raise secenv.Unsupported("it needs to see values; give the problem some")
+    decline_extras(problem, allowed=TERMS)
     odds = np.array(problem.odds, np.longdouble)
     midpoints = (odds.cumsum() - odds / 2).astype(np.float64)
     taken = np.searchsorted(midpoints, hires_left_per_interview(problem) + _ROUNDING)

@@ -5,9 +5,11 @@ queue has seen, and each history's worth is the sum over the episodes that give 
 """
 
 import collections
+import dataclasses
 import itertools
 import math
 import random
+import types
 from fractions import Fraction
 
 import numpy as np
@@ -17,19 +19,29 @@ from hypothesis import strategies as st
 from secenv import Problem, State, Table, ValueState
 
 
+def simple(chance):
+    return Fraction(chance).limit_denominator(1000)
+
+
 def episodes(problem, ranks_only=False):
     """Each (chance, what is seen at each interview, what each candidate earns)."""
     n = problem.candidates
+    if problem.count:
+        counts = [Fraction(1, n)] * n if problem.count == "uniform" else map(simple, problem.count)
+        for comers, odds in enumerate(counts, 1):
+            # A real problem may not have more hires than candidates.
+            fewer = types.SimpleNamespace(**dataclasses.asdict(problem))
+            vars(fewer).update(candidates=comers, queue_sizes=(comers,), count=None)
+            for chance, seen, earns in episodes(fewer, ranks_only) if odds else ():
+                yield odds * chance, seen, earns
+        return
     if not problem.values:
         payoffs = [*map(Fraction, problem.weights), *[0] * n]
         for order in oracle.orders(problem):
             earns = [payoffs[rank - 1] for rank in order]
             yield Fraction(1, math.factorial(n)), oracle.ranks_so_far(problem, order), earns
         return
-    odds = {
-        v: Fraction(p).limit_denominator(1000)
-        for v, p in zip(problem.values, problem.odds, strict=True)
-    }
+    odds = dict(zip(problem.values, map(simple, problem.odds), strict=True))
     for values in itertools.product(problem.values, repeat=n):
         chance, earns = math.prod(map(odds.get, values)), [reward(problem, v) for v in values]
         if not ranks_only:
@@ -153,10 +165,17 @@ def random_problem(game, seed):
         fields["payoffs"] = rng.choice([sorted(payoffs)[::-1], payoffs[::-1]])
     else:
         fields |= {"values": values, "odds": rng.choices([1, 2, 3], k=3)}
-    return Problem(n, **fields, **random_terms(rng, not game.endswith("rank")))
+    if game.startswith("count"):
+        odds = [*rng.choices(range(3), k=n - 1), 1]
+        fields["count"] = rng.choice(["uniform", odds, [*odds[1:], 0]])
+        fields |= {"payoffs": [1, *fields["payoffs"]][:n]} if "payoffs" in fields else {}
+    terms = random_terms(rng, not game.endswith("rank"))
+    if "minimize" in terms and "values" in fields:  # or what is paid might add up to 0
+        fields["values"] = [value + 0.125 for value in values]
+    return Problem(n, **fields, **terms)
 
 
-GAMES = ["rank", "value"]
+GAMES = ["rank", "value", "count by rank", "count by value"]
 
 
 @st.composite
