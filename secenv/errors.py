@@ -18,7 +18,7 @@ class NoExactScore(InputError):
 
 
 class TooLargeToScore(NoExactScore):
-    """The policy has no memory, but its exact score would take too long."""
+    """The policy has no memory, but its exact score is out of reach."""
 
 
 class Misfit(InputError):

@@ -4,7 +4,7 @@ import numpy as np
 
 from secenv._support.jit import helper, kernel
 
-COINS, ORDERS, REFUSALS, COUNTS = range(4)  # the streams of one seed
+COINS, ORDERS, REFUSALS, HIDDEN = range(4)  # the streams of one seed
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 

@@ -86,6 +86,11 @@ _FLAGS = {
     "count": _text(
         "Hide how many candidates come. Give uniform, or the odds of 1, 2, ... up to -n of them."
     ),
+    "seasons": _text(
+        "Let the values change with the position. Give --values for each season, with "
+        "semicolons between, as in '2,6;1,9'.",
+        metavar="ROWS",
+    ),
     "decimal": _text(
         metavar="SIGN",
         help="Say whether the table of values has a point (.) or a comma (,) before its decimals.",
@@ -115,7 +120,16 @@ def with_problem_flags(command: Callable[..., None]) -> Callable[..., None]:
     return with_fields
 
 
+def _parsed_rows(value: str) -> Any:
+    """Lists with semicolons between, or as a config would have them."""
+    if re.match(r"""\s*\[\s*[\[{"']""", value):
+        return parse_inline_table(f"{{rows = {value}}}", "'[[2, 6], [1, 9]]'")["rows"]
+    return [_parsed("values", row) for row in value.strip("; ").split(";")]
+
+
 def _parsed(key: str, value: float | str) -> Any:
+    if isinstance(value, str) and _FLAGS[key].__metadata__[0].metavar == "ROWS":
+        return _parsed_rows(value)
     if not isinstance(value, str) or key == "decimal" or (value.isalpha() and key != "values"):
         return value
     items = value.strip("[]() ").replace(",", " ").split()

@@ -43,6 +43,8 @@ def load_config(name: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
         table = _with_own_key_names(read_toml(path), "the top level", _TOP)
         fields = _with_own_key_names(table.pop("problem", {}), "[problem]", PROBLEM_KEYS)
         sweep = _checked_sweep(table.pop("sweep", {}))
+    if "seasons" in flags:
+        flags = _with_values_read(flags)
     if "values" in flags:
         # A config's decimal describes its own table, if it has one, and else the flag's.
         decimal = fields.pop("decimal", None)
@@ -54,7 +56,8 @@ def load_config(name: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     with errors_prefixed(config):
         _require_plugin_names(table.get("plugins", []))
         if "decimal" in fields | sweep:
-            require_table_for_decimal(sweep.get("values", [fields.get("values")]))
+            tried = sweep.get("values", [fields.get("values")])
+            require_table_for_decimal([*tried, *sweep.get("seasons", [fields.get("seasons")])])
         sources = ValueSources(path.absolute().parent)
         plan = Plan(*_swept_problems(fields, sweep, sources, list(flags)), config)
         plan = plan.updated(path.absolute().parent, **table)
@@ -70,7 +73,7 @@ def problem_from_flags(flags: Mapping[str, Any]) -> Problem:
 def _with_values_read(flags: Mapping[str, Any]) -> dict[str, Any]:
     """A flag's path starts in the working folder, and not in the config's."""
     if "decimal" in flags:
-        require_table_for_decimal([flags.get("values")])
+        require_table_for_decimal([flags.get("values"), flags.get("seasons")])
     return ValueSources(Path.cwd()).with_values_read(flags)
 
 

@@ -9,7 +9,7 @@ from secenv._support.checks import is_number
 from secenv.errors import SecenvNote
 
 _BY_RANK = ("best", "weights", "payoffs")
-_BY_VALUE = ("values", "odds", "levels", "decimal", "minimize")
+_BY_VALUE = ("values", "seasons", "odds", "levels", "decimal", "minimize")
 # What each list implies: the counts that are its length, and the one that is its sum.
 _LENGTHS = {"weights": "best", "payoffs": "best", "quotas": "queues", "queue_sizes": "queues"}
 _SUMS = {"quotas": "hires", "queue_sizes": "candidates"}
@@ -63,8 +63,10 @@ def _contradicting(flags: Mapping[str, Any], key: str, tried: list[Any]) -> str 
 def _contradicts(flag: str, given: Any, key: str, value: Any) -> bool:
     if flag in _BY_RANK and key in _BY_VALUE:
         return bool(given)
-    if flag == "values" and key in _BY_RANK:
+    if flag in ("values", "seasons") and key in _BY_RANK:
         return bool(value)
+    if {flag, key} == {"values", "seasons"} or (flag, key) == ("seasons", "odds"):
+        return True
     if flag == "values" and key == "odds":
         return not (isinstance(given, Sized) and isinstance(value, Sized)) or len(given) != len(
             value

@@ -69,11 +69,12 @@ def plan_for(problems: list[Problem]) -> Plan:
     for field in dataclasses.fields(Problem):
         if distinct([*swept, field.name]) > distinct(swept):
             swept.append(field.name)
-    points = [{key: as_in_json(getattr(problem, key)) for key in swept} for problem in problems]
-    for point, problem in zip(points, problems, strict=True):
-        if value_count(problem) > LISTED:  # too many to name a point by
-            words = brief_arguments(problem, LISTED)["values"]
-            point |= dict.fromkeys(point.keys() & {"values", "odds"}, words)
+    points = []
+    for problem in problems:
+        brief = brief_arguments(problem, LISTED)  # long lists are too long to name a point by
+        points.append({key: as_in_json(brief.get(key, getattr(problem, key))) for key in swept})
+        if value_count(problem) > LISTED and "odds" in swept:
+            points[-1]["odds"] = brief["values"]
     return Plan(problems, points)
 
 
@@ -100,4 +101,6 @@ def require_swept_entrants(point: dict[str, Any], names: list[str]) -> None:
 
 def as_in_json(value: Any) -> Any:
     """A swept value as it will be read back from results."""
-    return list(value) if isinstance(value, tuple) else value
+    if isinstance(value, dict):
+        return {key: as_in_json(item) for key, item in value.items()}
+    return list(map(as_in_json, value)) if isinstance(value, tuple) else value

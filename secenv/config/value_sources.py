@@ -29,10 +29,12 @@ class ValueSources:
         decimal = checked_decimal(read.pop("decimal", None))
         if "values" in read:
             read["values"] = self._resolved(read["values"], decimal)
+        if isinstance(read.get("seasons"), list | tuple):
+            read["seasons"] = [self._resolved(season, decimal) for season in read["seasons"]]
         return read
 
     def _resolved(self, values: Any, decimal: str | None) -> Any:
-        if isinstance(values, Mapping):
+        if isinstance(values, Mapping) and "values" not in values:  # a season may give its odds
             return _distribution(values)
         if not isinstance(values, str):
             return values
@@ -52,7 +54,8 @@ class ValueSources:
 
 def require_table_for_decimal(tried_values: Iterable[Any]) -> None:
     """A `decimal` that nothing uses would suggest that the list 1,5 is one number."""
-    if not any(isinstance(values, str) for values in tried_values):
+    lists = [values if isinstance(values, list) else [values] for values in tried_values]
+    if not any(isinstance(item, str) for items in lists for item in items):
         raise InputError(
             'decimal is for values from a table, such as "offers.csv:price"; remove it, '
             "and write any other number with a point"

@@ -30,6 +30,7 @@ _CURSOR = np.dtype(
     [
         ("interview", np.int64),  # from 0
         ("comers", np.int64),  # how many candidates this episode has
+        ("row", np.int64),  # of the odds that this episode draws from
         ("true_rank", np.int64),  # of the candidate who is being interviewed
         ("key", np.uint64),  # of the random stream that shuffles the order
         ("draws", np.int64),  # how much of that stream is used
@@ -159,6 +160,11 @@ def _restart(rules: Rules, state: BatchState, env: int) -> None:
     cursor["comers"] = state.orders.shape[1]
     if len(rules.dealing.count_edges):
         _draw_count(rules, state, env)
+    if len(rules.dealing.draws.edges) > 1:
+        cursor["draws"] += 1
+        cursor["row"] = int(
+            uniform(cursor["key"], cursor["draws"]) * len(rules.dealing.draws.edges)
+        )
     clear_hires(state.hires, env)
     state.earned[env] = 0.0
     for hire in range(state.hired_ranks.shape[1]):
@@ -265,7 +271,10 @@ def _draw(rules: Rules, state: BatchState, env: int, t: int) -> int:
     if cursor["order_given"]:
         return state.orders[env, t]
     cursor["draws"] += 1
-    return drawn_column(rules.dealing.draws, uniform(cursor["key"], cursor["draws"])) + 1
+    draws, row = rules.dealing.draws, cursor["row"]
+    if rules.dealing.rows_take_turns:
+        row = t * len(draws.edges) // state.orders.shape[1]
+    return drawn_column(draws, row, uniform(cursor["key"], cursor["draws"])) + 1
 
 
 @helper

@@ -6,6 +6,7 @@ from secenv.games.by_rank import GameByRank
 from secenv.games.by_value import GameByValue
 from secenv.games.count import CountByRank, CountByValue
 from secenv.games.game import Accounts, Columns, Dealing, Game, Hires, Sight, Terms
+from secenv.games.seasons import GameWithSeasons
 from secenv.problem import Problem
 
 __all__ = ["Accounts", "Columns", "Dealing", "Game", "Hires", "Sight", "Terms", "game_of"]
@@ -14,6 +15,8 @@ __all__ = ["Accounts", "Columns", "Dealing", "Game", "Hires", "Sight", "Terms", 
 @functools.lru_cache(maxsize=16)
 def game_of(problem: Problem) -> Game:
     """The game that a problem states. It is shared, so its arrays must not be changed."""
+    if problem.seasons:
+        return GameWithSeasons(problem)
     if problem.count:
         return CountByValue(problem) if problem.values else CountByRank(problem)
     return GameByValue(problem) if problem.values else GameByRank(problem)

@@ -131,6 +131,7 @@ class GameByValue(Game):
         Of i candidates, E[min(r, Binomial(i, p))] are both among the r best of them and among the
         best share p of all values. Earlier ranks say nothing of either.
         """
+        self.require_scorable_ranks()
         shape = sum(self.problem.lengths), self.problem.max_quota, self.column_count
         require_table_size(math.prod(shape))
         table, shares = np.zeros(shape), chances_above(self._odds)
@@ -169,7 +170,7 @@ class GameByValue(Game):
             yield first, rng.random(out=sort_keys[: stop - first])
 
     def true_ranks(self, sort_keys: np.ndarray) -> np.ndarray:
-        return np.searchsorted(self.draws.edges, sort_keys, side="right")
+        return np.searchsorted(self.draws.edges[0], sort_keys, side="right")
 
     def pay(
         self, sort_keys: np.ndarray, hires: Hires, accounts: Accounts, counts: np.ndarray
@@ -187,7 +188,7 @@ class GameByValue(Game):
 
     @functools.cached_property
     def draws(self) -> Draws:
-        return draws_for(self._odds)
+        return draws_for(self._odds[None])
 
     def unseen_worth(self, episodes: int) -> float:
         n, values, odds = self.problem.candidates, self._merits, self._odds
@@ -288,6 +289,6 @@ def _pay(
     for e in range(len(sort_keys)):
         total = 0.0
         for h in range(hires.total[e]):
-            column = drawn_column(draws, sort_keys[e, hires.interviews[e, h]])
+            column = drawn_column(draws, 0, sort_keys[e, hires.interviews[e, h]])
             total += values[column] * discounts[e, h]
         earned[e] += total

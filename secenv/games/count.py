@@ -17,7 +17,7 @@ import numpy as np
 from secenv import limits
 from secenv._support.checks import require_at_most
 from secenv._support.jit import kernel
-from secenv._support.streams import COUNTS, stream_key, uniforms
+from secenv._support.streams import HIDDEN, stream_key, uniforms
 from secenv.errors import InputError
 from secenv.games.binomials import binomial_fractions
 from secenv.games.by_rank import GameByRank, binomial_sums
@@ -54,7 +54,7 @@ class _HiddenCount(Game):
         return self._counts_in_fractions if positions.dtype.hasobject else self._counts
 
     def comers(self, seed: int, first: int, episodes: int) -> np.ndarray:
-        return self._drawn_counts(uniforms(stream_key(seed, COUNTS), first, episodes))
+        return self._drawn_counts(uniforms(stream_key(seed, HIDDEN), first, episodes))
 
     def dealing(self) -> Dealing:
         return super().dealing()._replace(count_edges=self._edges)

@@ -71,10 +71,13 @@ class Dealing(NamedTuple):
     Attributes:
         draws: Empty where the candidates are shuffled, and ranked as they come.
         count_edges: `[k]`: the chance that at most k + 1 come. Empty if all do.
+        rows_take_turns: Whether the rows of `draws` follow each other evenly over the positions.
+            If not, one is drawn for the whole episode.
     """
 
     draws: Draws
     count_edges: np.ndarray = np.empty(0)
+    rows_take_turns: bool = False
 
 
 class Hires(NamedTuple):
@@ -242,6 +245,10 @@ class Game(abc.ABC):
         """With every gain less the first. Only a game with a `saturation` needs it."""
         raise NotImplementedError
 
+    def columns_at(self, columns: Columns, position: int) -> tuple[Columns, int]:
+        """`columns` with the mass that they have at a position, and the first that has it too."""
+        return columns, 1
+
     @abc.abstractmethod
     def gains(self, columns: Columns) -> np.ndarray:
         """`[position - 1, column]`, with `column_count` columns."""
@@ -319,7 +326,7 @@ class Game(abc.ABC):
 
     @property
     def draws(self) -> Draws:
-        """How a compiled loop draws one candidate, where they are drawn independently."""
+        """How a compiled loop draws one candidate, where they are drawn: in one row of odds."""
         return NO_DRAWS
 
     def dealing(self) -> Dealing:

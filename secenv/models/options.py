@@ -1,5 +1,6 @@
 """The options that several kinds of model share, and what they do."""
 
+import math
 import pickle
 import warnings
 from collections.abc import Callable
@@ -82,7 +83,7 @@ def note_other_problem(origin: Problem | None, problem: Problem, verb: str = "tr
         return
     assert origin
     first, second = (problem_arguments(in_natural_units(p)) for p in (origin, problem))
-    if first.keys() != second.keys() or not all(_alike(first[key], second[key]) for key in first):
+    if not _alike(first, second):
         warnings.warn(f"it was {verb} another problem: {origin}", SecenvNote, stacklevel=2)
 
 
@@ -90,6 +91,12 @@ def _alike(first: Any, second: Any) -> bool:
     """Equal, but for rounding."""
     if first == second:
         return True
-    if first is None or second is None or np.shape(first) != np.shape(second):
-        return first is second
-    return np.allclose(first, second, rtol=1e-12, atol=0)
+    if isinstance(first, dict) and isinstance(second, dict):
+        return first.keys() == second.keys() and all(_alike(first[k], second[k]) for k in first)
+    if isinstance(first, tuple) and isinstance(second, tuple):
+        return len(first) == len(second) and all(map(_alike, first, second))
+    return (
+        isinstance(first, float)
+        and isinstance(second, float)
+        and math.isclose(first, second, rel_tol=1e-12)
+    )

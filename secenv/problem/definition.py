@@ -31,6 +31,7 @@ from secenv.problem.queues import (
     lengths_cut_short,
 )
 from secenv.problem.scipy_values import fine_cut, fine_cut_of_prices, has_no_greatest_value
+from secenv.problem.seasons import Season, cut_seasons
 from secenv.problem.terms import describe_terms, term_fields
 from secenv.problem.values import Distribution, negated
 from secenv.problem.words import describe_values, listed
@@ -65,6 +66,9 @@ class Problem:
         acceptance: The chance that an offer is taken. After a refusal, the search goes on.
         minimize: Whether `values` are prices to pay, so that less is better.
         count: How many really come is drawn, and hidden: "uniform", or odds for 1 to `candidates`.
+        seasons: In place of `values`, a list of S things that it takes, or of dicts of `values` and
+            `odds`. Position i draws from season (i - 1) S // n, counted from 0. The attributes
+            `values` and `odds` are then those of a position picked at random.
         coarse_values: Leave it out. Where a distribution gets the finer cut, the attribute holds
             the 1,000 levels, by which features are scaled, and for which a table may be made.
 
@@ -95,6 +99,7 @@ class Problem:
     acceptance: float = 1.0
     minimize: bool = False
     count: Count | None = dataclasses.field(default=None, hash=False)
+    seasons: tuple[Season, ...] | None = dataclasses.field(default=None, hash=False)
     _find_perfect: ClassVar[Callable[["Problem"], float]]  # set by `games`
 
     def __init__(
@@ -118,15 +123,17 @@ class Problem:
         acceptance: float = 1.0,
         minimize: bool = False,
         count: str | Iterable[float] | None = None,
+        seasons: Iterable[Any] | None = None,
         coarse_values: Iterable[float] | None = None,
     ) -> None:
         vars(self).update(queue_fields(candidates, queues, hires, quotas, queue_sizes, interviews))
         vars(self).update(term_fields(cost, discount, acceptance, minimize))
-        games = [name for name, given in {"count": count}.items() if given is not None]
+        game_keys = {"count": count, "seasons": seasons}
+        games = [name for name, given in game_keys.items() if given is not None]
         require_built(games, self.queues, self.interviews)
         if count is not None:
             vars(self).update(count=checked_count(count, self.candidates))
-        if values is None:
+        if values is None and seasons is None:
             if odds is not None or levels is not None:
                 raise InputError("odds and levels describe values; give values too")
             if minimize:
@@ -138,11 +145,18 @@ class Problem:
             vars(self).update(vacancy=checked_vacancy(vacancy, pays(self)))
         elif pays(self):
             vars(self).update(vacancy=np.inf)  # until the values are known
-        if values is not None:
-            cut = cut_values(values, odds, levels, _needs(self))
-            vars(self).update(value_fields(cut, coarse_values, self.minimize))
+        cut = functools.partial(cut_values, levels=levels, needs=_needs(self, games))
+        if seasons is not None:
+            own, union = cut_seasons(seasons, self.candidates, cut, self.minimize)
+            vars(self).update(value_fields(union, coarse_values, self.minimize), seasons=own)
+            # A problem's own fields hold both.
+            is_own = isinstance(values, tuple) and values == self.values
+            if (values is not None or odds is not None) and not is_own:
+                raise InputError("seasons takes the place of values and odds; remove those")
+        elif values is not None:
+            vars(self).update(value_fields(cut(values, odds), coarse_values, self.minimize))
         if np.isinf(self.vacancy):
-            vars(self).update(vacancy=_worst_price(self, values))
+            vars(self).update(vacancy=_worst_price(self, [values] if seasons is None else seasons))
         earners = "values" if self.values else "weights" if payoffs is None else "payoffs"
         _require_something_at_stake(self, earners)
         size = self.queues * self.max_quota * max(self.best, 1)
@@ -202,7 +216,7 @@ class Problem:
         kind = "exclusive" if self.quotas else "shared"
         if self.values:
             parts = [f"{kind} (Q, J) = {self.queues, self.hires}", f"n = {self.candidates:,}"]
-            parts.append(describe_values(self.values, self.odds or ()))
+            parts.append(describe_values(self.values, () if self.seasons else self.odds or ()))
         else:
             parts = [f"{kind} (Q, J, K) = {self.queues, self.hires, self.best}"]
             parts.append(f"n = {self.candidates:,}")
@@ -210,6 +224,8 @@ class Problem:
                 parts.append(f"{'payoffs' if self.payoffs else 'weights'} {listed(self.weights)}")
         if self.count:
             parts.append(describe_count(self.count))
+        if self.seasons:
+            parts.append(f"{len(self.seasons):,} seasons")
         parts += describe_terms(self.cost, self.discount, self.acceptance, self.minimize)
         if self.vacancy:
             parts.append(f"vacancy {self.vacancy:.10g}")
@@ -270,7 +286,7 @@ def optimum_with(problem: Problem, merits: Distribution) -> float:
     return estimated_optimum(pools, vacancy if np.isfinite(vacancy) else merits.values[-1], merits)
 
 
-def _needs(problem: Problem) -> Needs:
+def _needs(problem: Problem, games: list[str]) -> Needs:
     """Of a problem whose queues, quotas and terms are set, which decide how fine a cut must be."""
     if problem.minimize:
         return Needs(
@@ -279,14 +295,14 @@ def _needs(problem: Problem) -> Needs:
             may_be_coarse=False,
         )
     cut = functools.partial(fine_cut, candidates=problem.candidates)
-    return Needs(functools.partial(optimum_with, problem), cut, is_plain(problem))
+    return Needs(functools.partial(optimum_with, problem), cut, is_plain(problem) and not games)
 
 
-def _worst_price(problem: Problem, given_values: Any) -> float:
+def _worst_price(problem: Problem, given_values: Iterable[Any]) -> float:
     """The default vacancy of a buyer."""
     assert problem.values
     may_end_short = problem.acceptance < 1 or problem.discount < 1 or problem.interviews
-    if may_end_short and has_no_greatest_value(given_values):
+    if may_end_short and any(map(has_no_greatest_value, given_values)):
         message = (
             "the distribution has no worst value, so a purchase that is not made costs "
             f"{problem.values[-1]:.6g}, where it happens to be cut; give vacancy"
@@ -314,7 +330,11 @@ def problem_arguments(problem: Problem) -> dict[str, Any]:
     left_out.add("weights" if problem.payoffs else "payoffs")
     defaults = _LATER_DEFAULTS | {"coarse_values": None, "vacancy": None if pays(problem) else 0}
     left_out.update(name for name, value in defaults.items() if getattr(problem, name) == value)
-    return {name: getattr(problem, name) for name in PROBLEM_FIELDS if name not in left_out}
+    arguments = {name: getattr(problem, name) for name in PROBLEM_FIELDS if name not in left_out}
+    if problem.seasons:
+        del arguments["values"], arguments["odds"]
+        arguments["seasons"] = tuple(season._asdict() for season in problem.seasons)
+    return arguments
 
 
 def needed_arguments(problem: Problem) -> dict[str, Any]:

@@ -31,7 +31,7 @@ def brief_arguments(problem: Problem, most_values: int) -> dict[str, Any]:
     arguments = problem_arguments(problem)
     arguments.pop("coarse_values", None)
     if value_count(problem) > most_values:
-        arguments["values"] = describe_values(arguments["values"], arguments["odds"])
+        arguments["values"] = describe_values(problem.values or (), problem.odds or ())
         arguments["odds"] = None
     for name in arguments.keys() - _AS_THEY_ARE:
         if isinstance(given := arguments[name], tuple) and len(repr(given)) > 24 * most_values:
@@ -69,6 +69,8 @@ def in_natural_units(problem: Problem) -> Problem:
     unit, arguments = largest_amount(problem), problem_arguments(problem)
     for name in arguments.keys() & {"weights", "payoffs", "values", "coarse_values"}:
         arguments[name] = [amount / unit for amount in arguments[name]]
+    for season in arguments.get("seasons", ()):
+        season["values"] = [amount / unit for amount in season["values"]]
     arguments |= {"vacancy": problem.vacancy / unit, "cost": problem.cost / unit}
     return Problem(**arguments)
 

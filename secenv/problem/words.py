@@ -18,6 +18,6 @@ def describe_values(values: Sequence[float], odds: Sequence[float]) -> str:
     if len(values) > LISTED:
         least, greatest = map(plain_number, sorted((values[0], values[-1])))
         return f"{len(values):,} values from {least} to {greatest}"
-    if len(set(odds)) == 1:
+    if len(set(odds)) <= 1:
         return f"values {listed(values)}"
     return f"values {listed(values)}, odds {listed(odds, digits=3)}"

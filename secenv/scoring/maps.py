@@ -93,7 +93,7 @@ def _panel(
     game, columns = game_of(problem), _bands(size, _COLUMNS)
     gaining, count = game.gaining_columns, game.column_count
     rows = np.array([*_bands(gaining, _ROWS), *range(gaining, count)])
-    arises = np.arange(count) < game.arising(np.arange(1, size + 1)[:, None], count)
+    arises = game.chances(game.columns())[:size] > 0
     ranges = map(game.value_range, rows, [*(rows[1:] - 1), count - 1])
     labels = tuple(_value_label(*values) for values in ranges if values)
 

@@ -28,7 +28,7 @@ def choose_by_value(
 ) -> None:
     """Play `Prices` or a `Table` into `hires`."""
     _, table, cutoffs, told_apart = policy
-    edges, pools, length = draws.edges, schedule.pool, len(schedule.queue)
+    edges, pools, length = draws.edges[0], schedule.pool, len(schedule.queue)
     for e in range(len(sort_keys)):
         clear_hires(hires, e)
         t = 0
@@ -46,7 +46,7 @@ def choose_by_value(
                         hire = sort_keys[e, at] < edges[np.uint64(cutoffs[at, column])]
                 else:
                     chance = table[
-                        t, hired, drawn_column(draws, sort_keys[e, t]) if told_apart else 0
+                        t, hired, drawn_column(draws, 0, sort_keys[e, t]) if told_apart else 0
                     ]
                     hire = comes_up(luck, e, t, chance)
                 if hire and accepts(luck, e, t):

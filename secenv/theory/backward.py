@@ -78,8 +78,8 @@ def backward_pass(
     steps, tie = problem.max_quota + count, 0 if number.hasobject else TIE
     go_back = _go_back.for_work(steps * sum(problem.lengths), number)
     with stage("solving") as progress:
-        for last, first in position_ranges(problem, steps, progress):
-            if go_back(columns, layout, found, scratch, tie, most, last, first):
+        for now, last, first in position_ranges(problem, columns, steps, progress):
+            if go_back(now, layout, found, scratch, tie, most, last, first):
                 break
     # Only rank 1 arises at position 1, and no later drop has closed its run of positions.
     thresholds[:, :, 0][scratch.ranks_hired > 0] = 1

@@ -89,8 +89,8 @@ def exact_ratio(problem: Problem, policy: ArrayPolicy) -> float:
     scratch = _Scratch(ranks_hired, mass_above, gain_above, columns.gain * 0, value * 0)
     go_back = _go_back.for_work(steps * sum(problem.lengths))
     with stage("scoring") as progress:
-        for last, first in position_ranges(problem, steps, progress):
-            go_back(columns, layout, arrays, scratch, value, last, first)
+        for now, last, first in position_ranges(problem, columns, steps, progress):
+            go_back(now, layout, arrays, scratch, value, last, first)
     return math.fsum([*value[:, 0], game.ratio_of_nothing])
 
 

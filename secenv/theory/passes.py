@@ -7,21 +7,27 @@ import numpy as np
 
 from secenv._support.jit import helper
 from secenv._support.progress import Stage
+from secenv.games import Columns, game_of
 from secenv.problem import Problem
 
 _STEPS_A_RUN = 2 * 10**7  # about a tenth of a second
 
 
-def position_ranges(problem: Problem, steps: int, progress: Stage) -> Iterator[tuple[int, int]]:
-    """Yield (last, first) positions, from the end back, for a kernel of `steps` an interview.
+def position_ranges(
+    problem: Problem, columns: Columns, steps: int, progress: Stage
+) -> Iterator[tuple[Columns, int, int]]:
+    """Yield (columns, last, first), from the end back, for a kernel of `steps` an interview.
 
     Ctrl-C is heard between its runs.
     """
-    longest = max(problem.lengths)
-    length = max(1, _STEPS_A_RUN // (problem.queues * steps))
-    for last in range(longest, 0, -length):
+    game, last = game_of(problem), max(problem.lengths)
+    longest, length = last, max(1, _STEPS_A_RUN // (problem.queues * steps))
+    while last:
         progress.fraction = 1 - last / longest
-        yield last, max(1, last - length + 1)
+        columns, first = game.columns_at(columns, last)
+        first = max(first, last - length + 1)
+        yield columns, last, first
+        last = first - 1
 
 
 @helper

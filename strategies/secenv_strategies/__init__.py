@@ -31,6 +31,8 @@ LEARNER_NEEDS = dict.fromkeys(["ppo", "dqn"], ("stable_baselines3", "rl"))
 
 def default_field(problem: secenv.Problem) -> list[str]:
     """The optimum, simple rules that are quick to build at any size, and chance."""
+    if problem.values and extras(problem):
+        return ["optimal", "fixed-price", "one-over-e", "random"]
     if problem.values:
         return ["optimal", "re-solve", "fixed-price", "aosp", "one-over-e", "random"]
     if problem.payoffs or extras(problem):

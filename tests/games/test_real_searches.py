@@ -59,6 +59,10 @@ def test_rules_on_ranks_and_the_best_of_them(game, seed):
     problem = histories.random_problem(game, seed)
     shape = problem.queues, problem.max_quota, 3
     positions = np.random.default_rng(seed).integers(1, 6, shape)
+    if problem.seasons:
+        with pytest.raises(secenv.NoExactScore, match="ranks so far depend on each other"):
+            evaluate(problem, Thresholds(positions))
+        return
     total = histories.total(problem, oracle.threshold_rule(positions), ranks_only=True)
     assert evaluate(problem, Thresholds(positions)).ratio == near(histories.ratio(problem, total))
     best = near(histories.ratio(problem, histories.total(problem, ranks_only=True)))

@@ -23,6 +23,14 @@ def simple(chance):
     return Fraction(chance).limit_denominator(1000)
 
 
+def chance_of(problem, values):
+    """That an episode has these values, in this order."""
+    seasons = problem.seasons or [(problem.values, problem.odds)]
+    odds = [dict(zip(*season, strict=True)) for season in seasons]
+    n = len(values)
+    return math.prod(simple(odds[t * len(odds) // n].get(values[t], 0)) for t in range(n))
+
+
 def episodes(problem, ranks_only=False):
     """Each (chance, what is seen at each interview, what each candidate earns)."""
     n = problem.candidates
@@ -41,9 +49,10 @@ def episodes(problem, ranks_only=False):
             earns = [payoffs[rank - 1] for rank in order]
             yield Fraction(1, math.factorial(n)), oracle.ranks_so_far(problem, order), earns
         return
-    odds = dict(zip(problem.values, map(simple, problem.odds), strict=True))
     for values in itertools.product(problem.values, repeat=n):
-        chance, earns = math.prod(map(odds.get, values)), [reward(problem, v) for v in values]
+        chance, earns = chance_of(problem, values), [reward(problem, v) for v in values]
+        if not chance:
+            continue
         if not ranks_only:
             yield chance, values, earns
             continue
@@ -165,6 +174,9 @@ def random_problem(game, seed):
         fields["payoffs"] = rng.choice([sorted(payoffs)[::-1], payoffs[::-1]])
     else:
         fields |= {"values": values, "odds": rng.choices([1, 2, 3], k=3)}
+    if game == "seasons":
+        del fields["values"], fields["odds"]
+        fields["seasons"] = [[4, *rng.choices(values, k=2)] for _ in range(rng.randint(1, n))]
     if game.startswith("count"):
         odds = [*rng.choices(range(3), k=n - 1), 1]
         fields["count"] = rng.choice(["uniform", odds, [*odds[1:], 0]])
@@ -175,7 +187,7 @@ def random_problem(game, seed):
     return Problem(n, **fields, **terms)
 
 
-GAMES = ["rank", "value", "count by rank", "count by value"]
+GAMES = ["rank", "value", "count by rank", "count by value", "seasons"]
 
 
 @st.composite
