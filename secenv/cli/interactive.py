@@ -9,9 +9,9 @@ import numpy as np
 from secenv import limits
 from secenv._support.grids import Grid, plain_number
 from secenv.envs.single import SecretaryEnv
-from secenv.games import game_of
+from secenv.games import Game, game_of
 from secenv.games.rules import short_rules
-from secenv.policies import ArrayPolicy, Prices, Thresholds
+from secenv.policies import Agent, ArrayPolicy, Prices, Thresholds
 from secenv.problem import Problem, as_merits, pays
 from secenv.report.terminal import print_grid, print_text
 from secenv.theory.solver import solve
@@ -36,7 +36,7 @@ def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
     expert = "the optimum" if solution.thresholds is None else "AOSP"
 
     def advice(info: Info) -> bool:
-        return _hires(solution.policy, problem, info)
+        return _hires(solution.policy, game, info)
 
     def ask(info: Info) -> bool:
         prompt = _situation(problem, info, max_rank or 0)
@@ -52,7 +52,7 @@ def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
         return
     theirs = _play(env, seed, episode, advice, lambda: None)
     print_text("")
-    _reveal(problem, game.revealed(true_ranks), {"you": yours, expert: theirs})
+    _reveal(problem, true_ranks, {"you": yours, expert: theirs})
     print_text(
         "",
         f"Your ratio is {yours[-1]['ratio']:.3f}, and {expert}'s on the same order "
@@ -80,7 +80,11 @@ def _ask(prompt: str) -> bool:
     return _ANSWERS[answer]
 
 
-def _hires(policy: ArrayPolicy, problem: Problem, info: Info) -> bool:
+def _hires(policy: ArrayPolicy, game: Game, info: Info) -> bool:
+    """A policy with memory must be asked about each interview, once."""
+    problem = game.problem
+    if isinstance(policy, Agent):
+        return policy.act(_state(game, info))
     if isinstance(policy, Thresholds):
         row = policy.positions[info["queue"] - 1, info["hired"]]
         return bool(info["rank"] <= len(row) and info["position"] >= row[info["rank"] - 1])
@@ -89,7 +93,12 @@ def _hires(policy: ArrayPolicy, problem: Problem, info: Info) -> bool:
     if isinstance(policy, Prices):
         return bool(as_merits(problem, info["value"] - policy.prices[t, info["hired"]]) > 0)
     chances = policy.probabilities[t, info["hired"]]
-    return bool(chances[min(info["rank"], len(chances)) - 1])
+    return bool(chances[min(game.column_of(_state(game, info)), len(chances) - 1)])
+
+
+def _state(game: Game, info: Info) -> Any:
+    """It lacks the fields that the optimum does not read."""
+    return game.state_type._make(info.get(name, 0) for name in game.state_type._fields)
 
 
 def _play(
@@ -112,12 +121,11 @@ def _play(
     return [*hires, info]
 
 
-def _reveal(problem: Problem, candidates: np.ndarray, episodes: dict[str, list[Info]]) -> None:
-    """`candidates` are true ranks or values, in order of arrival."""
-    queue = problem.schedule()[0][: len(candidates)]
+def _reveal(problem: Problem, true_ranks: np.ndarray, episodes: dict[str, list[Info]]) -> None:
+    """Show who came, and whom each player hired."""
+    queue, position = (array[: len(true_ranks)] for array in problem.schedule())
     game = game_of(problem)
-    what, earners = game.words.truth, game.revealed(np.arange(len(game.earnings)) + 1)
-    earnings = dict(zip(earners.tolist(), game.as_amount(game.earnings).tolist(), strict=True))
+    what, candidates = game.words.truth, game.revealed(true_ranks)
     if problem.candidates <= _LISTED:
         shown = np.array([plain_number(candidate) for candidate in candidates])
         print_text(f"The {what}s, in order of arrival:")
@@ -126,9 +134,11 @@ def _reveal(problem: Problem, candidates: np.ndarray, episodes: dict[str, list[I
         if problem.interviews:
             print_text(f"never seen: {' '.join(shown[len(queue) :])}")
     rows = []
-    for who, (*hires, last) in episodes.items():
-        for hire, hired in zip(hires, last[game.words.hires_key], strict=True):
-            figures = hire["queue"], hire["position"], hired, earnings.get(hired, 0)
+    for who, (*hires, _) in episodes.items():
+        for hire in hires:
+            (t,) = np.flatnonzero((queue == hire["queue"]) & (position == hire["position"]))
+            amount = game.as_amount(game.earning(true_ranks, t))
+            figures = queue[t], position[t], candidates[t], amount
             rows.append([who, *map(plain_number, figures)])
         unfilled = problem.hires - len(hires)
         if not hires or (unfilled and problem.vacancy):

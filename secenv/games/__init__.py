@@ -4,12 +4,23 @@ import functools
 
 from secenv.games.by_rank import GameByRank
 from secenv.games.by_value import GameByValue
+from secenv.games.contexts import Contexts
 from secenv.games.count import CountByRank, CountByValue
 from secenv.games.game import Accounts, Columns, Dealing, Game, Hires, Sight, Terms
 from secenv.games.seasons import GameWithSeasons
 from secenv.problem import Problem
 
-__all__ = ["Accounts", "Columns", "Dealing", "Game", "Hires", "Sight", "Terms", "game_of"]
+__all__ = [
+    "Accounts",
+    "Columns",
+    "Contexts",
+    "Dealing",
+    "Game",
+    "Hires",
+    "Sight",
+    "Terms",
+    "game_of",
+]
 
 
 @functools.lru_cache(maxsize=16)

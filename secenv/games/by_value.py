@@ -3,6 +3,7 @@
 Column k is the k-th best of `problem.values` at every position, and it is the true rank too.
 """
 
+import bisect
 import functools
 import itertools
 import math
@@ -17,7 +18,7 @@ from secenv import limits
 from secenv._support.checks import require_table_size
 from secenv._support.grids import plain_number
 from secenv._support.jit import kernel
-from secenv.errors import InputError, NotInThisGame, SecenvWarning, TooLargeToScore
+from secenv.errors import InputError, NoExactScore, NotInThisGame, SecenvWarning, TooLargeToScore
 from secenv.games.binomials import (
     binomial_fractions,
     expected_capped_count,
@@ -132,6 +133,11 @@ class GameByValue(Game):
         best share p of all values. Earlier ranks say nothing of either.
         """
         self.require_scorable_ranks()
+        if self.has_contexts:
+            raise NoExactScore(
+                "in this game, what a rule on ranks does with a value depends on the earlier ones, "
+                "so it has no table, and its gap cannot be split exactly; its score is still exact"
+            )
         shape = sum(self.problem.lengths), self.problem.max_quota, self.column_count
         require_table_size(math.prod(shape))
         table, shares = np.zeros(shape), chances_above(self._odds)
@@ -207,6 +213,10 @@ class GameByValue(Game):
         return Sight(self._values, np.zeros(count, np.int64), levels.astype(np.float32), 0, count)
 
     def column_of(self, state: ValueState) -> int:
+        merit = as_merits(self.problem, state.value)
+        k = bisect.bisect_left(self._demerits, -merit)  # far quicker, where it is one of the values
+        if k < len(self._demerits) and self._demerits[k] == -merit:
+            return k
         return int(self._columns_of(np.array([state.value], np.float64))[0])
 
     def random_readings(
@@ -275,6 +285,10 @@ class GameByValue(Game):
         """For each value, the exact chances that 0, 1, ... J - 1 candidates are at least that."""
         for p in itertools.accumulate(odds_as_fractions(self._odds)):
             yield binomial_fractions(self.problem.candidates, p, self.problem.hires)
+
+    @functools.cached_property
+    def _demerits(self) -> list[float]:
+        return (-self._merits).tolist()
 
     @functools.cached_property
     def _order_statistics(self) -> np.ndarray:

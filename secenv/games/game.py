@@ -22,6 +22,7 @@ import numpy as np
 from secenv import limits
 from secenv._support.checks import require_at_most
 from secenv.errors import InputError
+from secenv.games.contexts import Contexts
 from secenv.games.draws import NO_DRAWS, Draws
 from secenv.problem import Problem, State, ValueState, pays
 from secenv.problem.values import as_typed
@@ -140,6 +141,9 @@ class Game(abc.ABC):
         exact_cells: Up to how many states a certificate can afford fractions.
         shows_values: Whether the reading is what a hire earns, and not a rank.
         has_thresholds: Whether the optimum is sure to hire each rank from some position on.
+        has_contexts: Whether the past changes what is to come, so that `contexts` must be used in
+            place of `columns`.
+        has_prices: Whether the optimum can be told as a price for each interview.
         can_skip: Whether the candidates in the last column can be passed unseen.
         deals_best_first: Whether `shuffling` deals it, so that most candidates need not be drawn.
         no_limit: Why there is no limit to find as n grows, if there is none.
@@ -159,7 +163,8 @@ class Game(abc.ABC):
     exact_cells: int
     shows_values: bool
     unit = 1.0
-    has_thresholds = can_skip = deals_best_first = False
+    has_prices = True
+    has_contexts = has_thresholds = can_skip = deals_best_first = False
     no_limit: str | None = None
     saturation = highest_price = math.inf
     counted_ranks = 0
@@ -263,7 +268,11 @@ class Game(abc.ABC):
 
     @abc.abstractmethod
     def threshold_table(self, thresholds: np.ndarray) -> np.ndarray:
-        """The chances of a `Table` that earns what these `Thresholds` do."""
+        """The chances of a `Table` that earns what these `Thresholds` do, or `NoExactScore`."""
+
+    def contexts(self, exact: bool = False) -> Contexts:
+        """In floats, or if `exact` in fractions. Only a game that `has_contexts` needs it."""
+        raise NotImplementedError
 
     def trimmed(self, table: np.ndarray) -> np.ndarray:
         """A table's chances, less any columns that it needs not have."""
@@ -324,6 +333,10 @@ class Game(abc.ABC):
     def revealed(self, true_ranks: np.ndarray) -> np.ndarray:
         """What the end of an episode tells of these candidates, in a new array. 0 stays 0."""
 
+    def earning(self, true_ranks: np.ndarray, t: int) -> float:
+        """What hiring at interview t of this episode earns, before any term."""
+        return self.earnings.item(true_ranks[t] - 1) if true_ranks[t] <= len(self.earnings) else 0.0
+
     @property
     def draws(self) -> Draws:
         """How a compiled loop draws one candidate, where they are drawn: in one row of odds."""
@@ -348,9 +361,25 @@ class Game(abc.ABC):
     def sight(self, max_rank: Any) -> Sight:
         """With the environment's option of this name, or None for its default."""
 
+    def state_maker(self) -> Callable[[tuple[Any, ...]], Any]:
+        """From the six fields of a `State`, with one of `readings` for the rank, to a state."""
+        return functools.partial(tuple.__new__, self.state_type)  # twice as fast as a call
+
+    def readings_of(self, true_ranks: np.ndarray) -> np.ndarray:
+        """Where values are seen: the `readings` of whole episodes, a row each."""
+        return self.revealed(true_ranks)
+
+    def columns_seen(self, sort_keys: np.ndarray) -> np.ndarray:
+        """Each candidate's column in whole episodes. Empty if `draws` gives it."""
+        return np.empty((0, 0), np.int64)
+
     @abc.abstractmethod
     def column_of(self, state: Any) -> int:
         """The column of a state of `state_type`, from 0."""
+
+    def true_rank_of(self, state: Any) -> int:
+        """Where values are seen, that of the candidate in a state."""
+        return self.column_of(state) % len(self.earnings) + 1
 
     @abc.abstractmethod
     def random_readings(

@@ -17,7 +17,7 @@ from secenv.problem.values import odds_as_fractions
 class GameWithRows(GameByValue):
     """`problem.odds` is the mean of the `rows`, `[row, column]`.
 
-    Sort keys are those of the mean odds, so all that follows the dealing is as in any game by value.
+    Sort keys are those of the mean odds, so all after the dealing is as in any game by value.
     """
 
     rows: np.ndarray

@@ -127,8 +127,7 @@ def evaluation_mode(module: Any) -> Iterator[None]:
 
 def _takes_a_state(module: Any, problem: Problem) -> bool:
     game = game_of(problem)
-    best: Any = game.readings[0]
-    state = game.state_type(1, 1, problem.lengths[0], best, 0, problem.max_quota)
+    state = game.state_maker()((1, 1, problem.lengths[0], game.readings[0], 0, problem.max_quota))
     try:
         with evaluation_mode(module):
             hiring_chance(module(state), module, state)

@@ -10,4 +10,5 @@ from secenv.policies.kinds import (
     fitted,
     policy_arrays,
 )
+from secenv.policies.memory import MemoryTable
 from secenv.policies.table import Table

@@ -7,10 +7,11 @@ import numpy as np
 from secenv.errors import InputError
 from secenv.policies.arrays import Prices, Thresholds
 from secenv.policies.code import Agent, Rule, is_agent
+from secenv.policies.memory import MemoryTable
 from secenv.policies.table import Table
 from secenv.problem import Problem, as_merits, distribution_of
 
-ArrayPolicy: TypeAlias = Thresholds | Prices | Table
+ArrayPolicy: TypeAlias = Thresholds | Prices | Table | MemoryTable
 Policy: TypeAlias = Rule | Agent | ArrayPolicy
 
 
@@ -51,7 +52,7 @@ def policy_arrays(policy: ArrayPolicy, problem: Problem) -> PolicyArrays:
     )
     if isinstance(policy, Thresholds):
         return empty._replace(thresholds=policy.positions, told_apart=policy.positions.shape[2])
-    if isinstance(policy, Table):
+    if isinstance(policy, Table | MemoryTable):
         return empty._replace(
             table=policy.probabilities, told_apart=policy.probabilities.shape[2] - 1
         )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from secenv._support.grids import Grid
+from secenv._support.grids import Grid, plain_number
 from secenv.games import game_of
 from secenv.problem import Problem, as_merits, distribution_of
 from secenv.report.screen import WIDTH, Parts, even_decimals, spread_evenly, those_that_fit
@@ -41,6 +41,17 @@ def short_price_rule(problem: Problem, prices: np.ndarray, lines: int) -> tuple[
     rule = f'{game_of(problem).price_rule()} "To come" leaves out the offer in hand.'
     shown, complete = those_that_fit((["", *_pool_advice(pool, amounts)] for pool in pools), lines)
     return [rule, *shown[1:]], complete and all(_is_shown_whole(pool, amounts) for pool in pools)
+
+
+def rule_with_memory(first_offers: list[float]) -> str:
+    """Where no price can be given beforehand. `first_offers` are those that are taken at once."""
+    shown = ", ".join(map(plain_number, first_offers[:_ROWS]))
+    more = f", or one of {len(first_offers) - _ROWS:,} more" * (len(first_offers) > _ROWS)
+    first = f"Take the first offer only if it is one of {shown}{more}."
+    return (
+        "Each offer tells you what to expect next, so every price depends on all that you have "
+        f"seen. {first if first_offers else 'Pass the first offer, whatever it is.'}"
+    )
 
 
 def short_endless_rule(problem: Problem, prices: np.ndarray, lines: int) -> tuple[Parts, bool]:

@@ -11,8 +11,9 @@ import numpy as np
 from secenv import limits
 from secenv._support.grids import Grid, to_text
 from secenv.errors import SecenvWarning
+from secenv.games import game_of
 from secenv.games.rules import term_sentences
-from secenv.policies import Prices, Table
+from secenv.policies import MemoryTable, Table
 from secenv.problem import Problem, pays, problem_arguments, queue_fractions
 from secenv.report import price_advice, rank_advice
 from secenv.report.screen import HEIGHT, Parts, even_decimals, height
@@ -50,7 +51,9 @@ def solution_parts(solution: Solution, proof: Certificate | None, in_full: bool)
     rule: _Rule | str = f"The rule {_TOO_LARGE}."
     if thresholds is not None:
         rule = _threshold_rule(problem, thresholds)
-    elif _rule_fits_in_memory(problem) and isinstance(solution.policy, Prices):
+    elif _rule_fits_in_memory(problem) and not game_of(problem).has_prices:
+        rule = price_advice.rule_with_memory(_first_offers(solution))
+    elif _rule_fits_in_memory(problem) and game_of(problem).shows_values:
         rule = _bound(
             price_advice.short_price_rule, price_advice.price_grid, problem, solution.prices
         )
@@ -73,9 +76,11 @@ def solution_json(solution: Solution, proof: Certificate | None) -> dict[str, An
     if thresholds is None and not _rule_fits_in_memory(problem):
         data["prices"] = None
         warnings.warn(f"prices is null, since the rule {_TOO_LARGE}", SecenvWarning, stacklevel=2)
+    elif thresholds is None and not game_of(problem).has_prices:
+        data |= {"prices": None, "first_offers": _first_offers(solution)}
     elif thresholds is None:
         data["prices"] = _with_nulls(solution.prices)
-        if isinstance(solution.policy, Table):
+        if not game_of(problem).shows_values:
             data["hires"] = (
                 _hires(solution)[:, :, : None if problem.cost else -1].astype(int).tolist()
             )
@@ -173,7 +178,18 @@ def _objectives(proof: Certificate) -> list[Any]:
 
 
 def _rule_fits_in_memory(problem: Problem) -> bool:
-    return sum(problem.lengths) * problem.max_quota * (problem.best + 1) <= limits.TABLE_CELLS
+    game = game_of(problem)
+    width = len(game.contexts().after) if game.has_contexts else problem.best + 1
+    return sum(problem.lengths) * problem.max_quota * width <= limits.TABLE_CELLS
+
+
+def _first_offers(solution: Solution) -> list[float]:
+    """The values that an optimum with memory takes, if they are the first to come."""
+    game, policy = game_of(solution.problem), solution.policy
+    assert isinstance(policy, MemoryTable)
+    true_ranks = np.arange(len(game.earnings)) + 1
+    cases = game.contexts().cases_of_episodes(true_ranks[:, None])[:, 0]
+    return game.revealed(true_ranks[policy.probabilities[0, 0, cases] > 0]).tolist()
 
 
 def _hires(solution: Solution) -> np.ndarray:

@@ -13,13 +13,12 @@ from secenv._support.seeding import seeded
 from secenv.errors import Misfit, NotInThisGame, PluginError, SecenvNote, SecenvWarning, Unsupported
 from secenv.plugins.entrant import Entrant
 from secenv.plugins.resolve import build, resolve
-from secenv.policies import ArrayPolicy, Rule
+from secenv.policies import ArrayPolicy, Rule, policy_arrays
 from secenv.problem import Problem
 from secenv.scoring.exact import Plugins, entrant_for
 from secenv.scoring.rule_table import TooManyStates, rule_table
 from secenv.scoring.status import Status
 from secenv.simulation.replay import hires_by_episode
-from secenv.theory.tables import as_table
 
 PROBLEMS = (
     Problem(1),
@@ -135,8 +134,8 @@ def _check(entrant: Entrant, problem: Problem) -> None:
 
     first, second = built(), built()
     if isinstance(first, ArrayPolicy):
-        tables = [as_table(policy, problem).probabilities for policy in (first, second)]
-        if not np.array_equal(tables[0], tables[1]):
+        arrays = [policy_arrays(policy, problem) for policy in (first, second)]
+        if not all(map(np.array_equal, *arrays)):
             raise PluginError("built twice, it gave two policies; seed whatever its factory draws")
         return
     # The global generators are left unseeded, so that drawing from them shows.

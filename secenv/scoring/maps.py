@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from secenv._support.grids import plain_number
+from secenv.errors import InputError
 from secenv.games import game_of
 from secenv.policies import ArrayPolicy
 from secenv.problem import Problem
@@ -57,8 +58,12 @@ def detailed_problems(problems: int) -> list[int]:
     return sorted({0, problems // 2, problems - 1})
 
 
-def hire_map_of(problem: Problem, policy: ArrayPolicy) -> HireMap:
-    return hire_map(problem, split_gap(problem, policy))
+def hire_map_of(problem: Problem, policy: ArrayPolicy) -> HireMap | None:
+    """None if its gap cannot be split, or there are too many states."""
+    try:
+        return hire_map(problem, split_gap(problem, policy))
+    except InputError:
+        return None
 
 
 def hire_map(problem: Problem, explanation: Explanation, panels: int = _PANELS) -> HireMap:

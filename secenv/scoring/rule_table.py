@@ -102,7 +102,8 @@ def _states(
     """The states of `which` columns, of those that can arise."""
     _, q, i, size, hired, left = situation
     readings: Sequence[Any] = game.readings[: game.arising(i, columns)][which]
-    return [game.state_type(q, i, size, reading, hired, left) for reading in readings]
+    new_state = game.state_maker()
+    return [new_state((q, i, size, reading, hired, left)) for reading in readings]
 
 
 def _require_no_memory(rule: Rule, problem: Problem, table: np.ndarray) -> None:
@@ -110,12 +111,11 @@ def _require_no_memory(rule: Rule, problem: Problem, table: np.ndarray) -> None:
     by_queue = np.argsort(queue, kind="stable")
     starts = np.cumsum((0, *problem.lengths)).tolist()
     game = game_of(problem)
-    places = {reading: k for k, reading in enumerate(game.readings[: table.shape[2]])}
     asked = []
 
     def ask_again(state: Any) -> float:
         t = by_queue[starts[state.queue - 1] + state.position - 1]
-        before = table.item(t, state.hired, places[getattr(state, game.words.reading)])
+        before = table.item(t, state.hired, game.column_of(state))
         if abs((now := hiring_chance(rule.fn(state), rule.fn, state)) - before) > 1e-12:
             raise InconsistentRule(
                 f"the rule{defined_at(rule.fn)} answered {before:g} and then {now:g} to {state}; "

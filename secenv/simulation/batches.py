@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from secenv.games import Game, Hires, game_of
-from secenv.policies import Agent, ArrayPolicy, PolicyArrays, Rule, policy_arrays
+from secenv.policies import Agent, ArrayPolicy, MemoryTable, PolicyArrays, Rule, policy_arrays
 from secenv.problem import Problem, Schedule, schedule_of
 from secenv.simulation.accounts import opened_accounts
 from secenv.simulation.best_first import draw_arrivals, episode_cost
@@ -56,7 +56,8 @@ def play_arrays(
     arrays = [policy_arrays(policy, problem) for policy in policies]
     if all(episode_cost(problem, policy) < problem.candidates for policy in arrays):
         return _play_best_first(problem, arrays, seed, start, stop)
-    return _play_whole_episodes(problem, arrays, seed, start, stop)
+    remember = [isinstance(policy, MemoryTable) for policy in policies]
+    return _play_whole_episodes(problem, arrays, remember, seed, start, stop)
 
 
 def play_stepwise(
@@ -84,7 +85,7 @@ def play_stepwise(
     finder = None if depth is None else ArrivalFinder(problem, depth)
     for first, sort_keys in batches:
         if game.shows_values:
-            shown = game.revealed(game.true_ranks(sort_keys[:, :length]))
+            shown = game.readings_of(game.true_ranks(sort_keys[:, :length]))
         else:
             shown = finder.capped_ranks(sort_keys) if finder else ranks_so_far(problem, sort_keys)
         dealt = _Dealt(sort_keys, schedule, game.comers(seed, first, len(sort_keys)))
@@ -116,7 +117,12 @@ def _play_best_first(
 
 
 def _play_whole_episodes(
-    problem: Problem, policies: list[PolicyArrays], seed: int, start: int, stop: int
+    problem: Problem,
+    policies: list[PolicyArrays],
+    remember: list[bool],
+    seed: int,
+    start: int,
+    stop: int,
 ) -> Iterator[Played]:
     game, luck, schedule = game_of(problem), luck_of(problem, seed, start), schedule_of(problem)
     sees_ranks = [len(policy.thresholds) > 0 or not game.shows_values for policy in policies]
@@ -129,11 +135,15 @@ def _play_whole_episodes(
         dealt = _Dealt(sort_keys, schedule, game.comers(seed, first, len(sort_keys)))
         played = _unplayed(game, len(policies), len(sort_keys))
         hires = no_hires(len(sort_keys), problem)
+        cases = columns = game.columns_seen(sort_keys)
+        if any(remember):
+            cases = game.contexts().cases_of_episodes(game.true_ranks(sort_keys))
         for s, policy in enumerate(policies):
             if arrivals and sees_ranks[s]:
                 choose_by_rank(arrivals, schedule, policy, sees_all[s], luck, hires)
             else:
-                choose_by_value(sort_keys, game.draws, schedule, policy, luck, hires)
+                seen = cases if remember[s] else columns
+                choose_by_value(sort_keys, game.draws, seen, schedule, policy, luck, hires)
             played.ratios[s] = _ratios(game, dealt, hires, played.rank_counts[s])
         yield played
 

@@ -21,12 +21,13 @@ from secenv.simulation.quotas import (
 def choose_by_value(
     sort_keys: np.ndarray,
     draws: Draws,
+    seen: np.ndarray,
     schedule: Schedule,
     policy: PolicyArrays,
     luck: Luck,
     hires: Hires,
 ) -> None:
-    """Play `Prices` or a `Table` into `hires`."""
+    """Play `Prices` or a `Table` into `hires`. `seen` may give each candidate's column there."""
     _, table, cutoffs, told_apart = policy
     edges, pools, length = draws.edges[0], schedule.pool, len(schedule.queue)
     for e in range(len(sort_keys)):
@@ -45,10 +46,10 @@ def choose_by_value(
                         at = np.uint64(t)
                         hire = sort_keys[e, at] < edges[np.uint64(cutoffs[at, column])]
                 else:
-                    chance = table[
-                        t, hired, drawn_column(draws, 0, sort_keys[e, t]) if told_apart else 0
-                    ]
-                    hire = comes_up(luck, e, t, chance)
+                    k = 0
+                    if told_apart:
+                        k = seen[e, t] if len(seen) else drawn_column(draws, 0, sort_keys[e, t])
+                    hire = comes_up(luck, e, t, table[t, hired, k])
                 if hire and accepts(luck, e, t):
                     record_hire(hires, e, schedule, t)
             t += 1

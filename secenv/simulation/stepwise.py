@@ -51,7 +51,7 @@ def play(
     skips = depth is not None and not isinstance(policy, Rule)
     if depth is not None and not skips:
         shown = shown.clip(None, depth + 1)
-    state_type = game_of(problem).state_type
+    new_state = game_of(problem).state_maker()
     lengths, pool, quota = layout_of(problem)
     queue, position = (array[held] for array in problem.schedule())
 
@@ -64,7 +64,6 @@ def play(
 
     columns = [] if skips else listed(np.arange(len(queue)))
     quotas = quota.tolist()
-    new_tuple = tuple.__new__  # twice as fast as calling State
     for e, row in enumerate(shown):
         if not isinstance(policy, Rule):
             policy.reset(rng)
@@ -77,7 +76,7 @@ def play(
         for t, p, q, i, size, seen in zip(*columns, row.tolist(), strict=False):
             if not left[p]:
                 continue
-            state: Any = new_tuple(state_type, (q, i, size, seen, quotas[p] - left[p], left[p]))
+            state = new_state((q, i, size, seen, quotas[p] - left[p], left[p]))
             answer = act(state)
             if answer is False:
                 continue

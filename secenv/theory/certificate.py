@@ -13,7 +13,8 @@ from secenv.games import Columns, game_of
 from secenv.policies import Thresholds, fitted
 from secenv.problem import Problem, require_problem
 from secenv.theory.backward import backward_pass
-from secenv.theory.checker import Certificate, verify
+from secenv.theory.checker import Certificate, verify, verify_with_contexts
+from secenv.theory.contextual import optimal_edges
 from secenv.theory.forward import present_worth, reach_chances
 from secenv.theory.solver import solve
 
@@ -51,6 +52,8 @@ def certify(problem: Problem, thresholds: ArrayLike | None = None) -> Certificat
     require_at_most("queue size x best x best, to certify,", steps, limits.CHECKER_STEPS, hint)
     require_at_most("best, to certify,", problem.best, limits.CERTIFIED_BEST, hint)
     positions = None if thresholds is None else _checked_positions(thresholds, problem)
+    if game.has_contexts:
+        return _certify_with_contexts(problem)
     exact = problem.candidates <= _EXACT_CANDIDATES and cells <= game.exact_cells
     with stage("certifying"):
         columns = game.columns_in_fractions() if exact else game.columns()
@@ -61,6 +64,17 @@ def certify(problem: Problem, thresholds: ArrayLike | None = None) -> Certificat
         hires = y > 0 if positions is None else threshold_hires(problem, positions)
         verdict = verify(problem, primal(problem, columns, hires), y)
     return dataclasses.replace(verdict, thresholds=positions)
+
+
+def _certify_with_contexts(problem: Problem) -> Certificate:
+    game = game_of(problem)
+    moves = problem.hires * game.contexts().count * len(game.earnings)
+    steps, hint = problem.candidates * moves, "certify a smaller problem"
+    require_at_most("hires x contexts x values, to certify,", moves, limits.CERTIFIED_CELLS, hint)
+    require_at_most("n x hires x contexts x values, to certify,", steps, limits.CHECKER_STEPS, hint)
+    exact = problem.candidates <= _EXACT_CANDIDATES and steps <= game.exact_cells
+    with stage("certifying"):
+        return verify_with_contexts(problem, optimal_edges(problem, exact) > 0, exact)
 
 
 def threshold_hires(problem: Problem, thresholds: np.ndarray) -> np.ndarray:

@@ -54,6 +54,35 @@ class Certificate:
         return not self.faults
 
 
+def verify_with_contexts(problem: Problem, offers: np.ndarray, exact: bool) -> Certificate:
+    """Check a rule `offers[interview, hired, case]` of a game with contexts, by the game's `Moves`.
+
+    The primal is the rule's own value. The dual is the least function of the states that is at
+    least the value of either choice, which bounds every policy from above.
+    """
+    game = game_of(problem)
+    moves, tolerance = game.contexts(exact).moves(), 0.0 if exact else FLOAT_TOLERANCE
+    vacancy, cost, discount, acceptance, _ = game.terms_in_fractions() if exact else game.terms()
+    divisor = abs(game.perfect_in_fractions()) if exact else game.divisor
+    ratios = []
+    for rule in (offers, None):
+        unfilled = np.arange(problem.hires, -1, -1)
+        value = later = np.outer(unfilled, np.full(len(moves.chance), vacancy))
+        for position in range(problem.candidates, 0, -1):
+            passing, hiring = (
+                later[:-1, moves.after],
+                later[1:, moves.after] + moves.gains(position),
+            )
+            offering = acceptance * hiring + (1 - acceptance) * passing
+            chosen = offering > passing if rule is None else rule[position - 1][:, moves.case]
+            value = (moves.chance * np.where(chosen, offering, passing)).sum(axis=2) - cost
+            later = np.vstack([discount * value, later[-1]])
+        ratios.append(value.item(0, game.contexts(exact).first) / divisor + game.ratio_of_nothing)
+    primal, dual = ratios
+    differ = f"the objectives differ by {float(dual - primal):.3g}"
+    return Certificate(primal, dual, tolerance, () if dual - primal <= tolerance else (differ,))
+
+
 def verify(problem: Problem, x: np.ndarray, y: np.ndarray) -> Certificate:
     """Check x and y, both (interviews, max_quota, columns), of floats or of fractions."""
     exact = x.dtype.hasobject

@@ -24,6 +24,7 @@ from secenv.games import Columns, game_of
 from secenv.games.rank_gains import step_back
 from secenv.policies import ArrayPolicy, PolicyArrays, Thresholds, policy_arrays
 from secenv.problem import Layout, Problem, layout_of
+from secenv.theory.contextual import expected_total
 from secenv.theory.passes import between_positions, extent, position_ranges
 from secenv.theory.solver import solve
 
@@ -73,6 +74,8 @@ def exact_ratio(problem: Problem, policy: ArrayPolicy) -> float:
     game, sees_ranks = game_of(problem), isinstance(policy, Thresholds)
     if isinstance(policy, Thresholds):
         require_scorable(policy, problem)
+    elif game.has_contexts:
+        return game.ratio(expected_total(problem, policy))
     layout, arrays = layout_of(problem), policy_arrays(policy, problem)
     columns = (game.rank_columns if sees_ranks else game.columns)(game.divisor)
     columns, count = columns._replace(gain=columns.gain.copy()), len(columns.mass)

@@ -1,8 +1,4 @@
-"""Where a policy loses against the optimum.
-
-The gap is the sum, over states, of the chance that the policy reaches the state times the optimal
-value that its choice there gives up.
-"""
+"""Where a policy loses against the optimum, in figures and in words."""
 
 import dataclasses
 from collections.abc import Iterator
@@ -13,11 +9,8 @@ from secenv._support.grids import plain_number
 from secenv.games import game_of
 from secenv.policies import ArrayPolicy
 from secenv.problem import Problem
-from secenv.theory.backward import backward_pass
 from secenv.theory.exact import Score, score
-from secenv.theory.forward import hire_chances, present_worth, reach_chances
-
-_NOISE = 1e-14  # what rounding can make of a tie
+from secenv.theory.losses import exact_losses
 
 
 @dataclasses.dataclass(frozen=True)
@@ -71,7 +64,7 @@ class Explanation(Score):
         hire: The policy's chance of hiring, `[interview, hired, column]`. By rank, the last of
             the K + 1 columns is for all ranks past K; by value, they are `problem.values`.
         loss: The ratio lost in each of those states. It adds up to `gap`.
-        worth_hiring: Whether the optimum hires there.
+        worth_hiring: Whether the optimum hires there; if it has memory, whether it mostly does.
     """
 
     too_eager: float
@@ -84,34 +77,21 @@ class Explanation(Score):
 
 def split_gap(problem: Problem, policy: ArrayPolicy) -> Explanation:
     """Score the policy, and find how much it loses in each state."""
-    hire = hire_chances(problem, policy)
-    game, position = game_of(problem), problem.schedule()[1]
-    columns = game.columns(game.divisor)
-    arrives = game.chances(columns)[position - 1, None]
-    hire *= arrives > 0
-    prices = backward_pass(problem, columns, keep_history=True).price_history
-    benefit = game.gains(columns)[position - 1, None] - prices[..., None]
-    benefit[np.abs(benefit) < _NOISE] = 0
-    eager = benefit < 0
-    error_chance = np.where(eager, hire, 1 - hire)
-    loss = np.abs(benefit) * error_chance
-    loss *= arrives
-    loss *= reach_chances(problem, (hire * arrives).sum(axis=2) * problem.acceptance)[..., None]
-    loss *= present_worth(problem, columns.terms)[:, None, None]
-    parts = {"too_eager": loss * eager, "too_picky": loss * ~eager}
+    hire, too_eager, too_picky, worth_hiring = exact_losses(problem, policy)
     mistakes = [
-        m for kind, part in parts.items() for m in _costliest(problem, kind, part, error_chance)
+        *_costliest(problem, "too_eager", too_eager, hire),
+        *_costliest(problem, "too_picky", too_picky, 1 - hire),
     ]
     exact = score(problem, policy)
     return Explanation(
         ratio=exact.ratio,
         optimum=exact.optimum,
-        too_eager=float(parts["too_eager"].sum()),
-        too_picky=float(parts["too_picky"].sum()),
+        too_eager=float(too_eager.sum()),
+        too_picky=float(too_picky.sum()),
         mistakes=tuple(sorted(mistakes, key=lambda mistake: -mistake.cost)[:20]),
         hire=hire,
-        loss=loss,
-        worth_hiring=benefit > 0,
+        loss=too_eager + too_picky,
+        worth_hiring=worth_hiring,
     )
 
 

@@ -11,8 +11,9 @@ from secenv._support.checks import require_at_most, require_table_size
 from secenv.errors import InputError
 from secenv.games import game_of
 from secenv.policies import ArrayPolicy, Prices, Table, Thresholds
-from secenv.problem import Problem, require_problem, schedule_of
+from secenv.problem import Problem, as_merits, require_problem, schedule_of
 from secenv.theory.backward import TIE, backward_pass
+from secenv.theory.contextual import optimal_edges, optimal_policy, optimal_total
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -37,9 +38,14 @@ class Solution:
     def prices(self) -> np.ndarray:
         """`[interview, hired]`: hire whoever's expected gain is above it. Infinite past a quota.
 
-        Each is in the money of its own interview. With `minimize`, buy below it.
+        Each is in the money of its own interview. With `minimize`, buy below it. Where only
+        the highest pays, it is the value to beat. A game that needs memory may have none.
         """
         problem, game = self.problem, game_of(self.problem)
+        if game.has_contexts and not self._ranks_only:
+            if not game.has_prices:
+                raise InputError("here a price depends on all that has been seen; use the policy")
+            return as_merits(problem, game.contexts().prices(optimal_edges(problem) > 0))
         columns = (game.rank_columns if self._ranks_only else game.columns)(game.unit)
         prices = backward_pass(problem, columns, keep_history=True).price_history
         prices *= game.unit
@@ -49,14 +55,17 @@ class Solution:
 
     @functools.cached_property
     def policy(self) -> ArrayPolicy:
-        """An optimal policy: `Thresholds` where there are some, else `Prices` or a `Table`."""
+        """An optimal policy: `Thresholds` where there are some, else `Prices` or a `Table`.
+
+        Where the optimum needs memory, it is an `Agent`, whose exact score is known all the same.
+        """
         problem, game = self.problem, game_of(self.problem)
         if self.thresholds is not None:
             return Thresholds(self.thresholds)
         if game.shows_values:
             if self._ranks_only:
                 raise InputError("the best rule on ranks is no threshold here, so it is no policy")
-            return Prices(self.prices)
+            return optimal_policy(problem) if game.has_contexts else Prices(self.prices)
         require_table_size(sum(problem.lengths) * problem.max_quota * game.column_count)
         gain = game.gains(game.columns())[problem.schedule()[1] - 1]
         clearly_above = self.prices * np.where(self.prices > 0, 1 + TIE, 1 - TIE)
@@ -83,6 +92,9 @@ def solve(problem: Problem, *, ranks_only: bool = False) -> Solution:
     """
     require_solvable(problem)
     game = game_of(problem)
+    if game.has_contexts and not ranks_only:
+        total = optimal_total(problem)
+        return Solution(game.ratio(total), game.as_amount(total), None, problem)
     columns = (game.rank_columns if ranks_only else game.columns)(game.unit)
     found = backward_pass(problem, columns, most=game.saturation)
     value = math.fsum(found.prices.flat)

@@ -13,7 +13,7 @@ from secenv import limits
 from secenv.models.kinds import live_model_factory
 from secenv.plugins.entrant import Entrant
 from secenv.plugins.registry import BUILT_IN
-from secenv.policies import ArrayPolicy, Table, Thresholds, policy_arrays
+from secenv.policies import ArrayPolicy, MemoryTable, Table, Thresholds, policy_arrays
 from secenv.problem import Problem, problem_arguments
 from secenv.runs.execution.store import fingerprint
 from secenv.runs.execution.work import Outcome, Saving, TimeBudget, WorkItem
@@ -256,7 +256,7 @@ def _identity(entrant: Entrant) -> list[Any]:
 
 
 def _array_hash(policy: ArrayPolicy) -> tuple[tuple[int, ...], str, str]:
-    if isinstance(policy, Table):
+    if isinstance(policy, Table | MemoryTable):
         array = policy.probabilities
     else:
         array = policy.positions if isinstance(policy, Thresholds) else policy.prices

@@ -23,7 +23,7 @@ from secenv.models.recurrent import from_recurrent
 from secenv.plugins.entrant import Entrant, parse_entrants
 from secenv.plugins.registry import built_in_plugin
 from secenv.plugins.resolve import build
-from secenv.policies import Agent, ArrayPolicy, Prices, Rule, Table, Thresholds
+from secenv.policies import Agent, ArrayPolicy, MemoryTable, Prices, Rule, Table, Thresholds
 from secenv.problem import Problem
 from secenv.scoring.rule_table import InconsistentRule, TooManyStates, rule_table
 from secenv.simulation.batches import BatchAgent, play_arrays, play_stepwise
@@ -37,11 +37,12 @@ _EPISODES_A_SUM = 2**13  # fewer would make merging moments a large part of the 
 
 @dataclasses.dataclass(frozen=True)
 class ExactPolicy:
-    """A policy that can be scored exactly: one of `thresholds`, `table` and `prices`."""
+    """A policy that can be scored exactly: one of the four arrays."""
 
     thresholds: np.ndarray | None = None
     table: np.ndarray | None = None
     prices: np.ndarray | None = None
+    by_case: np.ndarray | None = None
     warnings: list[str] = dataclasses.field(default_factory=list)
     notes: list[str] = dataclasses.field(default_factory=list)
 
@@ -50,6 +51,8 @@ class ExactPolicy:
             return Thresholds(self.thresholds)
         if self.prices is not None:
             return Prices(self.prices)
+        if self.by_case is not None:
+            return MemoryTable(self.by_case)
         assert self.table is not None
         return Table(self.table)
 
@@ -189,6 +192,8 @@ def _build(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> 
         return ExactPolicy(thresholds=policy.positions, **vars(remarks))
     if isinstance(policy, Prices):
         return ExactPolicy(prices=policy.prices, **vars(remarks))
+    if isinstance(policy, MemoryTable):
+        return ExactPolicy(by_case=policy.probabilities, **vars(remarks))
     if isinstance(policy, Table):
         return ExactPolicy(table=policy.probabilities, **vars(remarks))
 
