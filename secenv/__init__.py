@@ -16,7 +16,7 @@ from secenv.errors import (
     Unsupported,
 )
 from secenv.policies import Agent, Prices, Rule, Table, Thresholds
-from secenv.problem import Pool, Problem, State, ValueState
+from secenv.problem import HighestState, Pool, Problem, State, ValueState
 
 if TYPE_CHECKING:
     from secenv import suite
@@ -65,6 +65,7 @@ __all__ = [
     "Agent",
     "Certificate",
     "Explanation",
+    "HighestState",
     "InputError",
     "Limit",
     "Misfit",

@@ -36,7 +36,8 @@ _FLAGS = {
     "best": _number(
         "--best",
         "-K",
-        help="Reward a hire who is among this many best candidates. The default is 1.",
+        help="Reward a hire who is among this many best candidates. The default is 1. "
+        "With --values, 1 means that only the highest value pays.",
     ),
     "weights": _text(
         "Say what hiring the best, the second best and so on earns, as in 3,2,1. "

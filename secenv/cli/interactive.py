@@ -137,7 +137,7 @@ def _reveal(problem: Problem, true_ranks: np.ndarray, episodes: dict[str, list[I
     for who, (*hires, _) in episodes.items():
         for hire in hires:
             (t,) = np.flatnonzero((queue == hire["queue"]) & (position == hire["position"]))
-            amount = game.as_amount(game.earning(true_ranks, t))
+            amount = game.as_amount(game.earning(true_ranks, int(t)))
             figures = queue[t], position[t], candidates[t], amount
             rows.append([who, *map(plain_number, figures)])
         unfilled = problem.hires - len(hires)

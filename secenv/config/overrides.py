@@ -30,6 +30,8 @@ def overridden(
         tried = swept.get(key) or [kept[key]]
         if not (flag := _contradicting(flags, key, tried)):
             continue
+        if (flag, key) == ("values", "best") and "values" in {*fields, *sweep}:
+            continue  # only the highest pays, of the new values too
         if key in swept or _changes_more_than_it_says(flag, key):
             message = f"{flag_name(flag)} does not fit the config's {key}, which is set aside"
             warnings.warn(message, SecenvNote, stacklevel=2)
@@ -61,6 +63,8 @@ def _contradicting(flags: Mapping[str, Any], key: str, tried: list[Any]) -> str 
 
 
 def _contradicts(flag: str, given: Any, key: str, value: Any) -> bool:
+    if (flag, given) == ("best", 1) and key in _BY_VALUE:  # then only the highest pays
+        return False
     if flag in _BY_RANK and key in _BY_VALUE:
         return bool(given)
     if flag in ("values", "seasons") and key in _BY_RANK:

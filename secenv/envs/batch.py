@@ -59,7 +59,7 @@ class GameBatch:
         self.hires_key = game.words.hires_key
         self.hires_type = game.revealed(np.zeros(1, np.int64)).dtype
         self.options: dict[str, Any] = {"observation": observation, "skip": bool(skip)}
-        if max_rank != problem.best:
+        if max_rank and max_rank != problem.best:
             self.options["max_rank"] = max_rank
 
         depth = min(max(max_rank, problem.best), max(problem.lengths))

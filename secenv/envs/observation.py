@@ -8,7 +8,7 @@ from gymnasium import spaces
 from secenv._support.checks import require_choice
 from secenv._support.jit import kernel
 from secenv.games import game_of
-from secenv.problem import Problem, State, ValueState, layout_of
+from secenv.problem import HighestState, Problem, State, ValueState, layout_of
 
 # What the interviewer knows at an interview. `hired` counts from 0, and the others from 1.
 # `rank` is the column that is seen: the rank so far, or the value's among `problem.values`.
@@ -40,7 +40,7 @@ class Observer:
         self._game = game_of(problem)
         self._sight = sight = self._game.sight(max_rank)
         self.max_rank, self.columns = sight.max_rank, len(sight.readings)
-        self._features = RANK_OFFSET + int(sight.slots[-1]) + 1
+        self._features = RANK_OFFSET + int(sight.slots[-1]) + sight.levels.shape[1]
         layout = layout_of(problem)
         self._lengths, self._quotas = layout.lengths, layout.quota[layout.pool]
         self.space: spaces.Space[np.ndarray]
@@ -50,7 +50,7 @@ class Observer:
             sizes = problem.queues, max(problem.lengths), problem.max_quota + 1, self.columns
             self.space = spaces.MultiDiscrete(list(sizes))
 
-    def __call__(self, state: State | ValueState) -> np.ndarray:
+    def __call__(self, state: State | ValueState | HighestState) -> np.ndarray:
         rank = min(self._game.column_of(state) + 1, self.columns)
         return encode(self, np.array([(state.queue, state.position, state.hired, rank)], VIEW))[0]
 
@@ -65,13 +65,18 @@ def make_views(queue: Any, position: Any, hired: Any, rank: Any) -> np.ndarray:
 def view_info(observer: Observer, views: np.ndarray, row: int) -> dict[str, Any]:
     queue, position, hired, rank = views.item(row)
     key, reading = observer._game.words.reading, observer._sight.readings.item(rank - 1)
-    return {"queue": queue, "position": position, "hired": hired, key: reading}
+    info = {"queue": queue, "position": position, "hired": hired, key: reading}
+    if (best_so_far := observer._sight.best_so_far) is not None:
+        info["best_so_far"] = best_so_far.item(rank - 1)
+    return info
 
 
 def view_arrays(observer: Observer, views: np.ndarray) -> dict[str, np.ndarray]:
     """`view_info` for all rows at once, in fresh arrays."""
     arrays = {name: views[name].copy() for name in ("queue", "position", "hired")}
     arrays[observer._game.words.reading] = observer._sight.readings.take(views["rank"] - 1)
+    if (best_so_far := observer._sight.best_so_far) is not None:
+        arrays["best_so_far"] = best_so_far.take(views["rank"] - 1)
     return arrays
 
 
@@ -112,4 +117,6 @@ def _fill_features(
         out[row, 0] = view["position"] / max(lengths[q], 1)
         out[row, 1] = q / len(lengths)
         out[row, 2] = view["hired"] / max(quotas[q], 1)
-        out[row, RANK_OFFSET + slots[view["rank"] - 1]] = levels[view["rank"] - 1]
+        column = view["rank"] - 1
+        for k in range(levels.shape[1]):
+            out[row, RANK_OFFSET + slots[column] + k] = levels[column, k]

@@ -22,7 +22,8 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
 
     ## Observation Space
     - `"features"`: float32 in [0, 1]: position / queue size, (queue - 1) / queues, hired / quota,
-      then the rank so far, one-hot in `max_rank + 1` slots; by value, the value scaled to [0, 1].
+      then the rank so far, one-hot in `max_rank + 1` slots; by value, the value scaled to [0, 1],
+      where 1 is best; and if only the highest pays, then whether it is the best so far.
     - `"indices"`: `MultiDiscrete`, from 0: queue, position, hired, and the rank or value's column.
 
     ## Rewards

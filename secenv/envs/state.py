@@ -31,6 +31,7 @@ _CURSOR = np.dtype(
         ("interview", np.int64),  # from 0
         ("comers", np.int64),  # how many candidates this episode has
         ("row", np.int64),  # of the odds that this episode draws from
+        ("best_so_far", np.int64),  # the best true rank that has been drawn
         ("true_rank", np.int64),  # of the candidate who is being interviewed
         ("key", np.uint64),  # of the random stream that shuffles the order
         ("draws", np.int64),  # how much of that stream is used
@@ -157,7 +158,7 @@ def _restart(rules: Rules, state: BatchState, env: int) -> None:
     cursor["refusals"] = cursor["next_refusals"]
     cursor["next_refusals"] += state.orders.shape[1]
     cursor["discount"], cursor["owed"] = 1.0, 0.0
-    cursor["comers"] = state.orders.shape[1]
+    cursor["comers"], cursor["best_so_far"] = state.orders.shape[1], len(rules.earnings)
     if len(rules.dealing.count_edges):
         _draw_count(rules, state, env)
     if len(rules.dealing.draws.edges) > 1:
@@ -216,11 +217,15 @@ def _hire(rules: Rules, state: BatchState, env: int) -> float:
     t, true_rank = state.cursors[env]["interview"], state.cursors[env]["true_rank"]
     discount = state.cursors[env]["discount"]
     reward = rules.earnings[true_rank - 1] if true_rank <= len(rules.earnings) else 0.0
+    if rules.dealing.pays_the_highest and not _is_the_highest(rules, state, env):
+        reward = 0.0
     state.earned[env] += reward * discount
     state.hired_ranks[env, state.hires.total[env]] = true_rank
     state.views[env]["hired"] += 1
     record_hire(state.hires, env, rules.schedule, t)
-    if len(rules.gains):
+    if len(rules.gains) and len(rules.dealing.draws.edges):
+        reward = rules.gains[rules.schedule.position[t] - 1, state.views[env]["rank"] - 1]
+    elif len(rules.gains):
         reward = 0.0
         # Looked up among the leaders, since the view hides this rank if max_rank is below K.
         row = _leaders_row(rules, state, env, t)
@@ -228,6 +233,16 @@ def _hire(rules: Rules, state: BatchState, env: int) -> float:
             if state.leaders[row, k] == true_rank:
                 reward = rules.gains[rules.schedule.position[t] - 1, k]
     return reward * discount
+
+
+@helper
+def _is_the_highest(rules: Rules, state: BatchState, env: int) -> bool:
+    """Whether no value of the episode is better than the current one. It draws the rest."""
+    cursor = state.cursors[env]
+    best, t = cursor["best_so_far"], cursor["interview"] + 1
+    while best == cursor["true_rank"] and t < cursor["comers"]:
+        best, t = min(best, _draw(rules, state, env, t)), t + 1
+    return best == cursor["true_rank"]
 
 
 @helper
@@ -246,6 +261,9 @@ def _go_to_next_interview(rules: Rules, state: BatchState, env: int) -> bool:
             if rules.cost:
                 cursor["owed"] += rules.cost * cursor["discount"]
             rank = true_rank if is_drawn else _rank_so_far(rules, state, env, t, true_rank)
+            if rules.dealing.pays_the_highest:  # the values come again, for those that are beaten
+                cursor["best_so_far"] = min(cursor["best_so_far"], true_rank)
+                rank += len(rules.earnings) * (true_rank > cursor["best_so_far"])
             found = rank <= rules.max_rank or not rules.skip
             if found:
                 cursor["true_rank"] = true_rank

@@ -32,15 +32,15 @@ def expected_order_statistics(distribution: Distribution, count: int) -> np.ndar
 
     The k-th best is above a step between two values just when k or more of them are.
     """
-    values = distribution.values
-    steps_by_count = np.zeros(count + 1)
-    _add_binomials(
-        -np.diff(values),
-        chances_above(distribution.odds)[1:-1],
-        np.empty(count + 1),
-        steps_by_count,
-    )
-    return values[-1] + steps_by_count[::-1].cumsum()[-2::-1]
+    values, above = distribution.values, chances_above(distribution.odds)[1:-1]
+    return values[-1] + weighted_tails(-np.diff(values), above, count)
+
+
+def weighted_tails(weights: np.ndarray, chances: np.ndarray, trials: int) -> np.ndarray:
+    """`[k - 1]`: the sum over l of weights[l] P(Binomial(trials, chances[l]) >= k)."""
+    by_count = np.zeros(trials + 1)
+    _add_binomials(weights, chances, np.empty(trials + 1), by_count)
+    return by_count[::-1].cumsum()[-2::-1]
 
 
 @kernel

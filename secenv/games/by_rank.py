@@ -149,7 +149,7 @@ class GameByRank(Game):
     def sight(self, max_rank: Any) -> Sight:
         max_rank = self.problem.best if max_rank is None else max_rank
         slots = np.arange(require_int("max_rank", max_rank, 1, limits.BEST) + 1)
-        return Sight(slots + 1, slots, np.ones(len(slots), np.float32), len(slots) - 1, 1)
+        return Sight(slots + 1, slots, np.ones((len(slots), 1), np.float32), len(slots) - 1, 1)
 
     def column_of(self, state: State) -> int:
         return state.rank - 1

@@ -35,7 +35,7 @@ from secenv.games.game import (
     Sight,
     Words,
 )
-from secenv.problem import Problem, ValueState, as_merits, distribution_of, pays
+from secenv.problem import HighestState, Problem, ValueState, as_merits, distribution_of, pays
 from secenv.problem.cutting import TOLERANCE
 from secenv.problem.definition import optimum_with
 from secenv.problem.values import (
@@ -50,7 +50,7 @@ _FEW_DRAWS = 3  # with this many expected, one run in twenty has none
 
 
 class GameByValue(Game):
-    state_type = ValueState
+    state_type: type[ValueState] | type[HighestState] = ValueState
     words = Words(
         reading="value",
         seen="value {}",
@@ -210,9 +210,11 @@ class GameByValue(Game):
         levels = (
             np.abs(((self._values - scale[-1]) / spread).clip(0, 1)) if spread else np.ones(count)
         )
-        return Sight(self._values, np.zeros(count, np.int64), levels.astype(np.float32), 0, count)
+        return Sight(
+            self._values, np.zeros(count, np.int64), levels[:, None].astype(np.float32), 0, count
+        )
 
-    def column_of(self, state: ValueState) -> int:
+    def column_of(self, state: Any) -> int:
         merit = as_merits(self.problem, state.value)
         k = bisect.bisect_left(self._demerits, -merit)  # far quicker, where it is one of the values
         if k < len(self._demerits) and self._demerits[k] == -merit:

@@ -24,7 +24,7 @@ from secenv._support.checks import require_at_most
 from secenv.errors import InputError
 from secenv.games.contexts import Contexts
 from secenv.games.draws import NO_DRAWS, Draws
-from secenv.problem import Problem, State, ValueState, pays
+from secenv.problem import HighestState, Problem, State, ValueState, pays
 from secenv.problem.values import as_typed
 
 BATCH_CANDIDATES = 2**15  # dealt at once: they stay in the processor's cache
@@ -74,11 +74,13 @@ class Dealing(NamedTuple):
         count_edges: `[k]`: the chance that at most k + 1 come. Empty if all do.
         rows_take_turns: Whether the rows of `draws` follow each other evenly over the positions.
             If not, one is drawn for the whole episode.
+        pays_the_highest: Whether a hire earns only if no value of the episode is better.
     """
 
     draws: Draws
     count_edges: np.ndarray = np.empty(0)
     rows_take_turns: bool = False
+    pays_the_highest: bool = False
 
 
 class Hires(NamedTuple):
@@ -101,9 +103,11 @@ class Sight(NamedTuple):
 
     Attributes:
         readings: What the info says.
-        slots, levels: Which of the features after the first three it sets, and to what.
+        slots, levels: The first of the features after the first three that it sets, and a row of
+            what it sets them to.
         max_rank: The largest rank that is shown as itself, or 0 where no ranks are shown.
         placeholder: The column, from 1, that gives nothing away before a queue's first turn.
+        best_so_far: What the info says of that, if anything.
     """
 
     readings: np.ndarray
@@ -111,6 +115,7 @@ class Sight(NamedTuple):
     levels: np.ndarray
     max_rank: int
     placeholder: int
+    best_so_far: np.ndarray | None = None
 
 
 class Words(NamedTuple):
@@ -153,7 +158,7 @@ class Game(abc.ABC):
         counted_ranks: How many true ranks a tournament counts the hires of, one by one.
     """
 
-    state_type: type[State] | type[ValueState]
+    state_type: type[State] | type[ValueState] | type[HighestState]
     words: Words
     readings: Sequence[float]
     earnings: np.ndarray

@@ -88,8 +88,8 @@ def inferred_setting(
             f"the model was trained under {', '.join(record.wrappers)}, which its file does not "
             f"hold; {_SCORE_IT_LIVE}"
         )
-    transform, last = _transform_and_last_observations(attributes, space, bool(record))
-    check_normaliser(trained, normalise is not None)
+    transform, last = _transform_and_last_observations(attributes, space, bool(record), problem)
+    check_normaliser(trained, problem, normalise is not None)
     indices = isinstance(space, spaces.MultiDiscrete)
     if skip is None and takes_masks(trained.policy) and not record:
         _warn(
@@ -128,15 +128,15 @@ def has_last_observations(attributes: Mapping[str, Any]) -> bool:
     return any(attributes.get(key) is not None for key in ("_last_obs", "_last_original_obs"))
 
 
-def check_normaliser(trained: Trained, applied: bool) -> None:
+def check_normaliser(trained: Trained, problem: Problem, applied: bool) -> None:
     """Warn if a normaliser is not `applied` though the model had one, or the other way round."""
     attributes = trained.attributes
     shown = attributes.get("_last_obs")
     if record := current_record(attributes):
         normalised = record.normalised
     elif shown is not None:
-        normalised = transform_behind(shown, trained.policy.observation_space) is None
-    elif (one_hot := _inputs_were_one_hot(trained.policy)) is not None:
+        normalised = transform_behind(shown, trained.policy.observation_space, problem) is None
+    elif (one_hot := _inputs_were_one_hot(trained.policy, problem)) is not None:
         normalised = not one_hot  # loading a model into an environment drops `_last_obs`
     elif applied or "buffer_size" in attributes:
         return
@@ -153,11 +153,11 @@ def check_normaliser(trained: Trained, applied: bool) -> None:
 
 
 def _transform_and_last_observations(
-    attributes: Mapping[str, Any], space: spaces.Space[Any], recorded: bool
+    attributes: Mapping[str, Any], space: spaces.Space[Any], recorded: bool, problem: Problem
 ) -> tuple[Transform, np.ndarray | None]:
     """What was done to observations before any normaliser, and the last as we gave them."""
     for key in ("_last_obs", "_last_original_obs"):
-        if transform := transform_behind(attributes.get(key), space):
+        if transform := transform_behind(attributes.get(key), space, problem):
             return transform, undo(transform, attributes[key])
     if has_last_observations(attributes):
         raise NoExactScore(
@@ -216,7 +216,7 @@ def _was_shown_ranks_past_the_last(
     return any(verdicts) if verdicts else None
 
 
-def _inputs_were_one_hot(policy: Any) -> bool | None:
+def _inputs_were_one_hot(policy: Any, problem: Problem) -> bool | None:
     """Whether it lately saw ranks as we give them. None if unknown.
 
     One of those inputs is 1 and the others 0, so their weights' gradients add up to the bias's.
@@ -225,6 +225,7 @@ def _inputs_were_one_hot(policy: Any) -> bool | None:
     if (
         not isinstance(space, spaces.Box)
         or space.shape[0] <= RANK_OFFSET + 1
+        or game_of(problem).shows_values
         or rescaling_of(space)
     ):
         return None

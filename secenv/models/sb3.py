@@ -231,7 +231,8 @@ def _checked_after_loading(trained: Trained, setting: Setting, has_normaliser: b
         )
     normalised = setting.normalise is not unchanged
     if setting.transform is unchanged and (normalised or not has_normaliser):
-        evidence.check_normaliser(trained, normalised)
+        assert setting.problem
+        evidence.check_normaliser(trained, setting.problem, normalised)
     return dataclasses.replace(
         setting,
         skip=setting.skip or evidence.inferred_skip(trained, setting.transform, None),
@@ -243,7 +244,7 @@ def _checked_after_loading(trained: Trained, setting: Setting, has_normaliser: b
 
 def _observations_were_checked(trained: Trained, setting: Setting, problem: Problem) -> bool:
     shown = trained.attributes.get("_last_obs")
-    transform = transform_behind(shown, trained.policy.observation_space)
+    transform = transform_behind(shown, trained.policy.observation_space, problem)
     if shown is None or transform is None or setting.normalise is not unchanged:
         return False
     return setting.observation == "indices" or can_arise(undo(transform, shown), problem)

@@ -12,6 +12,7 @@ import numpy as np
 from gymnasium import spaces
 
 from secenv.envs.observation import RANK_OFFSET
+from secenv.games import game_of
 from secenv.problem import Problem, layout_of
 
 Transform = Callable[[Any], Any]  # of a batch of observations
@@ -75,16 +76,16 @@ def rescaling_of(space: spaces.Space[Any]) -> Rescaling | None:
     return None if ours or (space.low == space.high).any() else Rescaling(space)
 
 
-def transform_behind(shown: Any, space: spaces.Space[Any]) -> Transform | None:
+def transform_behind(shown: Any, space: spaces.Space[Any], problem: Problem) -> Transform | None:
     """What turned our observations into the batch `shown`, or None if it is nothing we know."""
     if not isinstance(shown, np.ndarray) or shown.shape[1:] != space.shape:
         return None
     if isinstance(space, spaces.MultiDiscrete):
         return unchanged
-    rescaling = rescaling_of(space)
-    if rescaling and are_features(rescaling.undo(shown)):
+    rescaling, marked = rescaling_of(space), game_of(problem).sight(None).best_so_far is not None
+    if rescaling and are_features(rescaling.undo(shown), marked):
         return rescaling
-    return unchanged if are_features(shown) else None
+    return unchanged if are_features(shown, marked) else None
 
 
 def undo(transform: Transform, shown: np.ndarray) -> np.ndarray:
@@ -92,8 +93,14 @@ def undo(transform: Transform, shown: np.ndarray) -> np.ndarray:
     return transform.undo(shown) if isinstance(transform, Rescaling) else shown
 
 
-def are_features(batch: np.ndarray) -> bool:
-    """Whether each row could be a "features" observation, of some problem."""
+def are_features(batch: np.ndarray, marked: bool = False) -> bool:
+    """Whether each row could be a "features" observation, of some problem.
+
+    If it may be `marked`, a value is followed by whether it is the best so far.
+    """
+    if marked and batch.shape[1:] == (RANK_OFFSET + 2,):
+        marks = batch[:, -1]
+        return np.allclose(marks, marks > 0.5, 0, _ROUNDING) and are_features(batch[:, :-1])
     if batch.ndim != 2 or batch.shape[1] <= RANK_OFFSET:
         return False
     if batch.shape[1] == RANK_OFFSET + 1:  # by value

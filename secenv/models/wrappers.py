@@ -184,7 +184,7 @@ def _from_last_observations(
         shown = normaliser.get_original_obs()
     if shown is None and env.observation_space == ours:
         return setting
-    transform = transform_behind(shown, env.observation_space)
+    transform = transform_behind(shown, env.observation_space, setting.problem)
     fits = transform is not None and env.observation_space.shape == ours.shape
     if transform and fits and setting.observation == "features":
         fits = can_arise(undo(transform, shown), setting.problem)

@@ -17,7 +17,7 @@ from secenv._support.files import write_atomic
 from secenv.errors import InputError, Misfit
 from secenv.policies.arrays import checked_array, require_shape
 from secenv.problem import Problem, file_format, problem_arguments, value_count
-from secenv.problem.derived import FILE_FORMATS, coarse_columns, has_coarse_width
+from secenv.problem.derived import FILE_FORMATS, coarse_columns, has_coarse_width, pays_the_highest
 
 
 @dataclasses.dataclass(frozen=True, init=False, eq=False)
@@ -28,7 +28,8 @@ class Table:
         probabilities: `[interview, hired, rank - 1]`, of shape (interviews, max_quota, any number
             of ranks). Interviews are in the order of `Problem.schedule()`, and the last column
             stands for all further ranks. In a game by value the columns are `problem.values`, or
-            one stands for them all.
+            one stands for them all. Where only the highest pays, each value may have two: first
+            all as the best so far, and then all as not.
         problem: If it is given, the table refuses to play one with other queues, quotas or values.
 
     Raises:
@@ -103,9 +104,12 @@ class Table:
         if is_coarse and shape[2] > 1:
             require_table_size(shape[0] * shape[1] * count)
             return Table(self.probabilities.take(coarse_columns(problem), axis=2))
-        if count and shape[2] not in (1, count):
+        each = 2 if pays_the_highest(problem) else 1
+        if shape[2] == count > 1 and each > 1:  # it does not ask whether a value is the best so far
+            return Table(np.tile(self.probabilities, each))
+        if count and shape[2] not in (1, count * each):
             raise Misfit(
-                f"the table has {shape[2]} columns, but this problem needs one for each of its "
+                f"the table has {shape[2]} columns, but this problem needs {each} for each of its "
                 f"{count:,} values; for a rule on ranks, return Thresholds"
             )
         return self

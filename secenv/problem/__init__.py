@@ -22,4 +22,4 @@ from secenv.problem.derived import (
     value_count,
 )
 from secenv.problem.queues import Layout, Pool, Schedule, even_split, rounds_lasted
-from secenv.problem.states import State, ValueState
+from secenv.problem.states import HighestState, State, ValueState

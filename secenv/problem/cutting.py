@@ -40,11 +40,13 @@ class Needs(NamedTuple):
         optimum: Its optimum with any values, well enough to compare two cuts by.
         fine_cut: Cuts a distribution so finely that it cannot tell.
         may_be_coarse: Whether the default levels may stay, where they are good enough.
+        scales_features: Whether features are scaled by those levels, where the cut is finer.
     """
 
     optimum: Optimum
     fine_cut: Callable[[Any], FineCut]
     may_be_coarse: bool
+    scales_features: bool = True
 
 
 def cut_values(values: Any, odds: Any, levels: Any, needs: Needs) -> Cut:
@@ -70,7 +72,7 @@ def cut_values(values: Any, odds: Any, levels: Any, needs: Needs) -> Cut:
         return Cut(coarse)
     if needs.may_be_coarse and abs(relative_error(coarse, fine, optimum)) <= _MARGIN * TOLERANCE:
         return Cut(coarse)
-    return Cut(fine, coarse.values if len(coarse.values) > 1 else None)
+    return Cut(fine, coarse.values if needs.scales_features and len(coarse.values) > 1 else None)
 
 
 def relative_error(cut: Distribution, whole: Distribution, optimum: Optimum) -> float:

@@ -16,12 +16,13 @@ from secenv.problem.count import Count, checked_count, describe_count
 from secenv.problem.cutting import Needs, cut_values, estimated_optimum
 from secenv.problem.fields import (
     checked_vacancy,
+    no_rank_fields,
     queue_fields,
     rank_fields,
     require_built,
-    require_no_ranks,
     value_fields,
 )
+from secenv.problem.graded_cuts import chance_of_the_best
 from secenv.problem.queues import (
     Layout,
     Pool,
@@ -30,7 +31,12 @@ from secenv.problem.queues import (
     interview_order,
     lengths_cut_short,
 )
-from secenv.problem.scipy_values import fine_cut, fine_cut_of_prices, has_no_greatest_value
+from secenv.problem.scipy_values import (
+    fine_cut,
+    fine_cut_of_prices,
+    fine_cut_of_the_best,
+    has_no_greatest_value,
+)
 from secenv.problem.seasons import Season, cut_seasons
 from secenv.problem.terms import describe_terms, term_fields
 from secenv.problem.values import Distribution, negated
@@ -56,7 +62,8 @@ class Problem:
             what it costs, by default the worst value.
         values: What a candidate may be worth, which is drawn independently and seen: a list, or a
             frozen scipy distribution. The attribute holds the distinct ones, best first. Such a
-            game has a `best` of 0 and no `weights`.
+            game has no `weights`, and a `best` of 0. With `best=1`, one hire earns 1 if no value of
+            all n is better.
         odds: The relative chances of `values`, by default equal. The attribute adds up to 1.
         levels: Cut `values` into this many equally likely parts, each stood for by its middle
             quantile. By default a list stays whole, and a distribution gets 1,000, or a finer cut
@@ -130,7 +137,6 @@ class Problem:
         vars(self).update(term_fields(cost, discount, acceptance, minimize))
         game_keys = {"count": count, "seasons": seasons}
         games = [name for name, given in game_keys.items() if given is not None]
-        require_built(games, self.queues, self.interviews)
         if count is not None:
             vars(self).update(count=checked_count(count, self.candidates))
         if values is None and seasons is None:
@@ -140,7 +146,9 @@ class Problem:
                 raise InputError("minimize is for values, since rank 1 is always best; remove it")
             vars(self).update(rank_fields(self.candidates, best, weights, payoffs))
         else:
-            require_no_ranks(best, weights, payoffs)
+            vars(self).update(no_rank_fields(best, weights, payoffs, self.hires))
+            games += ["best = 1 with values"] * self.best
+        require_built(games, self.queues, self.interviews)
         if vacancy is not None:
             vars(self).update(vacancy=checked_vacancy(vacancy, pays(self)))
         elif pays(self):
@@ -222,6 +230,8 @@ class Problem:
             parts.append(f"n = {self.candidates:,}")
             if set(self.weights) != {1}:
                 parts.append(f"{'payoffs' if self.payoffs else 'weights'} {listed(self.weights)}")
+        if self.values and self.best:
+            parts.append(f"only the {'lowest' if self.minimize else 'highest'} pays")
         if self.count:
             parts.append(describe_count(self.count))
         if self.seasons:
@@ -271,11 +281,13 @@ def as_merits(problem: Problem, values: Any) -> Any:
 
 def pays(problem: Problem) -> bool:
     """Whether its values, vacancy and totals are amounts that are paid, and not earned."""
-    return problem.minimize
+    return problem.minimize and not problem.best
 
 
 def is_plain(problem: Problem) -> bool:
     """Whether it is the game by rank or by value, with no term."""
+    if problem.values and problem.best:
+        return False
     return all(getattr(problem, name) == value for name, value in _LATER_DEFAULTS.items())
 
 
@@ -288,6 +300,14 @@ def optimum_with(problem: Problem, merits: Distribution) -> float:
 
 def _needs(problem: Problem, games: list[str]) -> Needs:
     """Of a problem whose queues, quotas and terms are set, which decide how fine a cut must be."""
+    if problem.best and not problem.weights:
+        n, lowest = problem.candidates, problem.minimize
+        return Needs(
+            lambda values: chance_of_the_best(n, negated(values) if lowest else values),
+            functools.partial(fine_cut_of_the_best, candidates=n, lowest=lowest),
+            may_be_coarse=False,
+            scales_features=False,
+        )
     if problem.minimize:
         return Needs(
             lambda prices: optimum_with(problem, negated(prices)),
@@ -317,7 +337,10 @@ def _require_something_at_stake(problem: Problem, earners: str) -> None:
         assert problem.values
         if min(problem.values[0], problem.vacancy) <= 0:  # else it is sure to be above 0
             _ = problem.perfect
-    elif max(*problem.weights, *(problem.values or ())[:1], problem.vacancy) < sys.float_info.min:
+    elif (
+        max(problem.vacancy, *(problem.weights or [problem.best or (problem.values or (0,))[0]]))
+        < sys.float_info.min
+    ):
         raise InputError(f"nothing can be earned; one of the {earners} must be above 0")
 
 
@@ -326,9 +349,13 @@ def problem_arguments(problem: Problem) -> dict[str, Any]:
 
     Files store a problem in this form.
     """
-    left_out = {"best", "weights", "payoffs"} if problem.values else {"values", "odds"}
+    left_out = {"weights", "payoffs"} if problem.values else {"values", "odds"}
     left_out.add("weights" if problem.payoffs else "payoffs")
-    defaults = _LATER_DEFAULTS | {"coarse_values": None, "vacancy": None if pays(problem) else 0}
+    defaults = _LATER_DEFAULTS | {
+        "best": 0,
+        "coarse_values": None,
+        "vacancy": None if pays(problem) else 0,
+    }
     left_out.update(name for name, value in defaults.items() if getattr(problem, name) == value)
     arguments = {name: getattr(problem, name) for name in PROBLEM_FIELDS if name not in left_out}
     if problem.seasons:

@@ -55,17 +55,26 @@ def coarse_columns(problem: Problem) -> np.ndarray:
     return nearest_columns(coarse, distribution_of(problem).values)
 
 
+def pays_the_highest(problem: Problem) -> bool:
+    """Whether values are seen, but only the best of all n earns anything."""
+    return bool(problem.values and problem.best)
+
+
 def largest_amount(problem: Problem) -> float:
     """The most that one hire or vacancy can earn or lose: the problem's natural unit.
 
     The far tail of a finer cut does not count.
     """
-    values = problem.coarse_values or problem.values or (0.0,)
+    values = (
+        (1.0,) if pays_the_highest(problem) else problem.coarse_values or problem.values or (0.0,)
+    )
     return max(*problem.weights, abs(values[0]), abs(values[-1]), abs(problem.vacancy))
 
 
 def in_natural_units(problem: Problem) -> Problem:
     """The same game, with a `largest_amount` of 1."""
+    if pays_the_highest(problem):  # its values are no amounts
+        return problem
     unit, arguments = largest_amount(problem), problem_arguments(problem)
     for name in arguments.keys() & {"weights", "payoffs", "values", "coarse_values"}:
         arguments[name] = [amount / unit for amount in arguments[name]]

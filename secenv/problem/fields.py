@@ -69,13 +69,21 @@ def rank_fields(n: int, best: Any, weights: Any, payoffs: Any) -> dict[str, Any]
     return {"best": best, "weights": amounts, "payoffs": amounts if rises else None}
 
 
-def require_no_ranks(best: Any, weights: Any, payoffs: Any) -> None:
-    """Refuse the arguments of a game by rank, where values are given."""
-    for name, given in {"weights": weights, "payoffs": payoffs, "best": best or None}.items():
-        if given is not None and np.size(given):  # a problem's own fields hold () and 0
+def no_rank_fields(best: Any, weights: Any, payoffs: Any, hires: int) -> dict[str, Any]:
+    """Where values are given. `best` is 1 if only the highest of them pays, and else 0."""
+    for name, given in {"weights": weights, "payoffs": payoffs}.items():
+        if given is not None and np.size(given):  # a problem's own fields hold ()
             raise InputError(
                 f"with values, a hire earns its value and not its rank's; remove {name}"
             )
+    if (best := require_int("best", 0 if best is None else best, 0)) > 1:
+        raise InputError(
+            f"values together with best = {best} is not built; remove best, so that a hire earns "
+            "its value, or set it to 1, so that only the highest pays"
+        )
+    if best and hires > 1:
+        raise InputError("values with best = 1 is not built for several hires; set hires to 1")
+    return {"best": best, "weights": ()}
 
 
 def value_fields(cut: Cut, coarse_values: Any, minimize: bool) -> dict[str, Any]:
@@ -84,8 +92,6 @@ def value_fields(cut: Cut, coarse_values: Any, minimize: bool) -> dict[str, Any]
     if coarse is None and coarse_values is not None:
         coarse = np.unique(plain_numbers("coarse_values", coarse_values))[::-1].astype(float)
     return {
-        "best": 0,
-        "weights": (),
         "values": tuple(cut.distribution.values[best_first].tolist()),
         "odds": tuple(cut.distribution.odds[best_first].tolist()),
         "coarse_values": None if coarse is None else tuple(coarse[best_first].tolist()),

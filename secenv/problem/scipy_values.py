@@ -10,7 +10,7 @@ import numpy as np
 
 from secenv.errors import InputError
 from secenv.problem.fine_cut import NO_MEAN, FineCut, cut_by_quantiles, cut_points
-from secenv.problem.graded_cuts import cheap_half
+from secenv.problem.graded_cuts import cheap_half, for_the_best_of
 from secenv.problem.values import LARGEST, Distribution, merged, middle_chances
 
 _MOST_POINTS = 2**21  # of a discrete distribution, that are asked about one by one
@@ -61,6 +61,16 @@ def fine_cut_of_prices(distribution: Any, candidates: int) -> FineCut:
     high = (0.5 - (whole.odds.cumsum() - whole.odds)).clip(0, whole.odds).round(15)
     values = np.append(whole.values, _finite(low.values))
     return FineCut(merged(values, np.append(high, low.odds / 2)), doubt)
+
+
+def fine_cut_of_the_best(distribution: Any, candidates: int, lowest: bool) -> FineCut:
+    """`fine_cut` for a game in which only the highest value pays, or the `lowest`."""
+    quantile = functools.partial(_quantiles if lowest else _upper_quantiles, distribution)
+    with _asking():
+        if _is_discrete(distribution) and (found := _all_points(distribution, 0.0)):
+            return FineCut(found[0], 0.0)
+        cut = for_the_best_of(quantile, candidates)
+    return FineCut(merged(_finite(cut.values), cut.odds), 0.0)
 
 
 def has_no_greatest_value(values: Any) -> bool:

@@ -35,3 +35,21 @@ class ValueState(NamedTuple):
         raise MissingStateField(
             "this game shows values, and no ranks; read state.value, or return Thresholds"
         )
+
+
+class HighestState(NamedTuple):
+    """All that a strategy sees where only the highest value pays: `ValueState`, and one more."""
+
+    queue: int
+    position: int
+    queue_size: int
+    value: float
+    hired: int
+    hires_left: int
+    best_so_far: bool  # whether no earlier value was better
+
+    @property
+    def rank(self) -> int:
+        raise MissingStateField(
+            "this game shows values, and no ranks; read state.value and state.best_so_far"
+        )

@@ -22,6 +22,8 @@ class _Amounts(NamedTuple):
     decimals: int
 
     def text(self, price: float) -> str:
+        if np.isinf(price):
+            return "none"
         merit, merits = as_merits(self.problem, price), distribution_of(self.problem).values[::-1]
         rounded = round(merit, self.decimals)
         # Rounded as far as a value that is worth taking, a price would say to pass that value.

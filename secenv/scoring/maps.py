@@ -97,10 +97,12 @@ def _panel(
     own, size = problem.schedule()[0] == queue, problem.lengths[queue - 1]
     game, columns = game_of(problem), _bands(size, _COLUMNS)
     gaining, count = game.gaining_columns, game.column_count
-    rows = np.array([*_bands(gaining, _ROWS), *range(gaining, count)])
+    rows = np.array([*_bands(gaining, _ROWS), *range(gaining, count)[:1]])
     arises = game.chances(game.columns())[:size] > 0
     ranges = map(game.value_range, rows, [*(rows[1:] - 1), count - 1])
     labels = tuple(_value_label(*values) for values in ranges if values)
+    if labels and count > gaining:
+        labels = (*labels[:-1], "not best so far")
 
     def summed(cells: np.ndarray) -> np.ndarray:
         return np.add.reduceat(np.add.reduceat(cells, columns, dtype=float), rows, axis=1).T

@@ -111,7 +111,7 @@ def going_forward(problem: Problem, policy: ArrayPolicy) -> Iterator[Interview]:
         np.ones((hires, game.column_count)),
         np.ones((hires, len(contexts.after))),
     )
-    reach = np.zeros((hires, count))
+    reach: np.ndarray = np.zeros((hires, count))
     reach[0, contexts.first] = 1
     following = (np.arange(hires)[:, None] * count + contexts.after).ravel()
     with stage("scoring") as progress:

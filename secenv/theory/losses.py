@@ -56,7 +56,8 @@ def _over_contexts(problem: Problem, policy: ArrayPolicy) -> Losses:
     contexts, shape = game.contexts(), (problem.candidates, problem.hires, game.column_count)
     require_table_size(shape[0] * shape[1] * shape[2])
     hire, eager, picky, optimal = np.zeros((4, *shape))
-    seen = np.eye(1, contexts.count, contexts.first)  # each context's chance, whoever is hired
+    # Each context's chance, whoever is hired.
+    seen: np.ndarray = np.eye(1, contexts.count, contexts.first)
     for t, (reach, by_column, by_case, _) in enumerate(going_forward(problem, policy)):
         gained, lost = edges[t].clip(0), (-edges[t]).clip(0)
         eager[t] = by_column * contexts.by_column(reach, by_case * lost)

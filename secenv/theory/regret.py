@@ -19,6 +19,7 @@ class Mistake:
 
     It is made at `count` positions from `first` to `last`, with a mean `chance`. In a game by
     value it has no `rank`, but the least and the greatest of the `values` that it concerns.
+    Where only the highest pays, `best_so_far` says whether those were.
     """
 
     kind: str  # "too_eager" or "too_picky"
@@ -31,6 +32,7 @@ class Mistake:
     count: int
     chance: float
     values: tuple[float, float] | None = None
+    best_so_far: bool | None = None
 
     def __str__(self) -> str:
         does, should = ("hires", "pass") if self.kind == "too_eager" else ("passes", "hire")
@@ -40,6 +42,8 @@ class Mistake:
             who = (
                 f"the value {least}" if least == greatest else f"values from {least} to {greatest}"
             )
+        if self.best_so_far is not None:
+            who += " as the best so far" if self.best_so_far else " after a better one"
         where = f"positions {self.first:,} to {self.last:,}"
         if self.first == self.last:
             where = f"position {self.first:,}"
@@ -62,7 +66,7 @@ class Explanation(Score):
         too_picky: The part lost by passing where the optimum hires.
         mistakes: The 20 costliest, worst first.
         hire: The policy's chance of hiring, `[interview, hired, column]`. By rank, the last of
-            the K + 1 columns is for all ranks past K; by value, they are `problem.values`.
+            the K + 1 columns is for all ranks past K; by value, they are as in a `Table`.
         loss: The ratio lost in each of those states. It adds up to `gap`.
         worth_hiring: Whether the optimum hires there; if it has memory, whether it mostly does.
     """
@@ -100,7 +104,7 @@ def _costliest(
 ) -> Iterator[Mistake]:
     """A mistake for each queue, count of hires and group of columns, costliest first."""
     game, (queue, position) = game_of(problem), problem.schedule()
-    groups = game.mistake_groups()
+    groups, best_so_far = game.mistake_groups(), game.sight(None).best_so_far
     costs = np.zeros((problem.queues, *loss.shape[1:]))
     np.add.at(costs, queue - 1, loss)
     costs = np.stack([costs[:, :, group].sum(axis=2) for group in groups], axis=2)
@@ -115,11 +119,12 @@ def _costliest(
             kind=kind,
             queue=q + 1,
             hired=j,
-            rank=k + 1 if k < problem.best else None,
+            rank=k + 1 if k < len(problem.weights) else None,
             first=int(positions[0]),
             last=int(positions[-1]),
             cost=cost,
             count=len(positions),
             chance=float(error_chance[own, j, columns][wrong].mean()),
             values=game.value_range(*(columns.start + which[[0, -1]])),
+            best_so_far=None if best_so_far is None else best_so_far.item(columns.start),
         )

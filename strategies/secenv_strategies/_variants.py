@@ -13,11 +13,12 @@ _PLAIN = (
 
 def extras(problem: secenv.Problem) -> list[str]:
     """The names of its terms, and of any key that makes it another game."""
-    return [
+    names = [
         field.name
         for field in dataclasses.fields(problem)
         if field.name not in _PLAIN and getattr(problem, field.name) != field.default
     ]
+    return [*names, "values and best"] if problem.values and problem.best else names
 
 
 def decline_extras(problem: secenv.Problem, allowed: tuple[str, ...] = ()) -> None:

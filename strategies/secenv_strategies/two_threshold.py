@@ -44,7 +44,7 @@ def _rule(
 
 def _tuned(problem: secenv.Problem) -> tuple[Fraction, Fraction]:
     """Try a grid of pairs, then a finer one around the best, down to single positions."""
-    ranks = problem.best or max(problem.lengths)  # by value, every rank has a gain
+    ranks = len(problem.weights) or max(problem.lengths)  # by value, every rank has a gain
     if sum(problem.lengths) * problem.max_quota * ranks > _TUNING_STEPS:
         raise secenv.Unsupported("too large to tune; tune at a smaller n, and give the gammas")
 

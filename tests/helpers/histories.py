@@ -16,7 +16,7 @@ import numpy as np
 import oracle
 from hypothesis import strategies as st
 
-from secenv import Problem, State, Table, ValueState
+from secenv import HighestState, Problem, State, Table, ValueState
 
 
 def simple(chance):
@@ -29,6 +29,10 @@ def chance_of(problem, values):
     odds = [dict(zip(*season, strict=True)) for season in seasons]
     n = len(values)
     return math.prod(simple(odds[t * len(odds) // n].get(values[t], 0)) for t in range(n))
+
+
+def best_of(problem, values):
+    return min(values) if problem.minimize else max(values)
 
 
 def episodes(problem, ranks_only=False):
@@ -53,6 +57,8 @@ def episodes(problem, ranks_only=False):
         chance, earns = chance_of(problem, values), [reward(problem, v) for v in values]
         if not chance:
             continue
+        if problem.best:
+            earns = [int(value == best_of(problem, values)) for value in values]
         if not ranks_only:
             yield chance, values, earns
             continue
@@ -108,6 +114,8 @@ def total(problem, rule=None, ranks_only=False):
 
 
 def state(problem, fields, earlier, ranks_only):
+    if problem.values and problem.best and not ranks_only:
+        return HighestState(*fields, fields[3] == best_of(problem, [*earlier, fields[3]]))
     return ValueState(*fields) if problem.values and not ranks_only else State(*fields)
 
 
@@ -135,13 +143,15 @@ def ratio(problem, total):
 
 def random_table(problem, seed):
     """A random policy without memory, as a `Table` and as a function of the state."""
-    columns = len(problem.values or ()) or problem.best + 1
+    columns = len(problem.values or ()) * (1 + problem.best) or problem.best + 1
     shape = sum(problem.lengths), problem.max_quota, columns
     chances = np.random.default_rng(seed).choice([0, 0, 0.25, 0.5, 1], shape)
     slots = oracle.interviews(problem)
 
     def rule(state):
         k = problem.values.index(state.value) if problem.values else min(state.rank, columns) - 1
+        if problem.values and problem.best and not state.best_so_far:
+            k += len(problem.values)
         return chances[slots.index((state.queue, state.position)), state.hired, k]
 
     return Table(chances), rule
@@ -174,6 +184,8 @@ def random_problem(game, seed):
         fields["payoffs"] = rng.choice([sorted(payoffs)[::-1], payoffs[::-1]])
     else:
         fields |= {"values": values, "odds": rng.choices([1, 2, 3], k=3)}
+    if game == "highest":
+        fields |= {"best": 1, "hires": 1}
     if game == "seasons":
         del fields["values"], fields["odds"]
         fields["seasons"] = [[4, *rng.choices(values, k=2)] for _ in range(rng.randint(1, n))]
@@ -187,7 +199,7 @@ def random_problem(game, seed):
     return Problem(n, **fields, **terms)
 
 
-GAMES = ["rank", "value", "count by rank", "count by value", "seasons"]
+GAMES = ["rank", "value", "count by rank", "count by value", "seasons", "highest"]
 
 
 @st.composite
