@@ -92,6 +92,11 @@ _FLAGS = {
         "semicolons between, as in '2,6;1,9'.",
         metavar="ROWS",
     ),
+    "markets": _text(
+        "Hide which odds hold. Give --odds for each market, with semicolons between, "
+        "as in '1,1,0;0,1,1'.",
+        metavar="ROWS",
+    ),
     "decimal": _text(
         metavar="SIGN",
         help="Say whether the table of values has a point (.) or a comma (,) before its decimals.",

@@ -8,6 +8,7 @@ from secenv.games.contexts import Contexts
 from secenv.games.count import CountByRank, CountByValue
 from secenv.games.game import Accounts, Columns, Dealing, Game, Hires, Sight, Terms
 from secenv.games.highest import GameOfTheHighest
+from secenv.games.markets import GameWithMarkets
 from secenv.games.seasons import GameWithSeasons
 from secenv.problem import Problem
 
@@ -29,6 +30,8 @@ def game_of(problem: Problem) -> Game:
     """The game that a problem states. It is shared, so its arrays must not be changed."""
     if problem.values and problem.best:
         return GameOfTheHighest(problem)
+    if problem.markets:
+        return GameWithMarkets(problem)
     if problem.seasons:
         return GameWithSeasons(problem)
     if problem.count:

@@ -23,6 +23,7 @@ from secenv.problem.fields import (
     value_fields,
 )
 from secenv.problem.graded_cuts import chance_of_the_best
+from secenv.problem.markets import Markets, market_fields
 from secenv.problem.queues import (
     Layout,
     Pool,
@@ -76,6 +77,8 @@ class Problem:
         seasons: In place of `values`, a list of S things that it takes, or of dicts of `values` and
             `odds`. Position i draws from season (i - 1) S // n, counted from 0. The attributes
             `values` and `odds` are then those of a position picked at random.
+        markets: In place of `odds`, rows of odds over `values`. One row is drawn for the episode,
+            evenly and unseen. The attribute `odds` is then their mean.
         coarse_values: Leave it out. Where a distribution gets the finer cut, the attribute holds
             the 1,000 levels, by which features are scaled, and for which a table may be made.
 
@@ -107,6 +110,7 @@ class Problem:
     minimize: bool = False
     count: Count | None = dataclasses.field(default=None, hash=False)
     seasons: tuple[Season, ...] | None = dataclasses.field(default=None, hash=False)
+    markets: Markets | None = dataclasses.field(default=None, hash=False)
     _find_perfect: ClassVar[Callable[["Problem"], float]]  # set by `games`
 
     def __init__(
@@ -131,17 +135,18 @@ class Problem:
         minimize: bool = False,
         count: str | Iterable[float] | None = None,
         seasons: Iterable[Any] | None = None,
+        markets: Iterable[Iterable[float]] | None = None,
         coarse_values: Iterable[float] | None = None,
     ) -> None:
         vars(self).update(queue_fields(candidates, queues, hires, quotas, queue_sizes, interviews))
         vars(self).update(term_fields(cost, discount, acceptance, minimize))
-        game_keys = {"count": count, "seasons": seasons}
+        game_keys = {"count": count, "seasons": seasons, "markets": markets}
         games = [name for name, given in game_keys.items() if given is not None]
         if count is not None:
             vars(self).update(count=checked_count(count, self.candidates))
         if values is None and seasons is None:
-            if odds is not None or levels is not None:
-                raise InputError("odds and levels describe values; give values too")
+            if odds is not None or levels is not None or markets is not None:
+                raise InputError("odds, levels and markets describe values; give values too")
             if minimize:
                 raise InputError("minimize is for values, since rank 1 is always best; remove it")
             vars(self).update(rank_fields(self.candidates, best, weights, payoffs))
@@ -161,6 +166,8 @@ class Problem:
             is_own = isinstance(values, tuple) and values == self.values
             if (values is not None or odds is not None) and not is_own:
                 raise InputError("seasons takes the place of values and odds; remove those")
+        elif markets is not None:
+            vars(self).update(market_fields(markets, values, odds, levels, self.minimize))
         elif values is not None:
             vars(self).update(value_fields(cut(values, odds), coarse_values, self.minimize))
         if np.isinf(self.vacancy):
@@ -224,7 +231,11 @@ class Problem:
         kind = "exclusive" if self.quotas else "shared"
         if self.values:
             parts = [f"{kind} (Q, J) = {self.queues, self.hires}", f"n = {self.candidates:,}"]
-            parts.append(describe_values(self.values, () if self.seasons else self.odds or ()))
+            parts.append(
+                describe_values(
+                    self.values, () if self.seasons or self.markets else self.odds or ()
+                )
+            )
         else:
             parts = [f"{kind} (Q, J, K) = {self.queues, self.hires, self.best}"]
             parts.append(f"n = {self.candidates:,}")
@@ -236,6 +247,8 @@ class Problem:
             parts.append(describe_count(self.count))
         if self.seasons:
             parts.append(f"{len(self.seasons):,} seasons")
+        if self.markets:
+            parts.append(f"{len(self.markets):,} markets")
         parts += describe_terms(self.cost, self.discount, self.acceptance, self.minimize)
         if self.vacancy:
             parts.append(f"vacancy {self.vacancy:.10g}")
@@ -361,6 +374,8 @@ def problem_arguments(problem: Problem) -> dict[str, Any]:
     if problem.seasons:
         del arguments["values"], arguments["odds"]
         arguments["seasons"] = tuple(season._asdict() for season in problem.seasons)
+    if problem.markets:
+        del arguments["odds"]
     return arguments
 
 

@@ -25,6 +25,9 @@ def simple(chance):
 
 def chance_of(problem, values):
     """That an episode has these values, in this order."""
+    if problem.markets:
+        odds = [dict(zip(problem.values, map(simple, row), strict=True)) for row in problem.markets]
+        return sum(math.prod(map(market.get, values)) for market in odds) / len(odds)
     seasons = problem.seasons or [(problem.values, problem.odds)]
     odds = [dict(zip(*season, strict=True)) for season in seasons]
     n = len(values)
@@ -186,6 +189,9 @@ def random_problem(game, seed):
         fields |= {"values": values, "odds": rng.choices([1, 2, 3], k=3)}
     if game == "highest":
         fields |= {"best": 1, "hires": 1}
+    if game == "markets":
+        rows = [rng.sample([0, 1, 2, rng.randint(0, 3)], 3) for _ in range(rng.randint(1, 3))]
+        fields |= {"odds": None, "markets": rows}
     if game == "seasons":
         del fields["values"], fields["odds"]
         fields["seasons"] = [[4, *rng.choices(values, k=2)] for _ in range(rng.randint(1, n))]
@@ -199,7 +205,7 @@ def random_problem(game, seed):
     return Problem(n, **fields, **terms)
 
 
-GAMES = ["rank", "value", "count by rank", "count by value", "seasons", "highest"]
+GAMES = ["rank", "value", "count by rank", "count by value", "seasons", "highest", "markets"]
 
 
 @st.composite
