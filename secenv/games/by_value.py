@@ -36,8 +36,8 @@ from secenv.games.game import (
     Words,
 )
 from secenv.problem import HighestState, Problem, ValueState, as_merits, distribution_of, pays
-from secenv.problem.cutting import TOLERANCE
-from secenv.problem.definition import optimum_with
+from secenv.problem.cutting import TOLERANCE, estimated_optimum
+from secenv.problem.definition import pool_sizes
 from secenv.problem.values import (
     as_typed,
     chances_above,
@@ -236,9 +236,8 @@ class GameByValue(Game):
         if not (alike := values >= as_merits(problem, top)).any():
             return
         seen = merged(np.where(alike, np.average(values[alike], weights=odds[alike]), values), odds)
-        lost = abs(
-            1 - optimum_with(problem, seen) / optimum_with(problem, distribution_of(problem))
-        )
+        optimum = functools.partial(estimated_optimum, pool_sizes(problem), self.vacancy)
+        lost = abs(1 - optimum(seen) / optimum(distribution_of(problem)))
         if lost > TOLERANCE:
             onwards = "down" if problem.minimize else "up"
             warnings.warn(

@@ -13,7 +13,7 @@ from secenv import limits
 from secenv._support.checks import require_at_most
 from secenv.errors import InputError, SecenvWarning
 from secenv.problem.count import Count, checked_count, describe_count
-from secenv.problem.cutting import Needs, cut_values, estimated_optimum
+from secenv.problem.cutting import Needs, cut_values
 from secenv.problem.fields import (
     checked_vacancy,
     no_rank_fields,
@@ -22,8 +22,8 @@ from secenv.problem.fields import (
     require_built,
     value_fields,
 )
-from secenv.problem.graded_cuts import chance_of_the_best
 from secenv.problem.markets import Markets, market_fields
+from secenv.problem.needs import Pools, needs_of_a_buyer, needs_of_a_seller, needs_of_the_best
 from secenv.problem.queues import (
     Layout,
     Pool,
@@ -33,14 +33,11 @@ from secenv.problem.queues import (
     lengths_cut_short,
 )
 from secenv.problem.scipy_values import (
-    fine_cut,
-    fine_cut_of_prices,
-    fine_cut_of_the_best,
     has_no_greatest_value,
 )
 from secenv.problem.seasons import Season, cut_seasons
 from secenv.problem.terms import describe_terms, term_fields
-from secenv.problem.values import Distribution, negated
+from secenv.problem.values import Distribution
 from secenv.problem.words import describe_values, listed
 
 
@@ -155,10 +152,9 @@ class Problem:
             games += ["best = 1 with values"] * self.best
         require_built(games, self.queues, self.interviews)
         if vacancy is not None:
-            vars(self).update(vacancy=checked_vacancy(vacancy, pays(self)))
-        elif pays(self):
-            vars(self).update(vacancy=np.inf)  # until the values are known
-        cut = functools.partial(cut_values, levels=levels, needs=_needs(self, games))
+            vars(self).update(vacancy=(vacancy := checked_vacancy(vacancy, pays(self))))
+        needs = _needs(self, vacancy, is_plain(self) and not games)
+        cut = functools.partial(cut_values, levels=levels, needs=needs)
         if seasons is not None:
             own, union = cut_seasons(seasons, self.candidates, cut, self.minimize)
             vars(self).update(value_fields(union, coarse_values, self.minimize), seasons=own)
@@ -170,7 +166,7 @@ class Problem:
             vars(self).update(market_fields(markets, values, odds, levels, self.minimize))
         elif values is not None:
             vars(self).update(value_fields(cut(values, odds), coarse_values, self.minimize))
-        if np.isinf(self.vacancy):
+        if vacancy is None and pays(self):
             vars(self).update(vacancy=_worst_price(self, [values] if seasons is None else seasons))
         earners = "values" if self.values else "weights" if payoffs is None else "payoffs"
         _require_something_at_stake(self, earners)
@@ -231,11 +227,8 @@ class Problem:
         kind = "exclusive" if self.quotas else "shared"
         if self.values:
             parts = [f"{kind} (Q, J) = {self.queues, self.hires}", f"n = {self.candidates:,}"]
-            parts.append(
-                describe_values(
-                    self.values, () if self.seasons or self.markets else self.odds or ()
-                )
-            )
+            odds = None if self.seasons or self.markets else self.odds
+            parts.append(describe_values(self.values, odds or ()))
         else:
             parts = [f"{kind} (Q, J, K) = {self.queues, self.hires, self.best}"]
             parts.append(f"n = {self.candidates:,}")
@@ -304,31 +297,18 @@ def is_plain(problem: Problem) -> bool:
     return all(getattr(problem, name) == value for name, value in _LATER_DEFAULTS.items())
 
 
-def optimum_with(problem: Problem, merits: Distribution) -> float:
-    """About what the optimum would earn in this problem's queues, with these and no terms."""
-    pools = [(sum(problem.lengths[q - 1] for q in p.queues), p.quota) for p in problem.pools]
-    vacancy = as_merits(problem, problem.vacancy)
-    return estimated_optimum(pools, vacancy if np.isfinite(vacancy) else merits.values[-1], merits)
+def pool_sizes(problem: Problem) -> Pools:
+    """Each pool's number of interviews, and its quota."""
+    return [(sum(problem.lengths[q - 1] for q in p.queues), p.quota) for p in problem.pools]
 
 
-def _needs(problem: Problem, games: list[str]) -> Needs:
-    """Of a problem whose queues, quotas and terms are set, which decide how fine a cut must be."""
-    if problem.best and not problem.weights:
-        n, lowest = problem.candidates, problem.minimize
-        return Needs(
-            lambda values: chance_of_the_best(n, negated(values) if lowest else values),
-            functools.partial(fine_cut_of_the_best, candidates=n, lowest=lowest),
-            may_be_coarse=False,
-            scales_features=False,
-        )
+def _needs(problem: Problem, vacancy: float | None, is_plain: bool) -> Needs:
+    """Of a problem by value whose queues, quotas and terms are set."""
+    if problem.best:
+        return needs_of_the_best(problem.candidates, problem.minimize)
     if problem.minimize:
-        return Needs(
-            lambda prices: optimum_with(problem, negated(prices)),
-            functools.partial(fine_cut_of_prices, candidates=problem.candidates),
-            may_be_coarse=False,
-        )
-    cut = functools.partial(fine_cut, candidates=problem.candidates)
-    return Needs(functools.partial(optimum_with, problem), cut, is_plain(problem) and not games)
+        return needs_of_a_buyer(problem.candidates, pool_sizes(problem), vacancy)
+    return needs_of_a_seller(problem.candidates, pool_sizes(problem), vacancy or 0.0, is_plain)
 
 
 def _worst_price(problem: Problem, given_values: Iterable[Any]) -> float:
@@ -346,14 +326,13 @@ def _worst_price(problem: Problem, given_values: Iterable[Any]) -> float:
 
 def _require_something_at_stake(problem: Problem, earners: str) -> None:
     """Ratios are measured against `perfect`, so it must not be 0."""
+    best_value = problem.values[0] if problem.values else 0.0
     if pays(problem):
-        assert problem.values
-        if min(problem.values[0], problem.vacancy) <= 0:  # else it is sure to be above 0
+        if min(best_value, problem.vacancy) <= 0:  # else it is sure to be above 0
             _ = problem.perfect
-    elif (
-        max(problem.vacancy, *(problem.weights or [problem.best or (problem.values or (0,))[0]]))
-        < sys.float_info.min
-    ):
+    elif problem.values and problem.best:
+        return
+    elif max(best_value, problem.vacancy, *problem.weights) < sys.float_info.min:
         raise InputError(f"nothing can be earned; one of the {earners} must be above 0")
 
 
