@@ -159,7 +159,7 @@ class Problem:
             own, union = cut_seasons(seasons, self.candidates, cut, self.minimize)
             vars(self).update(value_fields(union, coarse_values, self.minimize), seasons=own)
             # A problem's own fields hold both.
-            is_own = isinstance(values, tuple) and values == self.values
+            is_own = isinstance(values, list | tuple) and tuple(values) == self.values
             if (values is not None or odds is not None) and not is_own:
                 raise InputError("seasons takes the place of values and odds; remove those")
         elif markets is not None:
@@ -352,7 +352,7 @@ def problem_arguments(problem: Problem) -> dict[str, Any]:
     arguments = {name: getattr(problem, name) for name in PROBLEM_FIELDS if name not in left_out}
     if problem.seasons:
         del arguments["values"], arguments["odds"]
-        arguments["seasons"] = tuple(season._asdict() for season in problem.seasons)
+        arguments["seasons"] = tuple(dict(vars(season)) for season in problem.seasons)
     if problem.markets:
         del arguments["odds"]
     return arguments

@@ -1,7 +1,8 @@
 """The key `seasons`: values whose odds change with the position."""
 
+import dataclasses
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from secenv.problem.fields import value_fields
 from secenv.problem.values import merged
 
 
-class Season(NamedTuple):
+@dataclasses.dataclass(frozen=True)
+class Season:
     """One season's distinct values, best first, and their chances."""
 
     values: tuple[float, ...]
@@ -57,7 +59,7 @@ def cut_seasons(
 
 def _values_and_odds(item: Any) -> tuple[Any, Any]:
     if isinstance(item, Season):
-        return item
-    if isinstance(item, Mapping) and "values" in item and item.keys() <= set(Season._fields):
+        return item.values, item.odds
+    if isinstance(item, Mapping) and "values" in item and item.keys() <= {"values", "odds"}:
         return item["values"], item.get("odds")
     return item, None

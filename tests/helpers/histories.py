@@ -28,8 +28,8 @@ def chance_of(problem, values):
     if problem.markets:
         odds = [dict(zip(problem.values, map(simple, row), strict=True)) for row in problem.markets]
         return sum(math.prod(map(market.get, values)) for market in odds) / len(odds)
-    seasons = problem.seasons or [(problem.values, problem.odds)]
-    odds = [dict(zip(*season, strict=True)) for season in seasons]
+    seasons = problem.seasons or [problem]
+    odds = [dict(zip(season.values, season.odds, strict=True)) for season in seasons]
     n = len(values)
     return math.prod(simple(odds[t * len(odds) // n].get(values[t], 0)) for t in range(n))
 
