@@ -33,6 +33,7 @@ class kernel(Generic[Arguments, Result]):
     def __init__(self, function: Callable[Arguments, Result]) -> None:
         self._function = function
         self._python_seconds = 0.0
+        self._fixed: Any = None
 
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
         return self._compiled(*args, **kwargs)
@@ -54,6 +55,12 @@ class kernel(Generic[Arguments, Result]):
         if numba.config.DISABLE_JIT:
             return self._function
         return self._compiled.compile(tuple(map(numba.typeof, examples)))
+
+    def with_fixed_types(self, *args: Any) -> Result:
+        """Call it, where every call has arguments of the same types. See `specialised`."""
+        if self._fixed is None:
+            self._fixed = self.specialised(*args)
+        return self._fixed(*args)
 
     def _in_python(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
         started = time.perf_counter()

@@ -73,22 +73,26 @@ def view_info(observer: Observer, views: np.ndarray, row: int) -> dict[str, Any]
 
 def view_arrays(observer: Observer, views: np.ndarray) -> dict[str, np.ndarray]:
     """`view_info` for all rows at once, in fresh arrays."""
-    arrays = {name: views[name].copy() for name in ("queue", "position", "hired")}
-    arrays[observer._game.words.reading] = observer._sight.readings.take(views["rank"] - 1)
+    queue, position, hired, columns = views.view(np.int64).reshape(-1, len(VIEW_FIELDS)).T.copy()
+    columns -= 1
+    arrays = {"queue": queue, "position": position, "hired": hired}
+    arrays[observer._game.words.reading] = observer._sight.readings.take(columns)
     if (best_so_far := observer._sight.best_so_far) is not None:
-        arrays["best_so_far"] = best_so_far.take(views["rank"] - 1)
+        arrays["best_so_far"] = best_so_far.take(columns)
     return arrays
 
 
 def encode(observer: Observer, views: np.ndarray) -> np.ndarray:
-    """The observations of an array of `VIEW`, a row each."""
+    """The observations of a contiguous array of `VIEW`, a row each."""
     if observer._kind == "indices":
         indices = np.empty((len(views), len(VIEW_FIELDS)), np.int64)
         _fill_indices(views, indices)
         return indices
     features = np.zeros((len(views), observer._features), np.float32)
     sight = observer._sight
-    _fill_features(views, observer._lengths, observer._quotas, sight.slots, sight.levels, features)
+    _fill_features.with_fixed_types(
+        views, observer._lengths, observer._quotas, sight.slots, sight.levels, features
+    )
     return features
 
 
@@ -118,5 +122,8 @@ def _fill_features(
         out[row, 1] = q / len(lengths)
         out[row, 2] = view["hired"] / max(quotas[q], 1)
         column = view["rank"] - 1
-        for k in range(levels.shape[1]):
+        out[row, RANK_OFFSET + slots[column]] = levels[column, 0]
+    for k in range(1, levels.shape[1]):  # apart, which keeps the usual loop quick
+        for row in range(len(views)):
+            column = views[row]["rank"] - 1
             out[row, RANK_OFFSET + slots[column] + k] = levels[column, k]

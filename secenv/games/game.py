@@ -204,19 +204,20 @@ class Game(abc.ABC):
             )
         return total
 
-    @property
+    @functools.cached_property
     def divisor(self) -> float:
         """How much of a total makes 1 of a ratio."""
         return abs(self.perfect_total)
 
-    @property
+    @functools.cached_property
     def ratio_of_nothing(self) -> int:
         """The ratio of a total of 0. It is such that the perfect total has the ratio 1."""
         return 2 if self.perfect_total < 0 else 0
 
     def ratio(self, total: Any) -> Any:
         """The ratio of a total, or of each of an array."""
-        return total / self.divisor + self.ratio_of_nothing
+        share = total / self.divisor
+        return share + self.ratio_of_nothing if self.ratio_of_nothing else share
 
     def ratio_range(self) -> tuple[float, float]:
         """Bounds on one episode's ratio."""

@@ -25,7 +25,9 @@ def gain_table(problem: Problem, columns: Columns) -> np.ndarray:
     row = columns.gain
     require_table_size(max(problem.lengths) * len(row))
     table = np.zeros((max(problem.lengths), len(row)), row.dtype)
-    _fill.for_work(table.size, row.dtype)(table, columns._replace(gain=row.copy()), row * 0)
+    _fill.for_work(table.size, row.dtype)(
+        table, row.copy(), row * 0, columns.final, columns.terms.goes_on
+    )
     return table
 
 
@@ -66,26 +68,31 @@ def direct_row(
 
 
 @helper
-def step_back(columns: Columns, dropped: np.ndarray, i: int, one: Any) -> None:
+def step_back(row: np.ndarray, dropped: np.ndarray, i: int, one: Any) -> None:
     """Turn the row of position i into that of position i - 1.
 
     `dropped` is as for `add`, and `one` is 1 in the number type of the row.
     """
-    row, final = columns.gain, columns.final
     share = one / i  # a division in the loop would take longer than all the rest
     for k in range(min(len(row), i) - 1):
         row[k], dropped[k] = add(row[k], dropped[k], (row[k + 1] - row[k]) * ((k + 1) * share))
-    if len(final) and i > 1:  # position i - 1 may be the last
-        ends = one - columns.terms.goes_on[i - 2]
-        for k in range(min(len(row), i) - 1):
-            row[k], dropped[k] = add(row[k], dropped[k], ends * (final[k] - row[k]))
+
+
+@helper
+def allow_for_the_end(row: np.ndarray, dropped: np.ndarray, final: np.ndarray, chance: Any) -> None:
+    """Move a row towards the `final` one, if there is one, by the chance that it is the last."""
+    for k in range(len(final)):
+        row[k], dropped[k] = add(row[k], dropped[k], chance * (final[k] - row[k]))
 
 
 @kernel
-def _fill(table: np.ndarray, columns: Columns, dropped: np.ndarray) -> None:
-    row = columns.gain
+def _fill(
+    table: np.ndarray, row: np.ndarray, dropped: np.ndarray, final: np.ndarray, goes_on: np.ndarray
+) -> None:
     one = row[0] * 0 + 1
     for i in range(len(table), 0, -1):
         for k in range(min(len(row), i)):
             table[i - 1, k] = row[k]
-        step_back(columns, dropped, i, one)
+        step_back(row, dropped, i, one)
+        if len(final) and i > 1:
+            allow_for_the_end(row, dropped, final, one - goes_on[i - 2])

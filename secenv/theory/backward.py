@@ -16,7 +16,7 @@ the position at hand, so a discount scales the prices between positions, and not
 Where the candidates may run out, the prices move towards the vacancy by that chance.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,9 +25,9 @@ from secenv._support.jit import helper, kernel
 from secenv._support.progress import stage
 from secenv._support.sums import add
 from secenv.games import Columns
-from secenv.games.rank_gains import step_back
+from secenv.games.rank_gains import allow_for_the_end, step_back
 from secenv.problem import Layout, Problem, layout_of
-from secenv.theory.passes import between_positions, extent, position_ranges
+from secenv.theory.passes import Waiting, between_positions, compiled_terms, extent, position_ranges
 
 TIE = 1e-13  # a gain this near to the price, relatively, is a tie blurred by rounding
 
@@ -52,7 +52,7 @@ class _Scratch(NamedTuple):
     sorted_gain: np.ndarray
     dropped_gain: np.ndarray  # by rounding
     dropped_price: np.ndarray
-    has_thresholds: np.ndarray  # (1,): false once the rule has shown another form
+    has_gaps: np.ndarray  # (1,): whether the rule has shown another form than thresholds
 
 
 def backward_pass(
@@ -64,7 +64,8 @@ def backward_pass(
     queues = problem.queues if columns.ranked and columns.falling else 0
     require_table_size(max(interviews, queues * count) * problem.max_quota)
     prices = np.zeros((len(layout.quota), problem.max_quota), number)
-    prices[np.arange(problem.max_quota) < layout.quota[:, None]] = columns.terms.vacancy
+    if columns.terms.vacancy or number.hasobject:
+        prices[np.arange(problem.max_quota) < layout.quota[:, None]] = columns.terms.vacancy
     thresholds = np.empty((queues, problem.max_quota, count), np.int64)
     thresholds[:] = layout.lengths[:queues, None, None] + 1
     found = BackwardPass(prices, thresholds, np.zeros((interviews, problem.max_quota), number))
@@ -73,22 +74,25 @@ def backward_pass(
     sorted_gain = columns.gain if columns.falling else columns.gain.copy()
     ranks_hired = np.zeros(thresholds.shape[:2], np.int64)
     scratch = _Scratch(
-        ranks_hired, np.arange(count), sorted_gain, columns.gain * 0, prices * 0, np.ones(1, bool)
+        ranks_hired, np.arange(count), sorted_gain, columns.gain * 0, prices * 0, np.zeros(1, bool)
     )
     steps, tie = problem.max_quota + count, 0 if number.hasobject else TIE
     go_back = _go_back.for_work(steps * sum(problem.lengths), number)
     with stage("solving") as progress:
-        for now, last, first in position_ranges(problem, columns, steps, progress):
-            if go_back(now, layout, found, scratch, tie, most, last, first):
+        for mass, last, first in position_ranges(problem, columns, steps, progress):
+            now = columns.gain, mass, columns.ranked, columns.falling
+            if go_back(
+                now, layout, found, scratch, tie, most, last, first, *compiled_terms(columns)
+            ):
                 break
     # Only rank 1 arises at position 1, and no later drop has closed its run of positions.
     thresholds[:, :, 0][scratch.ranks_hired > 0] = 1
-    return found if scratch.has_thresholds[0] else found._replace(thresholds=thresholds[:0])
+    return found._replace(thresholds=thresholds[:0]) if scratch.has_gaps[0] else found
 
 
 @kernel
 def _go_back(
-    columns: Columns,
+    columns: tuple[np.ndarray, np.ndarray, bool, bool],
     layout: Layout,
     found: BackwardPass,
     scratch: _Scratch,
@@ -96,14 +100,17 @@ def _go_back(
     most: float,
     last: int,
     first: int,
+    acceptance: Any,
+    cost: Any,
+    waiting: Waiting | None,
 ) -> bool:
     """Take `columns` and `found` back from position `last` to `first`. True if that is all."""
     lengths, pool, quota = layout
     prices, thresholds, history = found
-    row, mass, (vacancy, cost, discount, acceptance, goes_on), ranked, falling, _ = columns
-    ranks_hired, order, gain, dropped_gain, dropped, has_thresholds = scratch
+    row, mass, ranked, falling = columns
+    ranks_hired, order, gain, dropped_gain, dropped, has_gaps = scratch
     zero = mass[0] * 0
-    waiting_is_free = cost == 0 and discount == 1 and not len(goes_on)
+    waiting_is_free = cost is None and waiting is None
     t, shortest = 0, lengths[0]
     for length in lengths:
         t, shortest = t + min(length, last), min(shortest, length)
@@ -127,16 +134,16 @@ def _go_back(
                     rise += mass[k] * (gain[k] - price)
                     mass_above += mass[k]
                     k += 1
-                paid = cost if j == quota[p] - 1 else zero
-                if cost and price > ceiling:  # columns between the two are passed after all
-                    while k > 0 and gain[k - 1] <= price:
+                if cost is not None:
+                    while k > 0 and gain[k - 1] <= price:  # a price may be above the next one
                         k -= 1
                         rise -= mass[k] * (gain[k] - price)
                         mass_above -= mass[k]
                     hired = min(hired, k)
-                if cost and min(price, ceiling) < 0:  # even a rank that gains 0 is above it
+                    # Even a rank that gains nothing is above a price that is below 0.
                     rise += further * (max(zero, -price) - max(zero, -ceiling))
-                prices[p, j], dropped[p, j] = add(price, dropped[p, j], rise / total - paid)
+                    rise -= cost * total if j == quota[p] - 1 else zero
+                prices[p, j], dropped[p, j] = add(price, dropped[p, j], rise / total)
                 ceiling = price
                 if len(history):
                     history[t, j] = price
@@ -149,7 +156,7 @@ def _go_back(
                             from_here_on = min(hired, ranks_hired[q, j])
                         # The form matters only where so many can have been hired.
                         if (from_here_on < hired or (further and price < 0)) and j <= t:
-                            has_thresholds[0] = False
+                            has_gaps[0] = True
                     # Ranks that were hired at the next position, but not here, start there.
                     for rank in range(from_here_on, ranks_hired[q, j]):
                         thresholds[q, j, rank] = i + 1
@@ -168,12 +175,13 @@ def _go_back(
         ):
             return True
         if ranked:
-            step_back(columns, dropped_gain, i, zero + 1)
-        if (discount != 1 or len(goes_on)) and i > 1:
-            kept, ends = between_positions(discount, goes_on, i)
+            step_back(row, dropped_gain, i, zero + 1)
+        if waiting is not None and i > 1:
+            kept, ends = between_positions(waiting, i)
+            allow_for_the_end(row, dropped_gain, waiting.final, ends)
             for p in range(len(quota)):
                 for j in range(quota[p]):
-                    prices[p, j] = kept * prices[p, j] + ends * vacancy
+                    prices[p, j] = kept * prices[p, j] + ends * waiting.vacancy
                     dropped[p, j] *= kept
     return False
 

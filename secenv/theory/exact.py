@@ -11,7 +11,7 @@ Refusals scale that sum, and a cost is taken from it. A discount scales V betwee
 import dataclasses
 import functools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,12 +20,12 @@ from secenv._support.jit import kernel
 from secenv._support.progress import stage
 from secenv._support.sums import add
 from secenv.errors import TooLargeToScore
-from secenv.games import Columns, game_of
-from secenv.games.rank_gains import step_back
+from secenv.games import game_of
+from secenv.games.rank_gains import allow_for_the_end, step_back
 from secenv.policies import ArrayPolicy, PolicyArrays, Thresholds, policy_arrays
 from secenv.problem import Layout, Problem, layout_of
 from secenv.theory.contextual import expected_total
-from secenv.theory.passes import between_positions, extent, position_ranges
+from secenv.theory.passes import Waiting, between_positions, compiled_terms, extent, position_ranges
 from secenv.theory.solver import solve
 
 _ROUNDING = 3e-16  # what is left where earnings and costs cancel
@@ -92,8 +92,9 @@ def exact_ratio(problem: Problem, policy: ArrayPolicy) -> float:
     scratch = _Scratch(ranks_hired, mass_above, gain_above, columns.gain * 0, value * 0)
     go_back = _go_back.for_work(steps * sum(problem.lengths))
     with stage("scoring") as progress:
-        for now, last, first in position_ranges(problem, columns, steps, progress):
-            go_back(now, layout, arrays, scratch, value, last, first)
+        for mass, last, first in position_ranges(problem, columns, steps, progress):
+            now = columns.gain, mass, columns.ranked
+            go_back(now, layout, arrays, scratch, value, last, first, *compiled_terms(columns))
     return math.fsum([*value[:, 0], game.ratio_of_nothing])
 
 
@@ -119,19 +120,22 @@ def optimal_ratio(problem: Problem) -> float:
 
 @kernel
 def _go_back(
-    columns: Columns,
+    columns: tuple[np.ndarray, np.ndarray, bool],
     layout: Layout,
     policy: PolicyArrays,
     scratch: _Scratch,
     value: np.ndarray,
     last: int,
     first: int,
+    acceptance: float,
+    cost: Any,
+    waiting: Waiting | None,
 ) -> None:
     """Take `columns` and `value[pool, hired]` back over the positions from `last` to `first`."""
     lengths, pool, quota = layout
     thresholds, table, cutoffs, told_apart = policy
     ranks_hired, mass_above, gain_above, dropped_gain, dropped = scratch
-    gain, mass, (vacancy, cost, discount, acceptance, goes_on), ranked, _, _ = columns
+    gain, mass, ranked = columns
     further = len(mass)  # the column of all further ranks
     t = 0
     for length in lengths:
@@ -171,12 +175,16 @@ def _go_back(
                         for k in range(count, listed):
                             rise -= table[t, j, k] * price
                         rise -= table[t, j, told_apart] * (i - listed) * price
-                value[p, j], dropped[p, j] = add(value[p, j], dropped[p, j], rise * per_mass - cost)
+                rise *= per_mass
+                if cost is not None:
+                    rise -= cost
+                value[p, j], dropped[p, j] = add(value[p, j], dropped[p, j], rise)
         if ranked:
-            step_back(columns, dropped_gain, i, 1.0)
-        if (discount != 1 or len(goes_on)) and i > 1:
-            kept, ends = between_positions(discount, goes_on, i)
+            step_back(gain, dropped_gain, i, 1.0)
+        if waiting is not None and i > 1:
+            kept, ends = between_positions(waiting, i)
+            allow_for_the_end(gain, dropped_gain, waiting.final, ends)
             for p in range(len(quota)):
                 for j in range(quota[p]):
-                    value[p, j] = kept * value[p, j] + ends * vacancy * (quota[p] - j)
+                    value[p, j] = kept * value[p, j] + ends * waiting.vacancy * (quota[p] - j)
                     dropped[p, j] *= kept

@@ -1,7 +1,7 @@
 """What the backward passes share."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,29 @@ from secenv.problem import Problem
 _STEPS_A_RUN = 2 * 10**7  # about a tenth of a second
 
 
+class Waiting(NamedTuple):
+    """What happens between two positions. The fields are those of `Terms` and `Columns`."""
+
+    discount: Any
+    goes_on: np.ndarray
+    vacancy: Any
+    final: np.ndarray
+
+
+def compiled_terms(columns: Columns) -> tuple[Any, Any, Waiting | None]:
+    """The acceptance, the cost and the `Waiting`, for a kernel.
+
+    The last two are None where they change nothing, so that numba leaves their code out.
+    """
+    vacancy, cost, discount, acceptance, goes_on = columns.terms
+    waiting = Waiting(discount, goes_on, vacancy, columns.final)
+    return acceptance, cost or None, waiting if discount != 1 or len(goes_on) else None
+
+
 def position_ranges(
     problem: Problem, columns: Columns, steps: int, progress: Stage
-) -> Iterator[tuple[Columns, int, int]]:
-    """Yield (columns, last, first), from the end back, for a kernel of `steps` an interview.
+) -> Iterator[tuple[np.ndarray, int, int]]:
+    """Yield (mass, last, first), from the end back, for a kernel of `steps` an interview.
 
     Ctrl-C is heard between its runs.
     """
@@ -26,7 +45,7 @@ def position_ranges(
         progress.fraction = 1 - last / longest
         columns, first = game.columns_at(columns, last)
         first = max(first, last - length + 1)
-        yield columns, last, first
+        yield columns.mass, last, first
         last = first - 1
 
 
@@ -37,7 +56,7 @@ def extent(ranked: bool, count: int, i: int) -> tuple[int, int]:
 
 
 @helper
-def between_positions(discount: Any, goes_on: np.ndarray, i: int) -> tuple[Any, Any]:
+def between_positions(waiting: Waiting, i: int) -> tuple[Any, Any]:
     """Seen from position i - 1: what amounts at i are worth, and the chance that it is the last."""
-    chance = goes_on[i - 2] if len(goes_on) else 1
-    return discount * chance, 1 - chance
+    chance = waiting.goes_on[i - 2] if len(waiting.goes_on) else 1
+    return waiting.discount * chance, 1 - chance
