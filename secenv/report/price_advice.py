@@ -23,7 +23,7 @@ class _Amounts(NamedTuple):
 
     def text(self, price: float) -> str:
         if np.isinf(price):
-            return "none"
+            return "any"
         merit, merits = as_merits(self.problem, price), distribution_of(self.problem).values[::-1]
         rounded = round(merit, self.decimals)
         # Rounded as far as a value that is worth taking, a price would say to pass that value.
@@ -47,9 +47,9 @@ def short_price_rule(problem: Problem, prices: np.ndarray, lines: int) -> tuple[
 
 def rule_with_memory(first_offers: list[float]) -> str:
     """Where no price can be given beforehand. `first_offers` are those that are taken at once."""
-    shown = ", ".join(map(plain_number, first_offers[:_ROWS]))
+    shown = " or ".join(map(plain_number, first_offers[:_ROWS]))
     more = f", or one of {len(first_offers) - _ROWS:,} more" * (len(first_offers) > _ROWS)
-    first = f"Take the first offer only if it is one of {shown}{more}."
+    first = f"Take the first offer only if it is {shown}{more}."
     return (
         "Each offer tells you what to expect next, so every price depends on all that you have "
         f"seen. {first if first_offers else 'Pass the first offer, whatever it is.'}"
