@@ -31,7 +31,7 @@ from timing import (
 
 import secenv
 from secenv import Problem
-from secenv.simulation.batches import play_stepwise
+from secenv.simulation.agents import play_stepwise
 from secenv.tournament.work import play_compiled
 
 MAIN = Problem(100, 2, 2, 2)

@@ -6,7 +6,17 @@ from typing import Annotated
 
 import typer
 
-from secenv.cli._shared import Config, Json, Plugins, Strategy, named_entrant, print_json, working
+from secenv._support.checks import require_int
+from secenv.cli._shared import (
+    Config,
+    Json,
+    Plugins,
+    Strategy,
+    named_entrant,
+    number_option,
+    print_json,
+    working,
+)
 from secenv.errors import InputError, Misfit, NoExactScore, SecenvNote, Unsupported
 
 
@@ -15,6 +25,17 @@ def explain(
     strategy: Strategy,
     plugin: Plugins = None,
     as_json: Json = False,
+    episodes: Annotated[
+        float | None,
+        number_option(
+            help="For a policy with memory, grade this many episodes. "
+            "The default is 10,000, or fewer if n is over 100."
+        ),
+    ] = None,
+    seed: Annotated[
+        float | None,
+        number_option(help="Draw those episodes from this seed, and not the config's."),
+    ] = None,
     plot: Annotated[
         Path | None,
         typer.Option(
@@ -31,22 +52,22 @@ def explain(
     from secenv.plugins.resolve import call_factory, resolve
     from secenv.report.sketch import sketch
     from secenv.report.terminal import print_text
-    from secenv.scoring.exact import as_array_policy
+    from secenv.scoring.exact import explain_policy
     from secenv.scoring.maps import hire_map
-    from secenv.scoring.wording import gap_line, score_line
-    from secenv.theory.regret import split_gap
+    from secenv.scoring.wording import estimate_line, gap_line
     from secenv.theory.solver import require_solvable
 
     if plot:
         _require_free_for_a_plot(plot)
-    plan = load_config(config)
+    plan = load_config(config).updated(Path.cwd(), seed=seed)
     require_solvable(problem := plan.problem)
     entrant = named_entrant(strategy, plan, plugin)
+    count = entrant.episodes or None if episodes is None else require_int("episodes", episodes, 1)
     with working(), seeded(plan.seed, BUILDING):
         _, factory = resolve(entrant, problem)
         with blaming(f"strategy {entrant.name!r}", (Misfit, NoExactScore, Unsupported)):
-            policy = as_array_policy(call_factory(factory, problem), problem)
-        report = split_gap(problem, policy)
+            policy = call_factory(factory, problem)
+            report = explain_policy(problem, policy, count, plan.seed)
         picture = hire_map(problem, report)
     if plot:
         from secenv.report.figures import encoded, styled
@@ -56,13 +77,22 @@ def explain(
             figure = draw_hire_map(picture, entrant.name)
             write_atomic(plot, encoded(figure, plot.suffix[1:].lower()))
     if as_json:
-        keys = ("ratio", "optimum", "share", "gap", "too_eager", "too_picky")
+        keys = (
+            "ratio",
+            "optimum",
+            "share",
+            "gap",
+            "too_eager",
+            "too_picky",
+            "episodes",
+            "interval",
+        )
         mistakes = [dataclasses.asdict(m) | {"text": str(m)} for m in report.mistakes]
         print_json({key: getattr(report, key) for key in keys} | {"mistakes": mistakes})
         return
     print_text(
         f"{printable(entrant.name)} on {problem}",
-        score_line(report),
+        estimate_line(report),
         gap_line(report.gap, report.too_eager, report.too_picky),
         "",
     )

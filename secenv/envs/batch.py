@@ -13,6 +13,7 @@ from secenv._support.checks import (
     unknown_name_message,
 )
 from secenv.envs.observation import Observer, encode, view_info
+from secenv.envs.record import Record
 from secenv.envs.state import HIRE, PASS, Reward, Rules, make_moves, new_state
 from secenv.errors import InputError, UnknownArgument
 from secenv.games import game_of
@@ -79,6 +80,7 @@ class GameBatch:
             skip=bool(skip),
         )
         self.state = new_state(count, game, depth)
+        self._record: Record | None = None
 
     def seed(self, rng: np.random.Generator, which: Any = slice(None)) -> None:
         """Make the orders that these games shuffle for themselves depend on `rng` alone."""
@@ -126,7 +128,16 @@ class GameBatch:
 
     def move(self, moves: np.ndarray) -> None:
         """Make one of PASS, HIRE, RESTART or WAIT in each game, and go to its next interview."""
+        if self._record is None:
+            return make_moves(moves, self.rules, self.state)
+        self._record.before(moves)
         make_moves(moves, self.rules, self.state)
+        self._record.after()
+
+    def keep_record(self) -> Record:
+        """Note each move from now on."""
+        self._record = Record(self.game, self.state)
+        return self._record
 
     def observe(self) -> np.ndarray:
         return encode(self.observer, self.state.views)

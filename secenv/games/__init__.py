@@ -6,17 +6,33 @@ from secenv.games.by_rank import GameByRank
 from secenv.games.by_value import GameByValue
 from secenv.games.contexts import Contexts
 from secenv.games.count import CountByRank, CountByValue
-from secenv.games.game import Accounts, Columns, Dealing, Game, Hires, Sight, Terms
+from secenv.games.game import (
+    HIRED,
+    PASSED,
+    REFUSED,
+    Accounts,
+    Columns,
+    Dealing,
+    Decisions,
+    Game,
+    Hires,
+    Sight,
+    Terms,
+)
 from secenv.games.highest import GameOfTheHighest
 from secenv.games.markets import GameWithMarkets
 from secenv.games.seasons import GameWithSeasons
 from secenv.problem import Problem
 
 __all__ = [
+    "HIRED",
+    "PASSED",
+    "REFUSED",
     "Accounts",
     "Columns",
     "Contexts",
     "Dealing",
+    "Decisions",
     "Game",
     "Hires",
     "Sight",

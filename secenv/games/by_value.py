@@ -201,6 +201,10 @@ class GameByValue(Game):
         rare = min(int(np.searchsorted(odds.cumsum() * n * episodes, _FEW_DRAWS)), len(values) - 1)
         return float(n * odds[:rare] @ (values[:rare] - values[rare]))
 
+    def best_gain(self, episodes: int) -> float:
+        unseen = min(1, _FEW_DRAWS / (self.problem.candidates * episodes))
+        return float(np.diff(chances_above(self._odds).clip(0, unseen)) @ self.earnings / unseen)
+
     def sight(self, max_rank: Any) -> Sight:
         if max_rank is not None:
             self.require_ranks("max_rank")

@@ -91,6 +91,17 @@ class Hires(NamedTuple):
     interviews: np.ndarray  # (games, J): where they were made, from 0; the first `total` are set
 
 
+PASSED, HIRED, REFUSED = range(3)  # what became of a candidate
+
+
+class Decisions(NamedTuple):
+    """What a player saw and did in a batch of episodes. An interview not held is a pass."""
+
+    columns: np.ndarray  # [episode, interview]
+    outcomes: np.ndarray  # the same, of int8: PASSED, HIRED or REFUSED
+    comers: np.ndarray | None  # as `Game.comers` gives them
+
+
 class Accounts(NamedTuple):
     """What a batch of episodes has `earned`, and what each of its hires is multiplied by."""
 
@@ -356,6 +367,10 @@ class Game(abc.ABC):
         """The total that comes from candidates too rare for so many episodes to show."""
         return 0.0
 
+    def best_gain(self, episodes: int) -> float:
+        """The most that a hire earns; or if that is very rare, the mean of what these may miss."""
+        return float(self.earnings.max())
+
     def require_playable(self) -> None:
         """Refuse a problem whose whole episodes are too long to draw."""
         n, hint = self.problem.candidates, "at that size use exact scores alone (episodes = 0)"
@@ -375,8 +390,12 @@ class Game(abc.ABC):
         """Where values are seen: the `readings` of whole episodes, a row each."""
         return self.revealed(true_ranks)
 
+    def columns_of(self, true_ranks: np.ndarray) -> np.ndarray:
+        """Where values are seen: the columns of whole episodes, a row each."""
+        return true_ranks - 1
+
     def columns_seen(self, sort_keys: np.ndarray) -> np.ndarray:
-        """Each candidate's column in whole episodes. Empty if `draws` gives it."""
+        """`columns_of` these episodes, for a compiled loop. Empty if `draws` gives them."""
         return np.empty((0, 0), np.int64)
 
     @abc.abstractmethod

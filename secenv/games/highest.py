@@ -148,11 +148,14 @@ class GameOfTheHighest(GameByValue):
         return new_state
 
     def readings_of(self, true_ranks: np.ndarray) -> np.ndarray:
+        return self.columns_of(true_ranks)
+
+    def columns_of(self, true_ranks: np.ndarray) -> np.ndarray:
         beaten = true_ranks > np.minimum.accumulate(true_ranks, axis=1)
         return true_ranks - 1 + beaten * len(self._values)
 
     def columns_seen(self, sort_keys: np.ndarray) -> np.ndarray:
-        return self.readings_of(self.true_ranks(sort_keys))
+        return self.columns_of(self.true_ranks(sort_keys))
 
     def column_of(self, state: Any) -> int:
         return super().column_of(state) + (0 if state.best_so_far else len(self._values))

@@ -9,14 +9,13 @@ from secenv.envs.batch import GameBatch
 from secenv.envs.observation import Observer
 from secenv.envs.state import RESTART, WAIT
 from secenv.errors import InputError, Misfit
-from secenv.games import Hires, game_of
+from secenv.games import game_of
 from secenv.models.options import warn_if_cut_finer
 from secenv.models.tabulate import checked_chances
 from secenv.policies import Agent
 from secenv.problem import Problem, State, ValueState, require_problem
-from secenv.simulation.batches import BatchAgent
+from secenv.simulation.agents import BatchAgent
 from secenv.simulation.luck import Luck
-from secenv.simulation.quotas import no_hires
 
 RecurrentPredict = Callable[[np.ndarray, Any, np.ndarray], tuple[Any, Any]]
 _ROWS = 256  # more would only idle longer while the last episodes end
@@ -102,7 +101,7 @@ class RecurrentAgent(BatchAgent):
 
     def play_batch(
         self, problem: Problem, true_ranks: np.ndarray, luck: Luck, rng: np.random.Generator
-    ) -> Hires:
+    ) -> np.ndarray:
         """Each row takes the next episode as soon as its own is over."""
         if problem != self._problem:
             raise Misfit(
@@ -110,16 +109,13 @@ class RecurrentAgent(BatchAgent):
                 "from_recurrent that problem, as a factory can, or in the suite run.task.problem"
             )
         rows = min(_ROWS, len(true_ranks))
-        games, result = (
-            GameBatch(rows, problem, **self._options),
-            no_hires(len(true_ranks), problem),
-        )
-        state, memory = games.state, None
+        games, memory = GameBatch(rows, problem, **self._options), None
+        state, record = games.state, games.keep_record()
+        outcomes = np.zeros((len(true_ranks), sum(problem.lengths)), np.int8)
         episode, dealt = np.full(rows, -1), 0  # what each row is playing, or -1
         while True:
             ended = np.flatnonzero(state.over & (episode >= 0))
-            result.total[episode[ended]] = state.hires.total[ended]
-            result.interviews[episode[ended]] = state.hires.interviews[ended]
+            outcomes[episode[ended]] = record.outcomes[ended]
             episode[ended] = -1
             starts = np.zeros(rows, np.bool_)
             if len(fresh := np.flatnonzero(state.over)[: len(true_ranks) - dealt]):
@@ -131,7 +127,7 @@ class RecurrentAgent(BatchAgent):
                 )
                 games.move(np.where(starts, RESTART, WAIT))
             if (episode < 0).all():
-                return result
+                return outcomes
             hires, memory = self._step(games.observe(), memory, starts, rng)
             games.move(np.where(state.over, WAIT, hires))
 

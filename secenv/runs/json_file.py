@@ -14,7 +14,7 @@ import pydantic
 from secenv.errors import InputError
 from secenv.plugins.entrant import Entrant
 from secenv.problem import Problem, problem_arguments
-from secenv.scoring.maps import Panel
+from secenv.scoring.maps import HireMap, Panel
 
 RESULTS = "results.json"
 
@@ -96,6 +96,6 @@ def _fields(record: Any) -> dict[str, Any]:
     if not dataclasses.is_dataclass(record):
         raise InputError(f"a swept value must be one that JSON can hold, not {record!r}")
     fields = {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
-    if isinstance(record, Panel):  # which leaves out what its game has no use for
+    if isinstance(record, Panel | HireMap):  # which leave out what they have no use for
         return {name: value for name, value in fields.items() if value is not None}
     return fields

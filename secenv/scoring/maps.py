@@ -25,7 +25,7 @@ class Panel:
         ranks: The first rank of each band. The last band is all ranks past K. By value, they
             count the problem's values from the best.
         thresholds: The optimal threshold of each of those ranks but the last, if there are any.
-        hire: `[rank band][position band]`: the chance of hiring, or None where it cannot arise.
+        hire: `[rank band][position band]`: the chance of hiring, or None where it never arises.
         loss: The ratio that is lost there.
         optimal: Where there are no thresholds, the share of each cell that the optimum hires.
         labels: By value, the least and the greatest value of each band, as text.
@@ -44,13 +44,17 @@ class Panel:
 
 @dataclasses.dataclass(frozen=True)
 class HireMap:
-    """`panels` are the costliest of `all_panels`; `mistakes` are (plain words, cost)."""
+    """`panels` are the costliest of `all_panels`; `mistakes` are (plain words, cost).
+
+    If it is estimated, `episodes` says from how many.
+    """
 
     too_eager: float
     too_picky: float
     mistakes: tuple[tuple[str, float], ...]
     panels: tuple[Panel, ...]
     all_panels: int
+    episodes: int | None = None
 
 
 def detailed_problems(problems: int) -> list[int]:
@@ -84,6 +88,7 @@ def hire_map(problem: Problem, explanation: Explanation, panels: int = _PANELS) 
         tuple((str(mistake), mistake.cost) for mistake in explanation.mistakes[:5]),
         tuple(_panel(problem, explanation, q, j, thresholds) for q, j in shown),
         len(places),
+        explanation.episodes or None,
     )
 
 
@@ -110,7 +115,9 @@ def _panel(
     def mean(cells: np.ndarray) -> np.ndarray:
         return (summed(cells[own, hired]) / summed(arises).clip(1)).round(3)
 
-    hire = np.where(summed(arises) > 0, mean(explanation.hire), np.array(None))
+    visits = arises if explanation.visits is None else explanation.visits[own, hired]
+    offers = summed(np.nan_to_num(explanation.hire[own, hired]) * visits)
+    hire = np.where(summed(visits) > 0, (offers / summed(visits).clip(1)).round(3), np.array(None))
     loss = summed(explanation.loss[own, hired])
     starts, optimal = (), None
     if thresholds is None:

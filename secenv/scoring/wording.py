@@ -1,6 +1,7 @@
 """Figures as text, so that rounding never makes one look like something that it is not."""
 
 from secenv.theory.exact import Score
+from secenv.theory.regret import Explanation
 
 EQUAL = 1e-10  # exact ratios nearer than this differ by rounding, or by an LP's tolerance
 
@@ -26,6 +27,19 @@ def score_line(score: Score) -> str:
         how = f"{percent(score.share)} of"
     reached = f"{how} the optimum {decimals(score.optimum, 6)}"
     return f"exact ratio {decimals(score.ratio, 6)}: {reached}"
+
+
+def estimate_line(report: Explanation) -> str:
+    """`score_line`, for an explanation that may come from episodes."""
+    if not report.interval:
+        return score_line(report)
+    low, high = (decimals(end, 4) for end in report.interval)
+    share = "" if report.share is None else f"{report.share:.1%} of "
+    return (
+        f"ratio about {decimals(report.ratio, 4)}, from {report.episodes:,} graded episodes: "
+        f"{share or 'below '}the optimum {decimals(report.optimum, 6)}; "
+        f"the gap's 95% interval is {low} to {high}"
+    )
 
 
 def gap_line(gap: float, eager: float, picky: float) -> str:

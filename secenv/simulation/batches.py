@@ -1,17 +1,16 @@
-"""Playing policies on real episodes, many at a time."""
+"""Playing array policies on real episodes, many at a time."""
 
-import abc
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from secenv.games import Game, Hires, game_of
-from secenv.policies import Agent, ArrayPolicy, MemoryTable, PolicyArrays, Rule, policy_arrays
+from secenv.policies import ArrayPolicy, MemoryTable, PolicyArrays, policy_arrays
 from secenv.problem import Problem, Schedule, schedule_of
 from secenv.simulation.accounts import opened_accounts
 from secenv.simulation.best_first import draw_arrivals, episode_cost
-from secenv.simulation.luck import Luck, luck_of, refusers
+from secenv.simulation.luck import luck_of
 from secenv.simulation.on_ranks import (
     ArrivalFinder,
     choose_by_rank,
@@ -20,8 +19,6 @@ from secenv.simulation.on_ranks import (
 )
 from secenv.simulation.on_values import choose_by_value
 from secenv.simulation.quotas import no_hires
-from secenv.simulation.ranking import ranks_so_far
-from secenv.simulation.stepwise import largest_rank_told_apart, play
 
 
 class Played(NamedTuple):
@@ -31,22 +28,12 @@ class Played(NamedTuple):
     rank_counts: np.ndarray  # (counted_ranks + 1,): the hires of each true rank, then of the rest
 
 
-class _Dealt(NamedTuple):
+class Dealt(NamedTuple):
     """A batch of episodes, as `Game.pay` and `opened_accounts` need it."""
 
     sort_keys: np.ndarray
     schedule: Schedule
     comers: np.ndarray | None = None
-
-
-class BatchAgent(Agent):
-    """An agent that can also play many episodes at once."""
-
-    @abc.abstractmethod
-    def play_batch(
-        self, problem: Problem, true_ranks: np.ndarray, luck: Luck, rng: np.random.Generator
-    ) -> Hires:
-        """`true_ranks` has a row an episode: the true ranks, in order of arrival, then zeros."""
 
 
 def play_arrays(
@@ -56,47 +43,8 @@ def play_arrays(
     arrays = [policy_arrays(policy, problem) for policy in policies]
     if all(episode_cost(problem, policy) < problem.candidates for policy in arrays):
         return _play_best_first(problem, arrays, seed, start, stop)
-    remember = [isinstance(policy, MemoryTable) for policy in policies]
-    return _play_whole_episodes(problem, arrays, remember, seed, start, stop)
-
-
-def play_stepwise(
-    problem: Problem,
-    policy: Rule | Agent,
-    rng: np.random.Generator,
-    seed: int,
-    start: int,
-    stop: int,
-) -> Played:
-    """Play a policy that is Python code, on the same episodes as `play_arrays`."""
-    game, length = game_of(problem), sum(problem.lengths)
-    ratios, counts = np.zeros(stop - start), np.zeros(game.counted_ranks + 1, np.int64)
-    schedule, luck = schedule_of(problem), luck_of(problem, seed, start)
-    batches = game.draw_episodes(seed, start, stop)
-    if isinstance(policy, BatchAgent) and stop > start:
-        sort_keys = np.concatenate([sort_keys.copy() for _, sort_keys in batches])
-        dealt = _Dealt(sort_keys, schedule, game.comers(seed, start, len(sort_keys)))
-        true_ranks = game.true_ranks(sort_keys)
-        if dealt.comers is not None:
-            true_ranks = true_ranks * (np.arange(length) < dealt.comers[:, None])
-        hires = policy.play_batch(problem, true_ranks, luck, rng)
-        return Played(_ratios(game, dealt, hires, counts), counts)
-    depth = largest_rank_told_apart(policy, problem)
-    finder = None if depth is None else ArrivalFinder(problem, depth)
-    for first, sort_keys in batches:
-        if game.shows_values:
-            shown = game.readings_of(game.true_ranks(sort_keys[:, :length]))
-        else:
-            shown = finder.capped_ranks(sort_keys) if finder else ranks_so_far(problem, sort_keys)
-        dealt = _Dealt(sort_keys, schedule, game.comers(seed, first, len(sort_keys)))
-        hires = no_hires(len(sort_keys), problem)
-        refusing = refusers(luck._replace(first=first), len(sort_keys))
-        played = play(policy, problem, shown, rng, refusers=refusing, comers=dealt.comers)
-        for e, interviews in enumerate(played):
-            hires.total[e] = len(interviews)
-            hires.interviews[e, : len(interviews)] = interviews
-        ratios[first - start :][: len(sort_keys)] = _ratios(game, dealt, hires, counts)
-    return Played(ratios, counts)
+    remember = [s for s, policy in enumerate(policies) if isinstance(policy, MemoryTable)]
+    return _play_whole_episodes(problem, arrays, seed, start, stop, remember)
 
 
 def _play_best_first(
@@ -110,8 +58,8 @@ def _play_best_first(
         played, hires = _unplayed(game, len(policies), episodes), no_hires(episodes, problem)
         for s, policy in enumerate(policies):
             choose_by_rank(arrivals, schedule, policy, False, luck, hires)
-            played.ratios[s] = _ratios(
-                game, _Dealt(true_ranks, schedule), hires, played.rank_counts[s]
+            played.ratios[s] = episode_ratios(
+                game, Dealt(true_ranks, schedule), hires, played.rank_counts[s]
             )
         yield played
 
@@ -119,11 +67,12 @@ def _play_best_first(
 def _play_whole_episodes(
     problem: Problem,
     policies: list[PolicyArrays],
-    remember: list[bool],
     seed: int,
     start: int,
     stop: int,
+    remember: Sequence[int] = (),
 ) -> Iterator[Played]:
+    """`remember` lists the policies whose tables are by case, and not by column."""
     game, luck, schedule = game_of(problem), luck_of(problem, seed, start), schedule_of(problem)
     sees_ranks = [len(policy.thresholds) > 0 or not game.shows_values for policy in policies]
     sees_all, finder = list(map(hires_anyone, policies)), None
@@ -132,23 +81,23 @@ def _play_whole_episodes(
         finder = ArrivalFinder(problem, deepest)
     for first, sort_keys in game.draw_episodes(seed, start, stop):
         arrivals, luck = finder.find(sort_keys) if finder else None, luck._replace(first=first)
-        dealt = _Dealt(sort_keys, schedule, game.comers(seed, first, len(sort_keys)))
+        dealt = Dealt(sort_keys, schedule, game.comers(seed, first, len(sort_keys)))
         played = _unplayed(game, len(policies), len(sort_keys))
         hires = no_hires(len(sort_keys), problem)
         cases = columns = game.columns_seen(sort_keys)
-        if any(remember):
+        if remember:
             cases = game.contexts().cases_of_episodes(game.true_ranks(sort_keys))
         for s, policy in enumerate(policies):
             if arrivals and sees_ranks[s]:
                 choose_by_rank(arrivals, schedule, policy, sees_all[s], luck, hires)
             else:
-                seen = cases if remember[s] else columns
+                seen = cases if s in remember else columns
                 choose_by_value(sort_keys, game.draws, seen, schedule, policy, luck, hires)
-            played.ratios[s] = _ratios(game, dealt, hires, played.rank_counts[s])
+            played.ratios[s] = episode_ratios(game, dealt, hires, played.rank_counts[s])
         yield played
 
 
-def _ratios(game: Game, dealt: _Dealt, hires: Hires, rank_counts: np.ndarray) -> np.ndarray:
+def episode_ratios(game: Game, dealt: Dealt, hires: Hires, rank_counts: np.ndarray) -> np.ndarray:
     """Each episode's ratio. The hires' true ranks are added to `rank_counts`."""
     accounts = opened_accounts(game, hires, dealt.schedule, dealt.comers)
     game.pay(dealt.sort_keys, hires, accounts, rank_counts)

@@ -40,11 +40,13 @@ def play(
     held: np.ndarray | slice = _ALL,
     refusers: np.ndarray | None = None,
     comers: np.ndarray | None = None,
+    refused: list[tuple[int, int]] | None = None,
 ) -> Iterator[list[int]]:
     """For each row of `shown`, the readings of an episode, yield the places that ended in a hire.
 
     A row has a place for each interview that is `held`, by default all. `refusers` marks the
-    places at which an offer fails, and `comers` cuts each row short.
+    places at which an offer fails, and `comers` cuts each row short. The row and the place of
+    each offer that fails are added to `refused`.
     """
     act = policy.fn if isinstance(policy, Rule) else policy.act
     depth = largest_rank_told_apart(policy, problem)
@@ -82,7 +84,10 @@ def play(
                 continue
             hiring = 1.0 if answer is True else hiring_chance(answer, act, state)
             offers = hiring == 1 or (hiring and rng.random() < hiring)
-            if offers and (refusers is None or not refusers[e, t]):
+            if offers and refusers is not None and refusers[e, t]:
+                if refused is not None:
+                    refused.append((e, t))
+            elif offers:
                 left[p] -= 1
                 hires.append(t)
                 if len(hires) == problem.hires:

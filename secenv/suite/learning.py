@@ -1,7 +1,9 @@
 """What a learner is given: environments, a budget, and a place to show its policy."""
 
 import dataclasses
+import functools
 import traceback
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn, Self
 
@@ -17,14 +19,15 @@ from secenv.errors import InputError, UnknownArgument
 from secenv.models.options import OutputKind
 from secenv.models.recurrent import moved_to
 from secenv.policies import Agent, ArrayPolicy, Rule, Table
-from secenv.simulation.batches import play_stepwise
-from secenv.simulation.moments import moments
+from secenv.scoring.episodes import explain_offers, gap_sample, play_graded
+from secenv.scoring.estimates import SEES_THE_FUTURE
 from secenv.suite.baseline import baseline_ratio
 from secenv.suite.counting import MOVED, CountedEnv, CountedVectorEnv, Counter
 from secenv.suite.grace import LearnCall, learn_call_under_way, steps_of_grace
 from secenv.suite.habits import Habits
 from secenv.suite.watching import Watched
-from secenv.theory.exact import score
+from secenv.theory.exact import optimal_ratio, score
+from secenv.theory.regret import Explanation, split_gap
 
 CHECKPOINTS = 20
 _EPISODES = (100, 10_000)  # the least and the most, for a policy that must be simulated
@@ -41,6 +44,8 @@ class Checkpoint:
     ratio: float
     watched: bool = True
     stderr: float | None = None  # of a policy with memory, which is simulated
+    mean: float | None = None  # then also the plain mean of its episodes
+    method: str | None = None  # by which its gap is estimated
 
 
 class Referee:
@@ -55,7 +60,7 @@ class Referee:
         is_scored: Whether the final score is fixed, so that nothing can fail the run any more.
         error: What was wrong with the watched policy, if that ended the run.
         doubt: Why the final score may not be the learner's own.
-        final_policy: As it stood at the end.
+        explain: Gives the explanation of the policy as it was last scored.
     """
 
     def __init__(self, task: Task, steps: int, seed: int) -> None:
@@ -65,7 +70,7 @@ class Referee:
         self.checkpoints: list[Checkpoint] = []
         self.error: str | None = None
         self.doubt: str | None = None
-        self.final_policy: ArrayPolicy | None = None
+        self.explain: Callable[[], Explanation] | None = None
         self.overran = False
         self.is_scored = False
         self._watched: Watched | None = None
@@ -127,9 +132,8 @@ class Referee:
             return Checkpoint(baseline_ratio(self.problem), watched=False)
         policy = self._watched.policy(self.problem, final)
         if not isinstance(policy, ArrayPolicy):
-            self.final_policy = None
             return self._simulated(policy, self.steps if final else self.steps // 10)
-        self.final_policy = policy
+        self.explain = functools.partial(split_gap, self.problem, policy)
         if isinstance(policy, Table):
             self._habits.compare(policy)
             self.doubt = self._habits.doubt() if final else None
@@ -139,9 +143,15 @@ class Referee:
         episodes = int(np.clip(interviews // self.problem.candidates, *_EPISODES))
         # Other episodes at each checkpoint, so that their errors average out in the area.
         first, rng = len(self.checkpoints) * _EPISODES[1], np.random.default_rng(self._seed)
-        played = play_stepwise(self.problem, policy, rng, self._seed, first, first + episodes)
-        sample = moments(played.ratios)
-        return Checkpoint(sample.mean, stderr=sample.stderr)
+        problem, numbers = self.problem, range(first, first + episodes)
+        graded = play_graded(problem, policy, rng, self._seed, numbers)
+        gap = gap_sample(problem, graded, self._seed, numbers).estimate(problem)
+        self.doubt = SEES_THE_FUTURE if gap.disagrees else None
+        self.explain = functools.partial(
+            explain_offers, problem, self._seed, numbers, graded.offers
+        )
+        ratio, mean = optimal_ratio(problem) - gap.value, float(graded.ratios.mean())
+        return Checkpoint(ratio, stderr=gap.stderr, mean=mean, method=gap.method)
 
 
 class Run:

@@ -26,7 +26,6 @@ from secenv.scoring.maps import hire_map
 from secenv.suite.alarm import TimedOut, alarm
 from secenv.suite.counting import MOVED
 from secenv.suite.learning import Referee, Run, RunOver
-from secenv.theory.regret import split_gap
 
 _PANELS = 3
 
@@ -51,6 +50,8 @@ class Learned:
     warnings: list[str] = dataclasses.field(default_factory=list)
     hire_map: str | None = None
     stderrs: np.ndarray | None = None  # if any checkpoint was simulated; 0 for the others
+    mean: float | None = None  # as the last checkpoint has them
+    method: str | None = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -74,14 +75,14 @@ def learn(entrant: Entrant, settings: RunSettings) -> Learned | Failed:
         return Failed(referee.steps_taken, reason)
     remarks.warnings += _doubts(referee)
     picture = None
-    if settings.seed == 0 and referee.final_policy:
-        explanation = split_gap(referee.problem, referee.final_policy)
-        picture = to_json_text(0, hire_map(referee.problem, explanation, _PANELS))
+    if settings.seed == 0 and referee.explain:
+        picture = to_json_text(0, hire_map(referee.problem, referee.explain(), _PANELS))
     ratios = np.array([checkpoint.ratio for checkpoint in referee.checkpoints])
     stderrs = None
     if any(checkpoint.stderr is not None for checkpoint in referee.checkpoints):
         stderrs = np.array([checkpoint.stderr or 0.0 for checkpoint in referee.checkpoints])
-    return Learned(referee.steps_taken, ratios, remarks.warnings, picture, stderrs)
+    last, steps = referee.checkpoints[-1], referee.steps_taken
+    return Learned(steps, ratios, remarks.warnings, picture, stderrs, last.mean, last.method)
 
 
 def _call(

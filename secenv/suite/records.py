@@ -24,6 +24,8 @@ class RunResult:
         message: Why it failed, or a warning.
         simulated: Whether its policy has memory, so that its scores are not exact.
         stderr, curve_stderr: If so, the standard errors of `score` and of `curve`.
+        mean, gap_method: If so, the plain mean of its final ratios, and how `ratio` was estimated,
+            as in a tournament's `Result`.
     """
 
     task: str
@@ -38,6 +40,8 @@ class RunResult:
     simulated: bool = False
     stderr: float | None = None
     curve_stderr: tuple[float, ...] | None = None
+    mean: float | None = None
+    gap_method: str | None = None
 
 
 @dataclasses.dataclass(frozen=True)

@@ -246,6 +246,8 @@ def _run_result(
         simulated=stderrs is not None,
         stderr=stderrs[-1] if stderrs else None,
         curve_stderr=stderrs,
+        mean=learned.mean,
+        gap_method=learned.method,
     )
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from secenv._support.grids import plain_number
 from secenv.games import game_of
 from secenv.policies import ArrayPolicy
 from secenv.problem import Problem
-from secenv.theory.exact import Score, score
-from secenv.theory.losses import exact_losses
+from secenv.theory.exact import Score, exact_ratio, optimal_ratio
+from secenv.theory.losses import Losses, exact_losses
 
 
 @dataclasses.dataclass(frozen=True)
@@ -69,6 +70,9 @@ class Explanation(Score):
             the K + 1 columns is for all ranks past K; by value, they are as in a `Table`.
         loss: The ratio lost in each of those states. It adds up to `gap`.
         worth_hiring: Whether the optimum hires there; if it has memory, whether it mostly does.
+        episodes: How many it is estimated from, for a policy with memory; 0 if it is exact.
+        interval: If it is estimated, a 95% interval of `gap`.
+        visits: If it is estimated, how often each state came up. Where none did, `hire` is NaN.
     """
 
     too_eager: float
@@ -77,25 +81,34 @@ class Explanation(Score):
     hire: np.ndarray = dataclasses.field(repr=False)
     loss: np.ndarray = dataclasses.field(repr=False)
     worth_hiring: np.ndarray = dataclasses.field(repr=False)
+    episodes: int = 0
+    interval: tuple[float, float] | None = None
+    visits: np.ndarray | None = dataclasses.field(default=None, repr=False)
 
 
 def split_gap(problem: Problem, policy: ArrayPolicy) -> Explanation:
     """Score the policy, and find how much it loses in each state."""
-    hire, too_eager, too_picky, worth_hiring = exact_losses(problem, policy)
+    losses = exact_losses(problem, policy)
+    return explanation_of(problem, exact_ratio(problem, policy), losses)
+
+
+def explanation_of(problem: Problem, ratio: float, losses: Losses, **sampled: Any) -> Explanation:
+    """`sampled` holds the fields that only an estimate has."""
+    hire, too_eager, too_picky, worth_hiring = losses
     mistakes = [
         *_costliest(problem, "too_eager", too_eager, hire),
         *_costliest(problem, "too_picky", too_picky, 1 - hire),
     ]
-    exact = score(problem, policy)
     return Explanation(
-        ratio=exact.ratio,
-        optimum=exact.optimum,
+        ratio=ratio,
+        optimum=optimal_ratio(problem),
         too_eager=float(too_eager.sum()),
         too_picky=float(too_picky.sum()),
         mistakes=tuple(sorted(mistakes, key=lambda mistake: -mistake.cost)[:20]),
         hire=hire,
         loss=too_eager + too_picky,
         worth_hiring=worth_hiring,
+        **sampled,
     )
 
 

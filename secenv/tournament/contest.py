@@ -18,6 +18,7 @@ from secenv.problem import Problem, problem_arguments
 from secenv.runs.execution.store import fingerprint
 from secenv.runs.execution.work import Outcome, Saving, TimeBudget, WorkItem
 from secenv.runs.roster import user_code
+from secenv.scoring.episodes import shortfalls
 from secenv.scoring.status import Status
 from secenv.simulation.batches import play_arrays
 from secenv.simulation.best_first import episode_cost
@@ -75,11 +76,11 @@ class Contest:
         for tally in self.tallies:
             if tally.entrant.error:
                 tally.stop(Status.FAILED, tally.entrant.error)
-        self._settings = settings
+        self._settings, self.seed = settings, settings.seed
         self._problem_key = fingerprint(problem_arguments(problem))
         self._work_done = 0
         self._round_first = 0
-        self._round_ratios: dict[Tally, list[np.ndarray]] = collections.defaultdict(list)
+        self._round: dict[Tally, list[EpisodeRatios]] = collections.defaultdict(list)
 
     @property
     def fraction_done(self) -> float:
@@ -183,15 +184,16 @@ class Contest:
         (tally,), played = owner.tallies, outcome.value
         tally.stop_if_failed(outcome)
         if played and tally.status is Status.OK:
-            self._round_ratios[tally].append(played.ratios)
+            self._round[tally].append(played)
+            tally.offers += [] if played.offers is None else [played.offers]
             tally.add_rank_counts(played.counts)
             tally.add_warnings(played.warnings)
             self._work_done += _CODE_COST * len(played.ratios) * self.problem.candidates
 
     def close_round(self) -> None:
         """Add the agents' latest episodes to their figures, and to their leads over the others."""
-        rows = {tally: np.concatenate(parts) for tally, parts in self._round_ratios.items()}
-        self._round_ratios.clear()
+        pieces, self._round = self._round, collections.defaultdict(list)
+        rows = {tally: np.concatenate([p.ratios for p in own]) for tally, own in pieces.items()}
         if not rows:
             return
         policies: dict[str, ArrayPolicy] = {OPTIMUM: self.solution.policy}
@@ -202,6 +204,9 @@ class Contest:
         others = dict(zip(policies, np.hstack([batch.ratios for batch in batches]), strict=True))
         for tally, row in rows.items():
             tally.ratios = tally.ratios.merged(moments(row))
+            losses = work.joined([piece.losses for piece in pieces[tally]])
+            optimal = others[OPTIMUM][: len(row)]
+            tally.gaps.add(start, shortfalls(self.problem, row, optimal, losses))
             for name, other in others.items():
                 lead = moments(row[: len(other)] - other[: len(row)])
                 tally.leads[name] = tally.leads.get(name, Moments()).merged(lead)

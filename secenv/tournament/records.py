@@ -21,7 +21,7 @@ class Result:
     Attributes:
         exact: The exact ratio of a strategy that has no memory.
         mean, stderr: Of the simulated `episodes`.
-        gap, gap_stderr: The distance below the optimum: exact, or else paired with its policy.
+        gap, gap_stderr: The distance below the optimum: exact, or else estimated.
         share: 1 - gap / optimum. None unless the optimum is above 0.
         message: Why it failed, was skipped or has no exact score, and any warning or note.
         warning: Whether `message` casts doubt on the figures.
@@ -29,6 +29,9 @@ class Result:
             None in a game by value.
         hire_map: Where it loses, for the report. It is worked out when first read, since at large
             n that takes far longer than all the figures.
+        gap_method: How `gap` is estimated, if it is: "losses", "paired" with the optimal policy,
+            by the plain "mean", or "mixed", with each half of the episodes by another.
+        gap_interval: Then its 95% interval.
     """
 
     name: str
@@ -44,6 +47,8 @@ class Result:
     warning: bool = False
     hired_ranks: tuple[float, ...] | None = None
     hire_map: HireMap | None = dataclasses.field(default=None, repr=False)
+    gap_method: str | None = None
+    gap_interval: tuple[float, float] | None = None
 
     @property
     def ratio(self) -> float | None:

@@ -4,16 +4,22 @@ import functools
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from secenv._support.deferred import Deferred
 from secenv.games import game_of
 from secenv.problem import Problem
-from secenv.scoring.maps import hire_map_of
+from secenv.scoring.episodes import explain_offers
+from secenv.scoring.estimates import SEES_THE_FUTURE, beyond_chance
+from secenv.scoring.maps import HireMap, hire_map, hire_map_of
 from secenv.scoring.status import Status
 from secenv.simulation.moments import Moments, interval_half_width
 from secenv.theory.exact import Score, exact_ratio, share_of
+from secenv.theory.judge import can_judge
 from secenv.tournament.contest import OPTIMUM, Contest
 from secenv.tournament.records import Pair, Result, Standings
 from secenv.tournament.tally import Tally
+from secenv.tournament.work import mapped_episodes
 
 _MAP_CELLS = 10**7
 _CHEAP_LIMIT = 16  # hires x best x distinct queue sizes
@@ -27,8 +33,7 @@ def final_standings(
     problem = contest.problem
     maps = (
         maps
-        and sum(problem.lengths) * problem.max_quota * (game_of(problem).gaining_columns + 1)
-        <= _MAP_CELLS
+        and sum(problem.lengths) * problem.max_quota * game_of(problem).column_count <= _MAP_CELLS
     )
     results = [_result(contest, tally, maps) for tally in contest.tallies]
     # Rounded, so that strategies that are equal but for rounding keep the order they were given in.
@@ -59,6 +64,7 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
     doubts, counts, exact = list(tally.warnings), tally.rank_counts, None
     picture: Any = None
     gap_stderr: float | None = 0.0
+    gap_interval = gap_method = None
     notes = list(tally.notes)
     if _misses_rare_values(ratios, problem):  # this spoils the interval, but no exact score
         (notes if tally.arrays else doubts).append(
@@ -68,7 +74,7 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
     if tally.arrays:
         scored = Score(exact_ratio(problem, tally.arrays), contest.solution.ratio)
         exact, gap = scored.ratio, scored.gap
-        if _beyond_chance(abs(ratios.mean - exact), ratios, problem):
+        if beyond_chance(abs(ratios.mean - exact), ratios, problem):
             doubts.append(
                 f"its simulated mean {ratios.mean:.6f} is far from its exact ratio {exact:.6f}; "
                 "trust neither, and please report this"
@@ -77,14 +83,18 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
             picture = Deferred(functools.partial(hire_map_of, problem, tally.arrays))
     else:
         lead = tally.leads[OPTIMUM]
-        gap, gap_stderr = 0.0 - lead.mean, lead.stderr
-        if _beyond_chance(lead.mean, lead, problem) or _beyond_chance(
+        gap, gap_stderr, gap_interval, gap_method, disagrees = tally.gaps.estimate(problem)
+        if maps and can_judge(problem):
+            picture = Deferred(functools.partial(_map_of_episodes, problem, contest.seed, tally))
+        if beyond_chance(lead.mean, lead, problem) or beyond_chance(
             ratios.mean - contest.solution.ratio, ratios, problem
         ):
             doubts.append(
                 f"its mean {ratios.mean:.6f} is far above the optimum, which no strategy can beat "
                 "that sees only its states; check what else it reads"
             )
+        elif disagrees:
+            doubts.append(SEES_THE_FUTURE)
     return Result(
         name,
         Status.OK,
@@ -101,15 +111,15 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
         if counts is None or not game_of(problem).counted_ranks
         else tuple((counts / ratios.size).tolist()),
         hire_map=picture,
+        gap_method=gap_method,
+        gap_interval=gap_interval,
     )
 
 
-def _beyond_chance(excess: float, sample: Moments, problem: Problem) -> bool:
-    # The last term allows for rare events, which a small sample's own error does not show.
-    least, most = game_of(problem).ratio_range()
-    return (
-        sample.stderr is not None and excess > 5 * sample.stderr + 15 * (most - least) / sample.size
-    )
+def _map_of_episodes(problem: Problem, seed: int, tally: Tally) -> HireMap:
+    offers = np.concatenate([np.empty((0, 3), np.int64), *tally.offers])
+    episodes = range(min(tally.ratios.size, mapped_episodes(problem)))
+    return hire_map(problem, explain_offers(problem, seed, episodes, offers))
 
 
 def _misses_rare_values(sample: Moments, problem: Problem) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from secenv._support.grids import Grid, printable
 from secenv.games import game_of
 from secenv.problem import Problem, brief_arguments
+from secenv.scoring.estimates import LOSSES, MEAN, MIXED, PAIRED
 from secenv.scoring.status import Status
 from secenv.scoring.wording import EQUAL, decimals, percent
 from secenv.simulation.moments import interval_half_width
@@ -16,7 +17,7 @@ from secenv.tournament.records import Result, Standings
 _BEST_POINTS, _CSV_VALUES = 12, 100
 _CSV_FIELDS = (
     *("name", "status", "exact", "episodes", "mean", "stderr"),
-    *("gap", "gap_stderr", "share", "message"),
+    *("gap", "gap_stderr", "share", "message", "gap_method"),
 )
 
 
@@ -51,8 +52,7 @@ def leaderboard(standings: Standings, seed: int) -> Grid:
         if 0 < result.episodes < episodes:
             notes.append(f"{name}: {result.episodes:,} episodes")
     if any(map(_is_simulated_only, finished)):
-        best = "AOSP" if game_of(standings.problem).has_thresholds else "the optimal policy"
-        notes.append(f"+-: a 95% interval, from the gap to {best} on the same episodes")
+        notes += _method_notes(standings)
     if standings.optimum <= 0:
         notes.append("-: the optimum is not above 0, so a share of it would mean nothing")
     notes += remarks([standings])
@@ -141,6 +141,23 @@ def best_point(problems: Sequence[Standings], name: str) -> Standings | None:
     return max(scored, key=lambda standings: round(standings[name].ratio or 0, 12), default=None)
 
 
+def _method_notes(standings: Standings) -> Iterator[str]:
+    """How the simulated strategies' gaps were estimated."""
+    best = "AOSP" if game_of(standings.problem).has_thresholds else "the optimal policy"
+    sources = {
+        LOSSES: "what each decision loses",
+        PAIRED: f"the gap to {best} on the same episodes",
+        MEAN: "the plain mean",
+        MIXED: "two estimates, each for half of the episodes",
+    }
+    names: dict[str, list[str]] = {}
+    for result in filter(_is_simulated_only, standings.results):
+        names.setdefault(result.gap_method or PAIRED, []).append(printable(result.name))
+    for method, own in names.items():
+        whose = f" for {', '.join(own)}" if len(names) > 1 else ""
+        yield f"+-: a 95% interval{whose}, from {sources.get(method, method)}"
+
+
 def _best_point_notes(problems: Sequence[Standings]) -> Iterator[str]:
     """For each strategy whose options are swept, its best on each problem, if those are few."""
     by_problem: dict[Problem, list[Standings]] = {}
@@ -181,6 +198,8 @@ def _share_cell(result: Result, optimum: float) -> str:
     if result.exact is not None:
         return _marked(percent(result.share), result)
     half = interval_half_width(result.gap_stderr, result.episodes)
+    if result.gap_interval and result.gap is not None:
+        half = max(abs(end - result.gap) for end in result.gap_interval)
     spread = "?" if half is None else f"{100 * half / optimum:.1f}"
     return _marked(f"{result.share:.1%} +-{spread}", result)
 

@@ -10,6 +10,7 @@ from secenv.plugins.entrant import Entrant
 from secenv.policies import ArrayPolicy
 from secenv.runs.execution.reads import Reads
 from secenv.runs.execution.work import Failure, Outcome, TimeBudget
+from secenv.scoring.estimates import GapSample
 from secenv.scoring.status import Status
 from secenv.simulation.moments import Moments
 from secenv.tournament.work import SimulatedPolicy
@@ -26,6 +27,7 @@ class Tally:
         ratios: Of the episodes played.
         rank_counts: Its hires of each true rank.
         leads: Its lead over each other strategy, by name, on the same episodes.
+        gaps, offers: If it has no exact score: the estimates of its gap, and its first offers.
     """
 
     entrant: Entrant
@@ -41,6 +43,8 @@ class Tally:
     ratios: Moments = dataclasses.field(default_factory=Moments)
     rank_counts: np.ndarray | None = None
     leads: dict[str, Moments] = dataclasses.field(default_factory=dict)
+    gaps: GapSample = dataclasses.field(default_factory=GapSample)
+    offers: list[np.ndarray] = dataclasses.field(default_factory=list)
 
     @property
     def episodes(self) -> int:

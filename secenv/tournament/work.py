@@ -25,14 +25,17 @@ from secenv.plugins.registry import built_in_plugin
 from secenv.plugins.resolve import build
 from secenv.policies import Agent, ArrayPolicy, MemoryTable, Prices, Rule, Table, Thresholds
 from secenv.problem import Problem
+from secenv.scoring.episodes import play_graded
 from secenv.scoring.rule_table import InconsistentRule, TooManyStates, rule_table
-from secenv.simulation.batches import BatchAgent, play_arrays, play_stepwise
+from secenv.simulation.agents import BatchAgent
+from secenv.simulation.batches import play_arrays
 from secenv.simulation.moments import Moments, moments
 from secenv.simulation.replay import hires_by_episode
 from secenv.simulation.stepwise import largest_rank_told_apart
 from secenv.theory.exact import require_scorable
 
 _EPISODES_A_SUM = 2**13  # fewer would make merging moments a large part of the work
+_MAPPED_INTERVIEWS, _MAPPED_HIRES = 2**24, 2**19
 
 
 @dataclasses.dataclass(frozen=True)
@@ -103,9 +106,16 @@ class EpisodeRatios:
     ratios: np.ndarray
     counts: np.ndarray
     warnings: list[str] = dataclasses.field(default_factory=list)
+    losses: np.ndarray | None = None
+    offers: np.ndarray | None = None  # as `Graded` has them, in the `mapped_episodes`
 
 
 BuildResult = ExactPolicy | SimulatedPolicy | Declined
+
+
+def mapped_episodes(problem: Problem) -> int:
+    """How many of a simulated policy's episodes its hire map is made from, at most."""
+    return max(1, min(_MAPPED_INTERVIEWS // problem.candidates, _MAPPED_HIRES // problem.hires))
 
 
 def build_policy(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> BuildResult:
@@ -139,6 +149,8 @@ def play_code(
         np.concatenate([part.ratios for part in parts]),
         np.sum([part.counts for part in parts], axis=0),
         list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+        joined([part.losses for part in parts]),
+        joined([part.offers for part in parts]),
     )
     entrant.require_unchanged_files()  # it may have imported a helper only now
     return played
@@ -251,8 +263,15 @@ def _play(
     policy: Rule | Agent, problem: Problem, seed: int, start: int, stop: int
 ) -> EpisodeRatios:
     with seeded(seed, PLAYING, start) as rng, collecting_remarks() as remarks:
-        ratios, counts = play_stepwise(problem, policy, rng, seed, start, stop)
-    return EpisodeRatios(ratios, counts, remarks.warnings)
+        ratios, counts, losses, offers = play_graded(problem, policy, rng, seed, range(start, stop))
+    kept = offers[offers[:, 0] < mapped_episodes(problem)]
+    return EpisodeRatios(ratios, counts, remarks.warnings, losses, kept if len(kept) else None)
+
+
+def joined(arrays: list[np.ndarray | None]) -> np.ndarray | None:
+    """End to end, or None if all are."""
+    present = [array for array in arrays if array is not None]
+    return np.concatenate(present) if present else None
 
 
 def _pickled(policy: Any) -> bytes | None:

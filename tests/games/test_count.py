@@ -10,7 +10,7 @@ from scipy import stats
 
 import secenv
 from secenv import InputError, Problem, certify, evaluate, solve
-from secenv.simulation.batches import play_stepwise
+from secenv.simulation.agents import play_stepwise
 
 UNEVEN = Problem(5, hires=2, weights=(2, 1), vacancy=0.25, count=(0, 1, 2, 0, 3))
 

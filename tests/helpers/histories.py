@@ -5,6 +5,7 @@ queue has seen, and each history's worth is the sum over the episodes that give 
 """
 
 import collections
+import copy
 import dataclasses
 import itertools
 import math
@@ -116,6 +117,36 @@ def total(problem, rule=None, ranks_only=False):
     return onwards(list(episodes(problem, ranks_only)), 0, ())
 
 
+def total_of_agent(problem, agent):
+    """The expected reward of an agent that draws nothing, by playing every episode to its end."""
+    slots, result = oracle.interviews(problem), 0
+    cost, discount, acceptance = (
+        Fraction(str(term)) for term in (problem.cost, problem.discount, problem.acceptance)
+    )
+
+    def onwards(agent, seen, earns, t, hired):
+        if t == len(seen) or len(hired) == problem.hires:
+            unfilled = reward(problem, problem.vacancy) * (problem.hires - len(hired))
+            return unfilled * discount ** (slots[len(seen) - 1][1] - 1)
+        q, i = slots[t]
+        quota = problem.quotas[q - 1] if problem.quotas else problem.hires
+        count = hired.count(q) if problem.quotas else len(hired)
+        if count == quota:
+            return onwards(agent, seen, earns, t + 1, hired)
+        fields = q, i, sum(queue == q for queue, _ in slots), seen[t], count, quota - count
+        taken = acceptance * agent.act(state(problem, fields, seen[:t], False))
+        worth = discount ** (i - 1)
+        value = (1 - taken) * onwards(copy.copy(agent), seen, earns, t + 1, hired) - cost * worth
+        if taken:
+            value += taken * (worth * earns[t] + onwards(agent, seen, earns, t + 1, (*hired, q)))
+        return value
+
+    for chance, seen, earns in episodes(problem):
+        agent.reset(None)
+        result += chance * onwards(agent, seen[: len(slots)], earns, 0, ())
+    return result
+
+
 def state(problem, fields, earlier, ranks_only):
     if problem.values and problem.best and not ranks_only:
         return HighestState(*fields, fields[3] == best_of(problem, [*earlier, fields[3]]))
@@ -148,8 +179,13 @@ def random_table(problem, seed):
     """A random policy without memory, as a `Table` and as a function of the state."""
     columns = len(problem.values or ()) * (1 + problem.best) or problem.best + 1
     shape = sum(problem.lengths), problem.max_quota, columns
-    chances = np.random.default_rng(seed).choice([0, 0, 0.25, 0.5, 1], shape)
-    slots = oracle.interviews(problem)
+    table = Table(np.random.default_rng(seed).choice([0, 0, 0.25, 0.5, 1], shape))
+    return table, table_rule(problem, table)
+
+
+def table_rule(problem, table):
+    chances, slots = table.probabilities, oracle.interviews(problem)
+    columns = chances.shape[2]
 
     def rule(state):
         k = problem.values.index(state.value) if problem.values else min(state.rank, columns) - 1
@@ -157,7 +193,7 @@ def random_table(problem, seed):
             k += len(problem.values)
         return chances[slots.index((state.queue, state.position)), state.hired, k]
 
-    return Table(chances), rule
+    return rule
 
 
 def random_terms(rng, by_value):

@@ -43,7 +43,7 @@ def test_episodes_and_seeds_are_independent():
 
 def played(way, problem, policies, start, stop):
     arrays = [policy_arrays(policy, problem) for policy in policies]
-    parts = list(way(problem, arrays, [False] * len(arrays), 7, start, stop))
+    parts = list(way(problem, arrays, 7, start, stop))
     return np.hstack([part.ratios for part in parts]).tolist(), sum(
         p.rank_counts for p in parts
     ).tolist()

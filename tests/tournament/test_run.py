@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 import secenv
 from secenv import Problem, SecenvWarning, Table, run_tournament
 from secenv.games import game_of
-from secenv.simulation.batches import play_arrays, play_stepwise
+from secenv.simulation.agents import play_stepwise
+from secenv.simulation.batches import play_arrays
 from secenv.simulation.moments import Moments, interval_half_width, moments
 from secenv.simulation.ranking import ranks_so_far
 from secenv.tournament import standings
@@ -104,9 +105,8 @@ def test_agents_meet_the_same_orders_and_are_paired_with_aosp():
     assert (twin.exact, twin.gap, twin.gap_stderr) == (None, 0, 0)
     assert (twin.mean, twin.stderr) == pytest.approx((aosp.mean, aosp.stderr), rel=1e-13)
     assert twin.hired_ranks == aosp.hired_ranks
-    assert dicey.gap == pytest.approx(aosp.mean - dicey.mean)
     leads = {(pair.first, pair.second): pair.lead for pair in results.problems[0].pairs}
-    assert leads["dicey", "twin"] == leads["dicey", "aosp"] == -dicey.gap
+    assert leads["dicey", "twin"] == leads["dicey", "aosp"] == pytest.approx(dicey.mean - aosp.mean)
 
 
 def test_figures_do_not_depend_on_the_other_entrants():

@@ -1,0 +1,43 @@
+"""What has happened in each game of a batch, for grading it when it is over."""
+
+import numpy as np
+
+from secenv.envs.state import HIRE, RESTART, BatchState
+from secenv.games import HIRED, PASSED, REFUSED, Decisions, Game
+from secenv.simulation.agents import columns_of_episodes
+
+
+class Record:
+    """`outcomes` are those of `Decisions`, for the episode that each game is in."""
+
+    def __init__(self, game: Game, state: BatchState) -> None:
+        self._game, self._state = game, state
+        self.outcomes = np.zeros((len(state.over), sum(game.problem.lengths)), np.int8)
+
+    def before(self, moves: np.ndarray) -> None:
+        """Call this before the moves are made, and `after` once they are."""
+        state = self._state
+        self.outcomes[moves == RESTART] = PASSED
+        self._offering = (moves == HIRE).nonzero()[0]
+        self._interviews = state.cursors["interview"][self._offering]
+        self._hired = state.hires.total[self._offering]
+
+    def after(self) -> None:
+        state = self._state
+        if len(self._offering):
+            accepted = state.hires.total[self._offering] > self._hired
+            self.outcomes[self._offering, self._interviews] = np.where(accepted, HIRED, REFUSED)
+        if self._game.shows_values:  # which are drawn as they come, and not kept
+            cursors = state.cursors
+            state.orders[np.arange(len(cursors)), cursors["interview"]] = cursors["true_rank"]
+
+    def decisions(self, finished: np.ndarray) -> Decisions:
+        """Of the games with these numbers."""
+        game, length = self._game, self.outcomes.shape[1]
+        true_ranks = self._state.orders[finished].astype(np.int32)
+        if game.shows_values:  # past the episode's end, anything will do
+            columns = game.columns_of(true_ranks[:, :length].clip(1, len(game.earnings)))
+        else:
+            columns = columns_of_episodes(game.problem, true_ranks.clip(1))
+        held = self._state.cursors["interview"][finished] + 1
+        return Decisions(columns, self.outcomes[finished], held)
