@@ -82,8 +82,9 @@ class SecretaryAEC(AECEnv):
         self.rewards = dict.fromkeys(self.agents, reward)
         self.terminations = dict.fromkeys(self.agents, over)
         self.truncations = dict.fromkeys(self.agents, False)
+        outcome = self._batch.outcome_info(0)
         self.infos = {
-            agent: view_info(self._batch.observer, self._views, q) | self._batch.outcome_info(0)
+            agent: view_info(self._batch.observer, self._views, q) | outcome
             for agent, q in self._index.items()
         }
 

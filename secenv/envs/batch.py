@@ -18,8 +18,9 @@ from secenv.envs.state import HIRE, PASS, Reward, Rules, make_moves, new_state
 from secenv.errors import InputError, UnknownArgument
 from secenv.games import game_of
 from secenv.problem import PROBLEM_ARGUMENTS, PROBLEM_FIELDS, Problem, require_problem, schedule_of
+from secenv.theory.judge import judge_of
 
-_OPTIONS = ["problem", "observation", "max_rank", "reward", "skip", "info", "render_mode"]
+_OPTIONS = ["problem", "observation", "max_rank", "reward", "skip", "info", "grade", "render_mode"]
 
 
 class GameBatch:
@@ -29,6 +30,7 @@ class GameBatch:
         state: Where each game stands.
         options: What a model trained here needs to be scored in the same way.
         fixed_info: Whether every info is to have the same keys, shapes and types.
+        grades: Whether an episode's last info has its loss.
         hires_key, hires_type: Under what name an info lists the hires, and as what.
     """
 
@@ -42,6 +44,7 @@ class GameBatch:
         reward: str = "weight",
         skip: bool = False,
         info: str = "default",
+        grade: bool = False,
         **problem_args: Any,
     ) -> None:
         self.problem = problem = _chosen_problem(problem, problem_args)
@@ -51,8 +54,9 @@ class GameBatch:
         max_rank = self.observer.max_rank
         if observation == "features":
             game.warn_of_features()
-        if not isinstance(skip, bool | np.bool_):
-            raise InputError(f"skip must be True or False, not {skip!r}")
+        for name, flag in {"skip": skip, "grade": grade}.items():
+            if not isinstance(flag, bool | np.bool_):
+                raise InputError(f"{name} must be True or False, not {flag!r}")
         if skip:
             game.require_ranks("skip")
         require_choice("reward", reward, [kind.name.lower() for kind in Reward])
@@ -80,7 +84,10 @@ class GameBatch:
             skip=bool(skip),
         )
         self.state = new_state(count, game, depth)
-        self._record: Record | None = None
+        self.grades = bool(grade)
+        self._record = Record(game, self.state) if grade else None
+        if grade:
+            judge_of(problem)  # so that too large a problem is refused now
 
     def seed(self, rng: np.random.Generator, which: Any = slice(None)) -> None:
         """Make the orders that these games shuffle for themselves depend on `rng` alone."""
@@ -142,24 +149,31 @@ class GameBatch:
     def observe(self) -> np.ndarray:
         return encode(self.observer, self.state.views)
 
+    def losses(self, finished: np.ndarray) -> np.ndarray:
+        """Of the episodes that the games with these numbers have just ended, if it `grades`."""
+        assert self._record
+        return judge_of(self.problem).losses(self._record.decisions(finished))
+
     def view_info(self, game: int) -> dict[str, Any]:
         return view_info(self.observer, self.state.views, game)
 
     def outcome_info(self, game: int) -> dict[str, Any]:
         """What a game's info says of its hires: nothing, or zeros, until the game is over."""
         state = self.state
-        if not state.over.item(game):
-            if not self.fixed_info:
-                return {}
-            return {"ratio": 0.0, self.hires_key: np.zeros(self.problem.hires, self.hires_type)}
-        hires = self.game.revealed(state.hired_ranks[game])
-        ratio = self.game.ratio(state.earned.item(game))
-        if self.fixed_info:
-            return {"ratio": ratio, self.hires_key: hires}
-        return {
-            "ratio": ratio,
-            self.hires_key: tuple(hires.tolist()[: state.hires.total.item(game)]),
-        }
+        if over := state.over.item(game):
+            ratio, hires = (
+                self.game.ratio(state.earned.item(game)),
+                self.game.revealed(state.hired_ranks[game]),
+            )
+        elif self.fixed_info:
+            ratio, hires = 0.0, np.zeros(self.problem.hires, self.hires_type)
+        else:
+            return {}
+        made = hires if self.fixed_info else tuple(hires.tolist()[: state.hires.total.item(game)])
+        info = {"ratio": ratio, self.hires_key: made}
+        if self.grades:
+            info["loss"] = self.losses(np.array([game])).item() if over else 0.0
+        return info
 
 
 def checked_actions(actions: Any, count: int) -> np.ndarray:

@@ -41,7 +41,8 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
     ## Arguments
     `problem` (a `Problem`, or a dict of its arguments), or those arguments themselves;
     `observation`; `max_rank` (default K); `reward`; `skip` (pass ranks past `max_rank` without
-    asking); `info` ("fixed" for the same keys and shapes at every step); `render_mode`.
+    asking); `info` ("fixed" for the same keys and shapes at every step); `grade` (the last info
+    has `loss`, what the episode's decisions gave up); `render_mode`.
     `reset(options={"order": [...]})` plays those true ranks, in arrival order; by value, the
     option is `"values"`.
     """

@@ -171,14 +171,19 @@ class SecretaryVectorEnv(VectorEnv):
         return outcomes | _masked(mask, **views)
 
     def _outcomes(self, finished: np.ndarray) -> dict[str, np.ndarray]:
-        """The ratios and hires of the games with these numbers, and zeros for the others."""
+        """The ratios, hires and any losses of the games with these numbers, and zeros for the others."""
         games, state = self._batch, self._batch.state
         ratio = np.zeros(self.num_envs)
         hires = np.zeros(state.hired_ranks.shape, games.hires_type)
         if len(finished):
             ratio[finished] = games.game.ratio(state.earned[finished])
             hires[finished] = games.game.revealed(state.hired_ranks.take(finished, axis=0))
-        return {"ratio": ratio, games.hires_key: hires}
+        outcomes = {"ratio": ratio, games.hires_key: hires}
+        if games.grades:
+            outcomes["loss"] = np.zeros(self.num_envs)
+            if len(finished):
+                outcomes["loss"][finished] = games.losses(finished)
+        return outcomes
 
 
 def _generators(seeds: Any, count: int) -> list[np.random.Generator | None]:
