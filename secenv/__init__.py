@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from secenv import suite
     from secenv.envs.multiagent import aec_env
     from secenv.envs.observation import Observer
+    from secenv.models.chat import from_chat
     from secenv.models.kinds import from_model
     from secenv.models.recurrent import from_recurrent
     from secenv.plugins.hookspecs import hookimpl
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
 _LAZY = {
     "envs.multiagent": ["aec_env"],
     "envs.observation": ["Observer"],
+    "models.chat": ["from_chat"],
     "models.kinds": ["from_model"],
     "models.recurrent": ["from_recurrent"],
     "plugins.hookspecs": ["hookimpl"],
@@ -98,6 +100,7 @@ __all__ = [
     "check",
     "evaluate",
     "explain",
+    "from_chat",
     "from_model",
     "from_recurrent",
     "gains",

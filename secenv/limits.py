@@ -25,6 +25,7 @@ CASES = 10**6  # pairs of such a context and a value that must be told apart
 CONTEXT_STEPS = 2 * 10**10  # interviews x hires x those pairs
 JUDGED_CELLS = 2 * 10**7  # interviews x hires, or x best, for a gap to be found from losses
 RULE_STATES = 5 * 10**6  # states of a rule that is scored exactly
+TEXT_VALUES = 20_000  # distinct values, for observations as text
 ENV_CELLS = 5 * 10**8  # environments x candidates
 EPISODES = 10**10  # episodes
 STRATEGIES = 200  # strategies

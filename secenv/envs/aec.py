@@ -27,6 +27,8 @@ class SecretaryAEC(AECEnv):
         self._env = SecretaryEnv(problem, **options)
         self._batch = self._env._batch
         self.problem = self._env.problem
+        if narrator := self._batch.observer._narrator:
+            narrator.told_the_rules = set(range(1, self.problem.queues + 1))
         self.render_mode = self._env.render_mode
         self._pool = layout_of(self.problem).pool
         self._index = {f"queue_{q + 1}": q for q in range(self.problem.queues)}
@@ -93,4 +95,6 @@ def _repeated(space: gym.Space[Any], times: int) -> gym.Space[Any]:
     """The space of `times` observations, end to end."""
     if isinstance(space, gym.spaces.MultiDiscrete):
         return gym.spaces.MultiDiscrete(np.tile(space.nvec, times))
+    if isinstance(space, gym.spaces.Text):
+        return gym.spaces.Tuple([space] * times)
     return gym.spaces.Box(0, 1, (gym.spaces.flatdim(space) * times,), np.float32)

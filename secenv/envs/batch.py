@@ -15,6 +15,7 @@ from secenv._support.checks import (
 from secenv.envs.observation import Observer, encode, view_info
 from secenv.envs.record import Record
 from secenv.envs.state import HIRE, PASS, Reward, Rules, make_moves, new_state
+from secenv.envs.text import OVER
 from secenv.errors import InputError, UnknownArgument
 from secenv.games import game_of
 from secenv.problem import PROBLEM_ARGUMENTS, PROBLEM_FIELDS, Problem, require_problem, schedule_of
@@ -59,6 +60,8 @@ class GameBatch:
                 raise InputError(f"{name} must be True or False, not {flag!r}")
         if skip:
             game.require_ranks("skip")
+            if self.observer._narrator:
+                self.observer._narrator.mention_skipping()
         require_choice("reward", reward, [kind.name.lower() for kind in Reward])
         self.fixed_info = require_choice("info", info, ("default", "fixed")) == "fixed"
         self.hires_key = game.words.hires_key
@@ -147,7 +150,10 @@ class GameBatch:
         return self._record
 
     def observe(self) -> np.ndarray:
-        return encode(self.observer, self.state.views)
+        observations = encode(self.observer, self.state.views)
+        if self.observer._narrator:
+            observations[self.state.over] = OVER
+        return observations
 
     def losses(self, finished: np.ndarray) -> np.ndarray:
         """Of the episodes that the games with these numbers have just ended, if it `grades`."""

@@ -7,6 +7,7 @@ from gymnasium import spaces
 
 from secenv._support.checks import require_choice
 from secenv._support.jit import kernel
+from secenv.envs.text import Narrator
 from secenv.games import game_of
 from secenv.problem import HighestState, Problem, State, ValueState, layout_of
 
@@ -36,21 +37,25 @@ class Observer:
     def __init__(
         self, problem: Problem, observation: str = "features", max_rank: int | None = None
     ) -> None:
-        self._kind = require_choice("observation", observation, ("features", "indices"))
+        self._kind = require_choice("observation", observation, ("features", "indices", "text"))
         self._game = game_of(problem)
         self._sight = sight = self._game.sight(max_rank)
         self.max_rank, self.columns = sight.max_rank, len(sight.readings)
         self._features = RANK_OFFSET + int(sight.slots[-1]) + sight.levels.shape[1]
         layout = layout_of(problem)
         self._lengths, self._quotas = layout.lengths, layout.quota[layout.pool]
-        self.space: spaces.Space[np.ndarray]
+        self.space: spaces.Space[Any]
+        self._narrator: Narrator | None = None
         if observation == "features":
             self.space = spaces.Box(0, 1, (self._features,), np.float32)
+        elif observation == "text":
+            self._narrator = Narrator(self._game, sight)
+            self.space = self._narrator.space
         else:
             sizes = problem.queues, max(problem.lengths), problem.max_quota + 1, self.columns
             self.space = spaces.MultiDiscrete(list(sizes))
 
-    def __call__(self, state: State | ValueState | HighestState) -> np.ndarray:
+    def __call__(self, state: State | ValueState | HighestState) -> Any:
         rank = min(self._game.column_of(state) + 1, self.columns)
         return encode(self, np.array([(state.queue, state.position, state.hired, rank)], VIEW))[0]
 
@@ -84,6 +89,8 @@ def view_arrays(observer: Observer, views: np.ndarray) -> dict[str, np.ndarray]:
 
 def encode(observer: Observer, views: np.ndarray) -> np.ndarray:
     """The observations of a contiguous array of `VIEW`, a row each."""
+    if observer._narrator:
+        return np.array([observer._narrator(*view) for view in views.tolist()], object)
     if observer._kind == "indices":
         indices = np.empty((len(views), len(VIEW_FIELDS)), np.int64)
         _fill_indices(views, indices)

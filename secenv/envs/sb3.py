@@ -11,6 +11,7 @@ from stable_baselines3.common.vec_env import VecEnv
 from secenv.envs import rendering
 from secenv.envs.batch import GameBatch, checked_actions
 from secenv.envs.state import RESTART, WAIT
+from secenv.errors import InputError
 from secenv.problem import Problem
 
 
@@ -32,6 +33,8 @@ class SecretaryVecEnv(VecEnv):
         **options: Any,
     ) -> None:
         self._batch = games = GameBatch(num_envs, problem, **options)
+        if isinstance(games.observer.space, gym.spaces.Text):
+            raise InputError('Stable-Baselines3 cannot read text; use observation="features"')
         self.problem, self.secenv_options = games.problem, games.options
         self.render_mode = rendering.checked_mode(render_mode)
         super().__init__(num_envs, games.observer.space, gym.spaces.Discrete(2))

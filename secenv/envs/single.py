@@ -25,6 +25,7 @@ class SecretaryEnv(gym.Env[np.ndarray, Any]):
       then the rank so far, one-hot in `max_rank + 1` slots; by value, the value scaled to [0, 1],
       where 1 is best; and if only the highest pays, then whether it is the best so far.
     - `"indices"`: `MultiDiscrete`, from 0: queue, position, hired, and the rank or value's column.
+    - `"text"`: a sentence or two. An episode's first observation states all the rules.
 
     ## Rewards
     - `"weight"`: the hire's weight, at the hire.

@@ -142,16 +142,17 @@ class SecretaryVectorEnv(VectorEnv):
         observations = self._batch.observe()
         if self._batch.fixed_info:
             last = observations
-            last[~ended] = 0
+            last[~ended] = "" if last.dtype.hasobject else 0
         else:
             last = np.full(self.num_envs, None)
             last[ended] = np.fromiter(observations[ended], object)
         return _masked(ended, final_obs=last, final_info=self._info(ended))
 
-    def _observe(self) -> np.ndarray:
+    def _observe(self) -> Any:
         if self.render_mode == "human":
             self.render()
-        return self._batch.observe()
+        observations = self._batch.observe()
+        return tuple(observations) if observations.dtype.hasobject else observations
 
     def _info(self, mask: np.ndarray | None = None) -> dict[str, Any]:
         """The info of the environments in `mask`, or of all."""
@@ -171,7 +172,7 @@ class SecretaryVectorEnv(VectorEnv):
         return outcomes | _masked(mask, **views)
 
     def _outcomes(self, finished: np.ndarray) -> dict[str, np.ndarray]:
-        """The ratios, hires and any losses of the games with these numbers, and zeros for the others."""
+        """The outcomes of the games with these numbers, and zeros for the others."""
         games, state = self._batch, self._batch.state
         ratio = np.zeros(self.num_envs)
         hires = np.zeros(state.hired_ranks.shape, games.hires_type)

@@ -20,6 +20,7 @@ from secenv.games.rank_gains import SATURATED, gain_table, last_row
 from secenv.games.shuffling import shuffled_episodes
 from secenv.problem import Problem, State, largest_amount
 from secenv.problem.values import as_typed
+from secenv.problem.words import exact_number
 
 
 class GameByRank(Game):
@@ -168,12 +169,24 @@ class GameByRank(Game):
         everyone = f"of all {n:,}" if self.fewest == n else "of all who come"
         who = "the best" if best == 1 else f"those among the {best} best"
         aim = f"only {who} {everyone} will earn anything"
-        if self.problem.payoffs:
-            aim = f"the best, the second best, ... {everyone} earn the payoffs above"
+        if set(self.problem.weights) != {1}:
+            aim = f"what each earns goes by its true rank among {everyone.removeprefix('of ')}"
         sight = (
             "You see each candidate's rank among those so far in the same queue, where 1 is best."
         )
         return aim, sight
+
+    def candidates_in_words(self) -> list[str]:
+        weights = self.problem.weights
+        earn = ", ".join(f"{k} earns {exact_number(w)}" for k, w in enumerate(weights, 1))
+        if len(set(weights)) == 1 < len(weights):
+            earn = f"1 to {len(weights)} earns {exact_number(weights[0])}"
+        return [
+            self._count_in_words(),
+            "Each has a different true rank, from 1 for the best, which you do not see.",
+            "Every order of arrival is equally likely.",
+            f"A hire of true rank {earn}, and any other earns 0.",
+        ]
 
     def _worth(self, positions: np.ndarray, weights: list[Any]) -> np.ndarray:
         n = self.problem.candidates

@@ -45,6 +45,7 @@ from secenv.problem.values import (
     nearest_columns,
     odds_as_fractions,
 )
+from secenv.problem.words import describe_draws
 
 _FEW_DRAWS = 3  # with this many expected, one run in twenty has none
 
@@ -256,6 +257,10 @@ class GameByValue(Game):
     def rules(self) -> tuple[str, str]:
         aim = "you pay each one's value" if pays(self.problem) else "each earns its value"
         return aim, "You see each candidate's value."
+
+    def candidates_in_words(self) -> list[str]:
+        draws = describe_draws(self._values.tolist(), self._odds.tolist())
+        return [self._count_in_words(), f"Each has a value, drawn independently. It is {draws}."]
 
     def mistake_groups(self) -> list[slice]:
         """Values are many, so they are taken together."""

@@ -25,6 +25,7 @@ from secenv.games.by_value import GameByValue
 from secenv.games.game import Columns, Dealing, Game, Terms
 from secenv.problem import Problem
 from secenv.problem.values import chances_above, odds_as_fractions
+from secenv.problem.words import describe_draws
 
 _EXACT_CELLS = 200  # of a certificate in fractions, since every count adds a term to each
 
@@ -67,6 +68,10 @@ class _HiddenCount(Game):
     def rules(self) -> tuple[str, str]:
         aim, sight = super().rules()  # type: ignore[safe-super]
         return aim, f"{sight} You learn that no more will come only after you have passed the last."
+
+    def _count_in_words(self) -> str:
+        draws = describe_draws(range(1, len(self._counts) + 1), self._counts.tolist())
+        return f"The number of candidates is drawn at the start, and hidden. It is {draws}."
 
     @functools.cached_property
     def _goes_on(self) -> np.ndarray:

@@ -428,6 +428,13 @@ class Game(abc.ABC):
     def rules(self) -> tuple[str, str]:
         """What a hire earns, as a clause, and what the player sees, as a sentence."""
 
+    @abc.abstractmethod
+    def candidates_in_words(self) -> list[str]:
+        """How many come and how they are drawn, exactly, and whatever `rules` leaves out."""
+
+    def _count_in_words(self) -> str:
+        return f"There are {self.problem.candidates} candidates."
+
     def price_rule(self) -> str:
         """How to use the optimum's prices, where values are seen."""
         return f"Take an offer if it is {'below' if self.problem.minimize else 'above'} its price."

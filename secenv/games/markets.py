@@ -26,6 +26,7 @@ from secenv.games.contexts import Contexts, Moves
 from secenv.games.odds_rows import GameWithRows
 from secenv.problem import Problem
 from secenv.problem.values import Distribution, chances_above
+from secenv.problem.words import describe_draws
 
 Belief = tuple[int, ...]
 
@@ -108,6 +109,15 @@ class GameWithMarkets(GameWithRows):
             aim,
             f"{sight} All come from one of {len(self.rows):,} markets, and you are not told which.",
         )
+
+    def candidates_in_words(self) -> list[str]:
+        draws = (describe_draws(self._values.tolist(), row.tolist()) for row in self.rows)
+        return [
+            self._count_in_words(),
+            "At the start one market is drawn, each as likely as any other.",
+            "Each candidate has a value, drawn independently from that same market.",
+            *(f"In market {number}, it is {words}." for number, words in enumerate(draws, 1)),
+        ]
 
     @functools.cached_property
     def _contexts(self) -> Contexts:

@@ -16,6 +16,7 @@ from secenv.games.odds_rows import GameWithRows
 from secenv.problem import Problem
 from secenv.problem.seasons import season_lengths
 from secenv.problem.values import chances_above
+from secenv.problem.words import describe_draws
 
 
 class GameWithSeasons(GameWithRows):
@@ -70,6 +71,15 @@ class GameWithSeasons(GameWithRows):
     def rules(self) -> tuple[str, str]:
         aim, sight = super().rules()
         return aim, f"{sight} What values to expect changes over {len(self.rows):,} seasons."
+
+    def candidates_in_words(self) -> list[str]:
+        sentences = [self._count_in_words(), "Each has a value, drawn independently."]
+        for row, end, length in zip(self.rows, self._ends, self._lengths, strict=True):
+            where = f"positions {end - length + 1} to {end}" if length > 1 else f"position {end}"
+            sentences.append(
+                f"At {where}, it is {describe_draws(self._values.tolist(), row.tolist())}."
+            )
+        return sentences
 
     def _rows_like(self, numbers: np.ndarray) -> np.ndarray:
         return self.rows_in_fractions if numbers.dtype.hasobject else self.rows

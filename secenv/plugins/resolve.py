@@ -9,6 +9,7 @@ from typing import Any
 
 from secenv._support.blame import defined_at
 from secenv.errors import InputError, PluginError
+from secenv.models.chat import ChatAgent
 from secenv.models.kinds import FILE_KINDS, live_model_factory
 from secenv.plugins.entrant import Entrant
 from secenv.plugins.locate import (
@@ -40,7 +41,7 @@ def call_factory(factory: Factory, problem: Problem) -> Policy:
     made = factory(problem)
     if model_factory := live_model_factory(made):
         made = model_factory(problem)
-    policy = as_policy(made)
+    policy = as_policy(made.for_problem(problem) if isinstance(made, ChatAgent) else made)
     return fitted(policy, problem) if isinstance(policy, ArrayPolicy) else policy
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from secenv._support.progress import stage
 from secenv.errors import SecenvWarning
 from secenv.games import Decisions, game_of
+from secenv.models.chat import ChatAgent, Replies
 from secenv.policies import Agent, Rule, Table, Thresholds
 from secenv.problem import Problem, as_merits
 from secenv.scoring.estimates import LOSSES, MEAN, PAIRED, SEES_THE_FUTURE, GapSample
@@ -28,12 +29,14 @@ class Graded(NamedTuple):
         ratios, rank_counts: As in `Played`.
         losses: Each episode's, as a ratio. None if the problem is too large to judge.
         offers: As `decisions_again` takes them.
+        replies: Of an agent that answers in text.
     """
 
     ratios: np.ndarray
     rank_counts: np.ndarray
     losses: np.ndarray | None
     offers: np.ndarray
+    replies: Replies
 
 
 class RanksOfValues(Agent):
@@ -67,8 +70,11 @@ def play_graded(
         losses.append(judge_of(problem).losses(decisions) / game_of(problem).divisor)
 
     listener = grade if can_judge(problem) else None
+    before = policy.count if isinstance(policy, ChatAgent) else Replies()
     played = play_stepwise(problem, policy, rng, seed, episodes.start, episodes.stop, listener)
-    return Graded(*played, np.concatenate(losses) if listener else None, np.concatenate(offers))
+    replies = policy.count.since(before) if isinstance(policy, ChatAgent) else before
+    all_losses = np.concatenate(losses) if listener else None
+    return Graded(*played, all_losses, np.concatenate(offers), replies)
 
 
 def shortfalls(
@@ -95,6 +101,8 @@ def explain_by_episodes(problem: Problem, policy: Agent, episodes: int, seed: in
     gap = gap_sample(problem, graded, seed, range(episodes)).estimate(problem, LOSSES)
     if gap.disagrees:
         warnings.warn(SEES_THE_FUTURE, SecenvWarning, stacklevel=2)
+    if graded.replies.unreadable:
+        warnings.warn(str(graded.replies), SecenvWarning, stacklevel=2)
     return explain_offers(problem, seed, range(episodes), graded.offers, gap.interval)
 
 

@@ -147,6 +147,8 @@ class Referee:
         graded = play_graded(problem, policy, rng, self._seed, numbers)
         gap = gap_sample(problem, graded, self._seed, numbers).estimate(problem)
         self.doubt = SEES_THE_FUTURE if gap.disagrees else None
+        if graded.replies.unreadable:
+            self.doubt = self.doubt or str(graded.replies)
         self.explain = functools.partial(
             explain_offers, problem, self._seed, numbers, graded.offers
         )

@@ -9,6 +9,7 @@ import numpy as np
 
 from secenv.envs.observation import Observer
 from secenv.errors import InputError
+from secenv.models.chat import ChatAgent
 from secenv.models.options import OutputKind, chances_from
 from secenv.models.sb3 import live_policy, sb3_object
 from secenv.models.setting import are_features
@@ -44,6 +45,8 @@ class Watched:
 
     def policy(self, problem: Problem, final: bool) -> Policy:
         """The model as it now stands: its table, or an agent if it has memory."""
+        if isinstance(self._model, ChatAgent):
+            return self._model.for_problem(problem)
         if is_agent(self._model):
             return self._model
         if (model := sb3_object(self._model)) is not None:

@@ -185,6 +185,7 @@ class Contest:
         tally.stop_if_failed(outcome)
         if played and tally.status is Status.OK:
             self._round[tally].append(played)
+            tally.replies = tally.replies.merged(work.replies_of(played))
             tally.offers += [] if played.offers is None else [played.offers]
             tally.add_rank_counts(played.counts)
             tally.add_warnings(played.warnings)

@@ -71,6 +71,8 @@ def _result(contest: Contest, tally: Tally, maps: bool) -> Result:
             "values that matter are too rare for this many episodes, so its interval is too "
             "narrow; raise episodes"
         )
+    if tally.replies.unreadable:
+        doubts.append(str(tally.replies))
     if tally.arrays:
         scored = Score(exact_ratio(problem, tally.arrays), contest.solution.ratio)
         exact, gap = scored.ratio, scored.gap

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from secenv.models.chat import Replies
 from secenv.plugins.entrant import Entrant
 from secenv.policies import ArrayPolicy
 from secenv.runs.execution.reads import Reads
@@ -44,6 +45,7 @@ class Tally:
     rank_counts: np.ndarray | None = None
     leads: dict[str, Moments] = dataclasses.field(default_factory=dict)
     gaps: GapSample = dataclasses.field(default_factory=GapSample)
+    replies: Replies = dataclasses.field(default_factory=Replies)
     offers: list[np.ndarray] = dataclasses.field(default_factory=list)
 
     @property

@@ -19,6 +19,7 @@ from secenv._support.remarks import collecting_remarks
 from secenv._support.seeding import BUILDING, PLAYING, seeded
 from secenv.errors import Misfit, TooLargeToScore, Unsupported
 from secenv.games import game_of
+from secenv.models.chat import ChatAgent, Replies
 from secenv.models.recurrent import from_recurrent
 from secenv.plugins.entrant import Entrant, parse_entrants
 from secenv.plugins.registry import built_in_plugin
@@ -108,6 +109,9 @@ class EpisodeRatios:
     warnings: list[str] = dataclasses.field(default_factory=list)
     losses: np.ndarray | None = None
     offers: np.ndarray | None = None  # as `Graded` has them, in the `mapped_episodes`
+    replies: int = 0  # these three are the fields of `Replies`
+    unreadable: int = 0
+    example: str = ""
 
 
 BuildResult = ExactPolicy | SimulatedPolicy | Declined
@@ -151,6 +155,7 @@ def play_code(
         list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
         joined([part.losses for part in parts]),
         joined([part.offers for part in parts]),
+        *functools.reduce(Replies.merged, map(replies_of, parts)),
     )
     entrant.require_unchanged_files()  # it may have imported a helper only now
     return played
@@ -224,7 +229,11 @@ def _build(entrant: Entrant, problem: Problem, seed: int, for_workers: bool) -> 
     trials = min(math.ceil((entrant.episodes or 0) / 8), 16, max(2, 2**18 // problem.candidates))
     player = _fresh_copy(entrant, problem, seed, built)
     first = _play(player, problem, seed, 0, trials)
-    if not _repeats_itself(player, problem, seed, min(trials, 2) if in_batches else trials):
+    # A language model may draw its own answers, and each of them may cost money.
+    is_chat = isinstance(policy, ChatAgent)
+    if not is_chat and not _repeats_itself(
+        player, problem, seed, min(trials, 2) if in_batches else trials
+    ):
         # Every piece of work starts from the same copy, so pieces would not be independent.
         remarks.warnings.append(
             "it plays the same episodes in two ways, so its mean and interval cannot be trusted; "
@@ -263,9 +272,16 @@ def _play(
     policy: Rule | Agent, problem: Problem, seed: int, start: int, stop: int
 ) -> EpisodeRatios:
     with seeded(seed, PLAYING, start) as rng, collecting_remarks() as remarks:
-        ratios, counts, losses, offers = play_graded(problem, policy, rng, seed, range(start, stop))
+        ratios, counts, losses, offers, replies = play_graded(
+            problem, policy, rng, seed, range(start, stop)
+        )
     kept = offers[offers[:, 0] < mapped_episodes(problem)]
-    return EpisodeRatios(ratios, counts, remarks.warnings, losses, kept if len(kept) else None)
+    some = kept if len(kept) else None
+    return EpisodeRatios(ratios, counts, remarks.warnings, losses, some, *replies)
+
+
+def replies_of(played: EpisodeRatios) -> Replies:
+    return Replies(played.replies, played.unreadable, played.example)
 
 
 def joined(arrays: list[np.ndarray | None]) -> np.ndarray | None:
