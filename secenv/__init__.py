@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from secenv import suite
     from secenv.envs.multiagent import aec_env
     from secenv.envs.observation import Observer
+    from secenv.grading.grade import grade
+    from secenv.grading.records import Grades, LoggedMistake, PlayerGrade
     from secenv.models.chat import from_chat
     from secenv.models.kinds import from_model
     from secenv.models.recurrent import from_recurrent
@@ -44,6 +46,8 @@ if TYPE_CHECKING:
 _LAZY = {
     "envs.multiagent": ["aec_env"],
     "envs.observation": ["Observer"],
+    "grading.grade": ["grade"],
+    "grading.records": ["Grades", "LoggedMistake", "PlayerGrade"],
     "models.chat": ["from_chat"],
     "models.kinds": ["from_model"],
     "models.recurrent": ["from_recurrent"],
@@ -67,14 +71,17 @@ __all__ = [
     "Agent",
     "Certificate",
     "Explanation",
+    "Grades",
     "HighestState",
     "InputError",
     "Limit",
+    "LoggedMistake",
     "Misfit",
     "Mistake",
     "NoExactScore",
     "Observer",
     "Pair",
+    "PlayerGrade",
     "PluginError",
     "Pool",
     "Prices",
@@ -104,6 +111,7 @@ __all__ = [
     "from_model",
     "from_recurrent",
     "gains",
+    "grade",
     "hookimpl",
     "run_tournament",
     "solve",

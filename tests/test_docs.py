@@ -61,6 +61,9 @@ def test_the_reference_pages_are_complete():
         section = commands.partition(f"## {name}\n")[2].partition("\n## ")[0]
         flags = [flag for p in command.params for flag in p.opts if flag.startswith("--")]
         assert section, name
+        section += commands.partition("## solve\n")[2].partition("\n## ")[0] * (
+            "as for [`solve`]" in section
+        )
         assert set(flags) - set(re.findall(r"--[\w-]+", section)) == set(), name
 
 

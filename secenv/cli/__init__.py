@@ -16,7 +16,7 @@ from secenv.errors import InputError, PluginError, SecenvNote, SecenvWarning
 
 # In the order of --help. Each is a module here, with a function of the same name.
 _COMMANDS = (
-    *("tournament", "solve", "suite", "explain", "train", "strategies"),
+    *("tournament", "solve", "advise", "suite", "explain", "grade", "train", "strategies"),
     *("check", "new", "report", "play", "reproduce"),
 )
 

@@ -10,6 +10,7 @@ import typer
 
 from secenv.cli._shared import CONFIG_HELP, number_option, parse_inline_table, parse_number
 from secenv.errors import InputError
+from secenv.problem import Problem
 
 
 def _number(*names: str, **settings: str) -> Any:
@@ -126,6 +127,19 @@ def with_problem_flags(command: Callable[..., None]) -> Callable[..., None]:
     return with_fields
 
 
+def chosen_problem(config: str | None, fields: dict[str, Any]) -> Problem:
+    """The one problem that a config and the flags over it give, or the flags alone."""
+    from secenv.config.loading import load_config, problem_from_flags
+
+    if config is not None:
+        return load_config(config, fields).problem
+    if "candidates" not in fields:
+        raise InputError(
+            "the number of candidates is missing; give -n 100, or a config such as q2j2k2"
+        )
+    return problem_from_flags(fields)
+
+
 def _parsed_rows(value: str) -> Any:
     """Lists with semicolons between, or as a config would have them."""
     if re.match(r"""\s*\[\s*[\[{"']""", value):
@@ -138,12 +152,17 @@ def _parsed(key: str, value: float | str) -> Any:
         return _parsed_rows(value)
     if not isinstance(value, str) or key == "decimal" or (value.isalpha() and key != "values"):
         return value
-    items = value.strip("[]() ").replace(",", " ").split()
     if key == "values" and (
         value.lstrip().startswith("{") or re.search(r"\.[A-Za-z]{2}|^[A-Za-z]+$", value)
     ):
         example = """'{distribution = "norm", loc = 100, scale = 15}'"""
         return parse_inline_table(value, example)
+    return parse_list(key, value)
+
+
+def parse_list(key: str, value: str) -> list[float]:
+    """The numbers after a flag, with commas or spaces between."""
+    items = value.strip("[]() ").replace(",", " ").split()
     if thousands := [item for item in items if re.fullmatch(r"0\d\d", item)]:
         raise InputError(
             f"a comma parts the items of --{key.replace('_', '-')}, so {thousands[0]} would be "

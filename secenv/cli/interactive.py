@@ -11,9 +11,11 @@ from secenv._support.grids import Grid, plain_number
 from secenv.envs.single import SecretaryEnv
 from secenv.games import Game, game_of
 from secenv.games.rules import short_rules
+from secenv.grading.grade import grade_quietly
 from secenv.policies import Agent, ArrayPolicy, Prices, Thresholds
 from secenv.problem import Problem, as_merits, pays
 from secenv.report.terminal import print_grid, print_text
+from secenv.theory.judge import can_judge
 from secenv.theory.solver import solve
 
 _ANSWERS = dict.fromkeys(["h", "hire", "y", "yes", "1"], True)
@@ -24,7 +26,8 @@ _LISTED = 200  # candidates up to which every one is shown at the end
 Info = dict[str, Any]
 
 
-def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
+def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> list[Info]:
+    """Returns the rows of its log, which are none if it was left before the end."""
     game, solution = game_of(problem), solve(problem)
     true_ranks = game.deal(np.random.default_rng(seed))
     true_ranks = true_ranks[true_ranks > 0]
@@ -49,7 +52,7 @@ def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
         yours = _play(env, seed, episode, ask, lambda: print_text("Your offer is refused."))
     except EOFError:
         print_text("", "Left before the end.")
-        return
+        return []
     theirs = _play(env, seed, episode, advice, lambda: None)
     print_text("")
     _reveal(problem, true_ranks, {"you": yours, expert: theirs})
@@ -58,6 +61,24 @@ def play_by_hand(problem: Problem, seed: int, hint: bool, skip: bool) -> None:
         f"Your ratio is {yours[-1]['ratio']:.3f}, and {expert}'s on the same order "
         f"{theirs[-1]['ratio']:.3f}. Over all orders it averages {solution.ratio:.3f}.",
     )
+    rows = [_logged(game, turn) for turn in yours[:-1]]
+    if can_judge(problem):
+        print_text("", *_mistakes(problem, rows))
+    return rows
+
+
+def _logged(game: Game, turn: Info) -> Info:
+    row = {name: turn[name] for name in ("queue", "position", game.words.reading)}
+    accepted = ("yes" if turn["is_hired"] else "no") if turn["offered"] else None
+    return row | {"action": "hire" if turn["offered"] else "pass", "accepted": accepted}
+
+
+def _mistakes(problem: Problem, rows: list[Info]) -> list[str]:
+    (you,) = grade_quietly(problem, [row | {"episode": 1} for row in rows], whole=True).players
+    if not you.loss:
+        return ["You made no mistake: whatever came of it, each choice was the best one."]
+    lines = [f"You {one.text}, which cost {plain_number(one.loss, 3)}." for one in you.mistakes]
+    return [*lines, f"Luck aside, your mistakes cost {plain_number(you.loss, 3)} in all."]
 
 
 def _situation(problem: Problem, info: Info, max_rank: int) -> str:
@@ -108,17 +129,20 @@ def _play(
     choose: Callable[[Info], bool],
     on_refusal: Callable[[], None],
 ) -> list[Info]:
-    """The info of each hire, then the last info. `seed + 1` decides who refuses."""
-    hires: list[Info] = []
+    """The info of each turn with what became of it, then the last info.
+
+    `seed + 1` decides who refuses.
+    """
+    turns: list[Info] = []
+    hires = env._batch.state.hires.total
     (_, info), over = env.reset(seed=seed + 1, options=episode), False
     while not over:
-        offered, before = choose(info), info
+        offered, before, hired = choose(info), info, hires.item()
         _, _, over, _, info = env.step(int(offered))
-        if env._batch.state.hires.total[0] > len(hires):
-            hires.append(before)
-        elif offered:
+        turns.append(before | {"offered": offered, "is_hired": hires.item() > hired})
+        if offered and hires.item() == hired:
             on_refusal()
-    return [*hires, info]
+    return [*turns, info]
 
 
 def _reveal(problem: Problem, true_ranks: np.ndarray, episodes: dict[str, list[Info]]) -> None:
@@ -134,7 +158,8 @@ def _reveal(problem: Problem, true_ranks: np.ndarray, episodes: dict[str, list[I
         if problem.interviews:
             print_text(f"never seen: {' '.join(shown[len(queue) :])}")
     rows = []
-    for who, (*hires, _) in episodes.items():
+    for who, (*turns, _) in episodes.items():
+        hires = [turn for turn in turns if turn["is_hired"]]
         for hire in hires:
             (t,) = np.flatnonzero((queue == hire["queue"]) & (position == hire["position"]))
             amount = game.as_amount(game.earning(true_ranks, int(t)))

@@ -35,20 +35,15 @@ def solve(
     as_json: Json = False,
 ) -> None:
     """Print the best rule, and what it is expected to earn."""
-    from secenv.config.loading import load_config, problem_from_flags
-
     if limit and certify:
         raise InputError("a certificate is for a finite n; give --limit or --certify, not both")
-    if config is not None:
-        problem = load_config(config, fields).problem
-    elif "candidates" not in fields and not limit:
-        raise InputError(
-            "the number of candidates is missing; give -n 100, or a config such as q2j2k2"
-        )
-    elif "candidates" not in fields and (fields.get("queue_sizes") or fields.get("interviews")):
-        raise InputError("--queue-sizes and --interviews are fractions of n; give -n too")
-    else:
-        problem = problem_from_flags({"candidates": _LARGE} | fields)
+    if limit and config is None and "candidates" not in fields:
+        if fields.get("queue_sizes") or fields.get("interviews"):
+            raise InputError("--queue-sizes and --interviews are fractions of n; give -n too")
+        if "count" in fields:
+            raise InputError("a limit is not built for a hidden count; give a large -n instead")
+        fields["candidates"] = _LARGE
+    problem = flags.chosen_problem(config, fields)
     if limit:
         _print_limit(problem, "queue_sizes" in fields, in_full, as_json)
     else:

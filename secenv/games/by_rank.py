@@ -155,6 +155,12 @@ class GameByRank(Game):
     def column_of(self, state: State) -> int:
         return state.rank - 1
 
+    def placed(
+        self, readings: np.ndarray, is_best: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        columns = np.minimum(readings, self.column_count).astype(np.int64) - 1
+        return columns, np.zeros(len(readings))
+
     def random_readings(
         self, rng: np.random.Generator, episodes: int, positions: np.ndarray
     ) -> np.ndarray:

@@ -226,6 +226,13 @@ class GameByValue(Game):
             return k
         return int(self._columns_of(np.array([state.value], np.float64))[0])
 
+    def placed(
+        self, readings: np.ndarray, is_best: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        merits = as_merits(self.problem, readings)
+        columns = nearest_columns(self._merits, merits)
+        return columns, merits - self._merits[columns]
+
     def random_readings(
         self, rng: np.random.Generator, episodes: int, positions: np.ndarray
     ) -> np.ndarray:

@@ -52,7 +52,7 @@ class Contexts(abc.ABC):
 
     @abc.abstractmethod
     def cases(self, context: np.ndarray, true_ranks: np.ndarray) -> np.ndarray:
-        """The case of each candidate, who arrives in that context."""
+        """The case of each candidate who arrives in that context. A column + 1 does as well."""
 
     @abc.abstractmethod
     def moves(self) -> Moves:
@@ -65,6 +65,10 @@ class Contexts(abc.ABC):
             cases[:, t] = self.cases(context, true_ranks[:, t])
             context = self.after[cases[:, t]]
         return cases
+
+    def can_arise(self, cases: np.ndarray) -> np.ndarray:
+        """Whether each has any chance, in its context."""
+        return np.ones(cases.shape, bool)
 
     def without_memory(self, hires: np.ndarray) -> np.ndarray | None:
         """A rule `[interview, hired, case]` as one by column, if it is sure to have that form."""

@@ -402,6 +402,15 @@ class Game(abc.ABC):
     def column_of(self, state: Any) -> int:
         """The column of a state of `state_type`, from 0."""
 
+    @abc.abstractmethod
+    def placed(
+        self, readings: np.ndarray, is_best: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The nearest column of each reading, and how much more than that column it gains.
+
+        In a game with contexts, `is_best` says whether each is the best so far.
+        """
+
     def true_rank_of(self, state: Any) -> int:
         """Where values are seen, that of the candidate in a state."""
         return self.column_of(state) % len(self.earnings) + 1

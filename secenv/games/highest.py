@@ -160,6 +160,14 @@ class GameOfTheHighest(GameByValue):
     def column_of(self, state: Any) -> int:
         return super().column_of(state) + (0 if state.best_so_far else len(self._values))
 
+    def placed(
+        self, readings: np.ndarray, is_best: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        columns, _ = super().placed(readings, is_best)
+        return np.where(np.asarray(is_best), columns, columns + len(self._values)), np.zeros(
+            len(readings)
+        )
+
     def random_readings(
         self, rng: np.random.Generator, episodes: int, positions: np.ndarray
     ) -> np.ndarray:

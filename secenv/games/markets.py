@@ -64,6 +64,9 @@ class _MarketContexts(Contexts):
     def cases(self, context: np.ndarray, true_ranks: np.ndarray) -> np.ndarray:
         return context * self._rows.shape[1] + true_ranks - 1
 
+    def can_arise(self, cases: np.ndarray) -> np.ndarray:
+        return self._chances.ravel()[cases] > 0
+
     def moves(self) -> Moves:
         """Raises `ArithmeticError` unless each context that follows is as Bayes' rule has it."""
         case = np.arange(len(self.after)).reshape(self._chances.shape)

@@ -27,7 +27,7 @@ _PASS = re.compile(
 _LABELLED = re.compile(rf"(?:the )?{_LABEL}(?: ?[:=] ?| )(.*)")
 _DOUBT = re.compile(
     r"\b(?:if|unless|but|not|no|never|or|otherwise|maybe|perhaps|only|when|later|next|except|either"
-    r"|than|options?|false|possibly|might|could)\b|n't|\?"
+    r"|than|options?|false|possibly|might|could)\b|n't|\?|hire ?:"
 )
 _ALONE = {"yes": True, "y": True, "1": True, "true": True, "n": False, "0": False, "false": False}
 

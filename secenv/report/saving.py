@@ -1,9 +1,11 @@
-"""Drawing results of either kind, and handing the files to a run's folder."""
+"""Drawing results of any kind, and handing the files to a run's folder."""
 
 import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from secenv.grading.records import Grades
+from secenv.report.grade_views import grade_view_files
 from secenv.report.suite_views import suite_view_files
 from secenv.report.tournament_views import recognised_views, tournament_view_files
 from secenv.report.views import csv_file
@@ -12,7 +14,7 @@ from secenv.runs.results import RunResults
 from secenv.suite.results import SuiteResults
 from secenv.tournament.results import Results
 
-RESULT_CLASSES = (Results, SuiteResults)
+RESULT_CLASSES = (Results, SuiteResults, Grades)
 
 
 def write_report(
@@ -21,7 +23,7 @@ def write_report(
     """Save results with their tables and figures.
 
     Args:
-        results: Of a tournament or of the suite.
+        results: Of a tournament, of the suite, or of `grade`.
         folder: It is made if it is missing. A file that secenv did not write is never replaced.
         overwrite: Whether to replace other results that are already there.
 
@@ -36,9 +38,14 @@ def write_report(
         >>> secenv.write_report(results, "run").name
         'report.html'
     """
-    target = RunFolder(Path(folder), RESULT_CLASSES, overwrite)
+    return save_results(results, Path(folder), overwrite, "choose another, or pass overwrite=True")
+
+
+def save_results(results: RunResults, folder: Path, overwrite: bool, hint: str) -> Path:
+    """`write_report`, with a `hint` for a folder that holds other results."""
+    target = RunFolder(folder, RESULT_CLASSES, overwrite)
     _adopt_earlier_views(target, results)
-    target.require_no_other_results(results, "choose another, or pass overwrite=True")
+    target.require_no_other_results(results, hint)
     target.write_results(results)
     return target.write_views(_view_files(results))
 
@@ -62,6 +69,8 @@ def save_run(results: RunResults, folder: RunFolder) -> Path:
 def _view_files(results: RunResults) -> Iterator[tuple[str, bytes]]:
     if isinstance(results, Results):
         return tournament_view_files(results)
+    if isinstance(results, Grades):
+        return grade_view_files(results)
     assert isinstance(results, SuiteResults)
     return suite_view_files(results)
 

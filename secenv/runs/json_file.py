@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import pydantic
 
@@ -17,6 +17,16 @@ from secenv.problem import Problem, problem_arguments
 from secenv.scoring.maps import HireMap, Panel
 
 RESULTS = "results.json"
+
+
+def _stored_problem(fields: Any) -> Problem:
+    try:
+        return Problem(**fields)
+    except TypeError:
+        raise ValueError("not a problem") from None
+
+
+StoredProblem = Annotated[Problem, pydantic.PlainValidator(_stored_problem)]
 
 
 class FileKind(NamedTuple):

@@ -1,4 +1,4 @@
-"""What the results of a tournament and those of the suite have in common."""
+"""What the results of a tournament, the suite and a graded log have in common."""
 
 import abc
 import os
@@ -19,7 +19,7 @@ class Figures(NamedTuple):
 
 
 class RunResults(abc.ABC):
-    """The base of both kinds of results. Only `load` and the `to_` methods are public."""
+    """The base of every kind of results. Only `load` and the `to_` methods are public."""
 
     file_kind: ClassVar[FileKind]
     plugin_faults: tuple[str, ...]

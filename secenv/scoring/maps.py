@@ -14,6 +14,7 @@ from secenv.theory.regret import Explanation, split_gap
 from secenv.theory.solver import solve
 
 _PANELS, _COLUMNS, _ROWS = 6, 100, 24
+_CELLS = 10**7
 
 
 @dataclasses.dataclass(frozen=True)
@@ -60,6 +61,11 @@ class HireMap:
 def detailed_problems(problems: int) -> list[int]:
     """Which of a sweep's problems get maps, and a section in the report."""
     return sorted({0, problems // 2, problems - 1})
+
+
+def fits_a_map(problem: Problem) -> bool:
+    """Whether it has few enough states for a map to be made unasked."""
+    return sum(problem.lengths) * problem.max_quota * game_of(problem).column_count <= _CELLS
 
 
 def hire_map_of(problem: Problem, policy: ArrayPolicy) -> HireMap | None:

@@ -23,7 +23,7 @@ def learners_to_keep(
 ) -> list[LearnerResult]:
     """Those of `saved` that are not run again. Raises `DifferentRun` if any would be lost."""
     if not isinstance(saved, SuiteResults):
-        raise DifferentRun("a tournament")
+        raise DifferentRun("a tournament, or a graded log")
     if (saved.suite, saved.versions.get("secenv")) != (VERSION, __version__):
         raise DifferentRun("another suite or version")
     if steps != saved.steps or seeds < saved.seeds or not set(saved.tasks) <= set(tasks):

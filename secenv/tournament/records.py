@@ -1,13 +1,11 @@
 """What a tournament found on one problem."""
 
 import dataclasses
-from typing import Annotated, Any
-
-import pydantic
+from typing import Any
 
 from secenv._support.checks import unknown_name_message
 from secenv._support.deferred import deferrable
-from secenv.problem import Problem
+from secenv.runs.json_file import StoredProblem
 from secenv.scoring.maps import HireMap
 from secenv.scoring.status import Status
 from secenv.simulation.moments import interval_half_width
@@ -73,18 +71,11 @@ class Pair:
     episodes: int
 
 
-def _stored_problem(fields: Any) -> Problem:
-    try:
-        return Problem(**fields)
-    except TypeError:
-        raise ValueError("not a problem") from None
-
-
 @dataclasses.dataclass(frozen=True)
 class Standings:
     """One problem's `results`, best first. `point` holds its swept values."""
 
-    problem: Annotated[Problem, pydantic.PlainValidator(_stored_problem)]
+    problem: StoredProblem
     optimum: float
     results: tuple[Result, ...]
     point: dict[str, Any] = dataclasses.field(default_factory=dict)

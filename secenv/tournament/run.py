@@ -114,7 +114,7 @@ class Tournament(Competition[Results]):
         All must be entered again, since strategies are compared episode by episode.
         """
         if not isinstance(saved, Results):
-            raise DifferentRun("one of the suite")
+            raise DifferentRun("one of the suite, or a graded log")
         episodes = {entry_key(e.stored_fields()): e.episodes for e in self._entrants}
         earlier = [entrant.stored_fields() for entrant in saved.strategies]
         if absent := [fields["name"] for fields in earlier if entry_key(fields) not in episodes]:

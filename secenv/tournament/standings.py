@@ -11,7 +11,7 @@ from secenv.games import game_of
 from secenv.problem import Problem
 from secenv.scoring.episodes import explain_offers
 from secenv.scoring.estimates import SEES_THE_FUTURE, beyond_chance
-from secenv.scoring.maps import HireMap, hire_map, hire_map_of
+from secenv.scoring.maps import HireMap, fits_a_map, hire_map, hire_map_of
 from secenv.scoring.status import Status
 from secenv.simulation.moments import Moments, interval_half_width
 from secenv.theory.exact import Score, exact_ratio, share_of
@@ -21,7 +21,6 @@ from secenv.tournament.records import Pair, Result, Standings
 from secenv.tournament.tally import Tally
 from secenv.tournament.work import mapped_episodes
 
-_MAP_CELLS = 10**7
 _CHEAP_LIMIT = 16  # hires x best x distinct queue sizes
 
 
@@ -31,10 +30,7 @@ def final_standings(
     """With `maps` and `limit`, it has hire maps and the limit, where those are cheap."""
     contest.close_round()
     problem = contest.problem
-    maps = (
-        maps
-        and sum(problem.lengths) * problem.max_quota * game_of(problem).column_count <= _MAP_CELLS
-    )
+    maps = maps and fits_a_map(problem)
     results = [_result(contest, tally, maps) for tally in contest.tallies]
     # Rounded, so that strategies that are equal but for rounding keep the order they were given in.
     results.sort(

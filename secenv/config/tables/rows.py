@@ -1,9 +1,11 @@
 """A CSV file or a spreadsheet as rows of cells, each with its line."""
 
 import array
+import collections
 import csv
 import dataclasses
 import functools
+import io
 import itertools
 import re
 from collections.abc import Iterator, Sequence
@@ -17,6 +19,9 @@ from secenv.errors import InputError
 
 Cells = tuple[str, ...]
 Row = tuple[int, Cells]  # the line on which it starts, from 1, and its cells
+Block = tuple[Sequence[int], Sequence[Sequence[str]]]  # the same of several rows
+
+_BLOCK_ROWS = 500  # with more, the garbage collector would walk them
 
 
 class Source(Protocol):
@@ -28,6 +33,9 @@ class Source(Protocol):
 
     def rows(self) -> Iterator[Row]:
         """Every row, blank ones too."""
+
+    def blocks(self) -> Iterator[Block]:
+        """The same, many at a time, which is far quicker."""
 
     def as_typed(self, line: int) -> str:
         """That line of a text file, with its quotes. A spreadsheet has none."""
@@ -55,6 +63,25 @@ class _Text:
                 'close or remove the "'
             ) from None
 
+    def blocks(self) -> Iterator[Block]:
+        if self.text.count('"') % 2:  # `rows` refuses a quote that is never closed
+            collections.deque(self.rows(), maxlen=0)
+        lines = io.StringIO(self.text)
+        reader = csv.reader(lines, delimiter=self.delimiter or "\x1f", skipinitialspace=True)
+        while True:
+            first = reader.line_num + 1
+            try:
+                rows = list(itertools.islice(reader, _BLOCK_ROWS))
+            except csv.Error:
+                raise InputError(f"line {reader.line_num} has a huge cell; remove it") from None
+            if not rows:
+                return
+            if reader.line_num + 1 - first == len(rows):
+                yield range(first, first + len(rows)), rows
+            else:
+                spans = (1 + "".join(cells).count("\n") for cells in rows[:-1])
+                yield list(itertools.accumulate(spans, initial=first)), rows
+
     def as_typed(self, line: int) -> str:
         return self.text[self._starts[line - 1] : self._starts[line] - 1]
 
@@ -70,6 +97,9 @@ class _Sheet(NamedTuple):
 
     def rows(self) -> Iterator[Row]:
         return enumerate(self.cells, 1)
+
+    def blocks(self) -> Iterator[Block]:
+        yield range(1, len(self.cells) + 1), self.cells
 
     def as_typed(self, line: int) -> str:
         return ""
