@@ -1,3 +1,5 @@
+import re
+import warnings
 from typing import Annotated, Any
 
 import typer
@@ -43,6 +45,8 @@ def solve(
         if "count" in fields:
             raise InputError("a limit is not built for a hidden count; give a large -n instead")
         fields["candidates"] = _LARGE
+    if limit:  # with no deadline, no purchase is ever left unmade
+        warnings.filterwarnings("ignore", "the distribution has no worst value")
     problem = flags.chosen_problem(config, fields)
     if limit:
         _print_limit(problem, "queue_sizes" in fields, in_full, as_json)
@@ -86,4 +90,6 @@ def _print_limit(problem: Problem, sizes_given: bool, in_full: bool, as_json: bo
         print_json(report.limit_json(problem, limit))
     else:
         name = str(problem).replace(f", n = {_LARGE:,}", "")
+        if limit.prices is not None:  # neither of which plays any part
+            name = re.sub(r", (n = [\d,]*\d|vacancy [^,]*)", "", name)
         report.print_parts(report.limit_parts(problem, limit, name, sizes_given, in_full))

@@ -23,7 +23,13 @@ from secenv.problem.fields import (
     value_fields,
 )
 from secenv.problem.markets import Markets, market_fields
-from secenv.problem.needs import Pools, needs_of_a_buyer, needs_of_a_seller, needs_of_the_best
+from secenv.problem.needs import (
+    Pools,
+    Search,
+    needs_of_a_buyer,
+    needs_of_a_seller,
+    needs_of_the_best,
+)
 from secenv.problem.queues import (
     Layout,
     Pool,
@@ -306,9 +312,10 @@ def _needs(problem: Problem, vacancy: float | None, is_plain: bool) -> Needs:
     """Of a problem by value whose queues, quotas and terms are set."""
     if problem.best:
         return needs_of_the_best(problem.candidates, problem.minimize)
+    search = Search(problem.candidates, pool_sizes(problem), problem.cost, problem.discount)
     if problem.minimize:
-        return needs_of_a_buyer(problem.candidates, pool_sizes(problem), vacancy)
-    return needs_of_a_seller(problem.candidates, pool_sizes(problem), vacancy or 0.0, is_plain)
+        return needs_of_a_buyer(search, vacancy)
+    return needs_of_a_seller(search, vacancy or 0.0, is_plain)
 
 
 def _worst_price(problem: Problem, given_values: Iterable[Any]) -> float:

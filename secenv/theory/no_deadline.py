@@ -3,7 +3,7 @@
 Nothing changes from one interview to the next, so each price p is a fixed point. With W the value
 to come once that hire is made,
 
-    (1 / discount - 1) (W + p) = acceptance E max(gain - p, 0) - cost
+    (1 - discount) (W + p) = discount (acceptance E max(gain - p, 0) - cost)
 
 The left side rises with p, and the right falls, in straight pieces between the gains.
 """
@@ -25,11 +25,12 @@ def endless_search(problem: Problem, columns: Columns) -> tuple[float, np.ndarra
     gains, (_, cost, discount, acceptance, _) = columns.gain[:-1], columns.terms
     taken = np.append(0, columns.mass.cumsum())  # [k]: the chance of one of the k best
     excess = np.append(0, (-np.diff(gains) * taken[1:-1]).cumsum())  # over each gain
-    interest, to_come, prices = (1 - discount) / discount, 0.0, np.empty(problem.hires)
+    lost, to_come, prices = 1 - discount, 0.0, np.empty(problem.hires)
     for hired in reversed(range(problem.hires)):
-        shortfall = interest * (to_come + gains) + cost - acceptance * excess
+        shortfall = lost * (to_come + gains) + discount * (cost - acceptance * excess)
         above = int((shortfall > 0).sum())  # how many gains lie above the price
-        nearest = max(above - 1, 0)
-        prices[hired] = gains[nearest] - shortfall[nearest] / (interest + acceptance * taken[above])
+        nearest, slope = max(above - 1, 0), lost + discount * acceptance * taken[above]
+        prices[hired] = gains[nearest] - shortfall[nearest] / slope
         to_come += prices[hired]
-    return float(to_come / discount), prices
+    first_look = acceptance * columns.mass @ (gains - prices[0]).clip(0) - cost
+    return float(to_come + first_look), prices

@@ -8,7 +8,7 @@ import warnings
 import gymnasium as gym
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 
 import secenv
 from secenv import InputError, Problem, certify, evaluate, explain, solve, solve_limit
@@ -163,6 +163,21 @@ def test_a_buyers_cut_is_within_a_thousandth(distribution, n):
 def test_a_cost_keeps_the_tail_that_decides_the_search():
     problem = Problem(1, values=stats.expon(), cost=1e-3)
     assert solve_limit(problem).value == pytest.approx(math.log(1000), rel=1e-3)
+
+
+@pytest.mark.parametrize("n", [1, 10, 10**6])
+def test_no_deadline_does_not_depend_on_the_n_that_was_given(n):
+    problem = Problem(n, values=stats.pareto(1.5), cost=0.01)  # 2 / sqrt(price) is the cost
+    assert solve_limit(problem).value == pytest.approx(40_000, rel=1e-3)
+    patient = Problem(n, values=stats.expon(), discount=1 - 1e-7)
+    price = optimize.brentq(lambda p: 1e-7 * p - (1 - 1e-7) * math.exp(-p), 1, 30)
+    assert solve_limit(patient).prices[0] == pytest.approx(price, rel=1e-3)
+    buyer = Problem(n, values=stats.uniform(), cost=1e-9, minimize=True)
+    assert solve_limit(buyer).value == pytest.approx(math.sqrt(2e-9), rel=1e-3)
+
+
+def test_no_deadline_at_the_steepest_discount_takes_the_first():
+    assert solve_limit(Problem(1, **DIE, discount=1e-320)).value == pytest.approx(3.5)
 
 
 def test_a_vacancy_that_the_cut_decides_is_warned_of():
