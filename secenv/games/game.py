@@ -230,6 +230,11 @@ class Game(abc.ABC):
         share = total / self.divisor
         return share + self.ratio_of_nothing if self.ratio_of_nothing else share
 
+    def without_noise(self, ratio: float) -> float:
+        """0 for what rounding leaves where earnings and costs cancel."""
+        may_cancel = self.problem.cost or self.ratio_of_nothing
+        return 0.0 if may_cancel and abs(ratio) < 1e-15 else ratio
+
     def ratio_range(self) -> tuple[float, float]:
         """Bounds on one episode's ratio."""
         problem, (least, most) = self.problem, self.total_range()

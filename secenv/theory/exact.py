@@ -75,7 +75,7 @@ def exact_ratio(problem: Problem, policy: ArrayPolicy) -> float:
     if isinstance(policy, Thresholds):
         require_scorable(policy, problem)
     elif game.has_contexts:
-        return game.ratio(expected_total(problem, policy))
+        return game.without_noise(game.ratio(expected_total(problem, policy)))
     layout, arrays = layout_of(problem), policy_arrays(policy, problem)
     columns = (game.rank_columns if sees_ranks else game.columns)(game.divisor)
     columns, count = columns._replace(gain=columns.gain.copy()), len(columns.mass)
@@ -95,7 +95,7 @@ def exact_ratio(problem: Problem, policy: ArrayPolicy) -> float:
         for mass, last, first in position_ranges(problem, columns, steps, progress):
             now = columns.gain, mass, columns.ranked
             go_back(now, layout, arrays, scratch, value, last, first, *compiled_terms(columns))
-    return math.fsum([*value[:, 0], game.ratio_of_nothing])
+    return game.without_noise(math.fsum([*value[:, 0], game.ratio_of_nothing]))
 
 
 def require_scorable(policy: Thresholds, problem: Problem) -> None:

@@ -94,7 +94,7 @@ def solve(problem: Problem, *, ranks_only: bool = False) -> Solution:
     game = game_of(problem)
     if game.has_contexts and not ranks_only:
         total = optimal_total(problem)
-        return Solution(game.ratio(total), game.as_amount(total), None, problem)
+        return Solution(game.without_noise(game.ratio(total)), game.as_amount(total), None, problem)
     columns = (game.rank_columns if ranks_only else game.columns)(game.unit)
     found = backward_pass(problem, columns, most=game.saturation)
     value = math.fsum(found.prices.flat)
@@ -107,7 +107,13 @@ def solve(problem: Problem, *, ranks_only: bool = False) -> Solution:
         ever = (thresholds <= np.array(problem.lengths)[:, None, None]).any(axis=(0, 1))
         thresholds = thresholds[:, :, : max(1, problem.best, ever.sum())].copy()
     total = value * game.unit
-    return Solution(game.ratio(total), game.as_amount(total), thresholds, problem, ranks_only)
+    return Solution(
+        game.without_noise(game.ratio(total)),
+        game.as_amount(total),
+        thresholds,
+        problem,
+        ranks_only,
+    )
 
 
 def gains(problem: Problem) -> np.ndarray:

@@ -99,6 +99,12 @@ def test_an_optimum_below_0_has_no_share(cli):
     assert (standings.problem, {one.share for one in standings.results}) == (problem, {None})
 
 
+def test_an_optimum_of_0_has_no_share_however_it_is_rounded():
+    for n in range(2, 30):
+        score = evaluate(Problem(n, cost=1 / n), "random")
+        assert score.optimum > 1e-3 or (score.optimum, score.share) == (0, None)
+
+
 def test_with_a_cost_it_may_pay_to_take_anyone(cli):
     problem = Problem(30, cost=0.1, hires=2, best=2)
     assert solve(problem).policy.probabilities[:, :, -1].any()
