@@ -77,3 +77,7 @@ class Contexts(abc.ABC):
     def prices(self, hires: np.ndarray) -> np.ndarray:
         """`[interview, hired]`: the merit above which that rule hires, if the game `has_prices`."""
         raise NotImplementedError
+
+    def stop_prices(self, hires: np.ndarray) -> np.ndarray:
+        """Likewise, that of an earlier value, past which a rule with memory takes anyone."""
+        raise NotImplementedError

@@ -70,6 +70,9 @@ class _BestSoFar(Contexts):
         taken = np.logical_and.accumulate(hires[:, :, : self.count], axis=2).sum(axis=2)
         return np.append(self._merits, -np.inf)[taken]
 
+    def stop_prices(self, hires: np.ndarray) -> np.ndarray:
+        return self.prices(hires[:, :, self.count :])
+
     def _unbeaten(self, to_come: int) -> np.ndarray:
         if self._odds.dtype.hasobject:
             return (1 - (self._odds.cumsum() - self._odds)) ** to_come
@@ -183,10 +186,7 @@ class GameOfTheHighest(GameByValue):
 
     def price_rule(self) -> str:
         side = "below" if self.problem.minimize else "above"
-        rule = f"Take an offer if it is the best so far, and {side} its price."
-        if self.problem.cost:
-            rule += " Take any offer once the chance of a better one is not worth the cost."
-        return rule
+        return f"Take an offer if it is the best so far, and {side} its price."
 
     def mistake_groups(self) -> list[slice]:
         return [slice(0, len(self._values)), slice(len(self._values), self.column_count)]

@@ -45,6 +45,26 @@ def short_price_rule(problem: Problem, prices: np.ndarray, lines: int) -> tuple[
     return [rule, *shown[1:]], complete and all(_is_shown_whole(pool, amounts) for pool in pools)
 
 
+def short_stopping_rule(problem: Problem, prices: np.ndarray, lines: int) -> tuple[Parts, bool]:
+    """Likewise, from each interview's price and stop price."""
+    rule = (
+        f"{game_of(problem).price_rule()} Take any offer, just to stop paying, once an earlier one "
+        f"was {'below' if problem.minimize else 'above'} the stop price."
+    )
+    whole = stopping_grid(problem, prices)
+    rows = [whole.rows[k] for k in spread_evenly(len(prices), max(2, lines - 6))]
+    return [rule, Grid([], whole.header, rows, range(0), [])], len(rows) == len(prices)
+
+
+def stopping_grid(problem: Problem, prices: np.ndarray) -> Grid:
+    amounts = _amounts(problem, prices)
+    rows = [
+        [f"{len(prices) - i:,}", *map(amounts.text, row)]
+        for i, row in enumerate(prices.tolist(), 1)
+    ]
+    return Grid([], [_TO_COME, "price", "stop price"], rows, range(0), [])
+
+
 def rule_with_memory(first_offers: list[float]) -> str:
     """Where no price can be given beforehand. `first_offers` are those that are taken at once."""
     shown = " or ".join(map(plain_number, first_offers[:_ROWS]))

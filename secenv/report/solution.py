@@ -14,7 +14,7 @@ from secenv.errors import SecenvWarning
 from secenv.games import game_of
 from secenv.games.rules import term_sentences
 from secenv.policies import MemoryTable, Table
-from secenv.problem import Problem, pays, problem_arguments, queue_fractions
+from secenv.problem import Problem, as_merits, pays, problem_arguments, queue_fractions
 from secenv.report import price_advice, rank_advice
 from secenv.report.screen import HEIGHT, Parts, even_decimals, height
 from secenv.report.terminal import print_grid, print_text
@@ -53,6 +53,9 @@ def solution_parts(solution: Solution, proof: Certificate | None, in_full: bool)
         rule = _threshold_rule(problem, thresholds)
     elif _rule_fits_in_memory(problem) and not game_of(problem).has_prices:
         rule = price_advice.rule_with_memory(_first_offers(solution))
+    elif _rule_fits_in_memory(problem) and (stops := _stop_prices(solution)) is not None:
+        stopping = price_advice.short_stopping_rule, price_advice.stopping_grid
+        rule = _bound(*stopping, problem, np.hstack([solution.prices, stops]))
     elif _rule_fits_in_memory(problem) and game_of(problem).shows_values:
         rule = _bound(
             price_advice.short_price_rule, price_advice.price_grid, problem, solution.prices
@@ -80,6 +83,8 @@ def solution_json(solution: Solution, proof: Certificate | None) -> dict[str, An
         data |= {"prices": None, "first_offers": _first_offers(solution)}
     elif thresholds is None:
         data["prices"] = _with_nulls(solution.prices)
+        if (stops := _stop_prices(solution)) is not None:
+            data["stop_prices"] = _with_nulls(stops)
         if not game_of(problem).shows_values:
             data["hires"] = (
                 _hires(solution)[:, :, : None if problem.cost else -1].astype(int).tolist()
@@ -181,6 +186,14 @@ def _rule_fits_in_memory(problem: Problem) -> bool:
     game = game_of(problem)
     width = len(game.contexts().after) if game.has_contexts else problem.best + 1
     return sum(problem.lengths) * problem.max_quota * width <= limits.TABLE_CELLS
+
+
+def _stop_prices(solution: Solution) -> np.ndarray | None:
+    """None unless the optimum has both prices and memory."""
+    if not isinstance(policy := solution.policy, MemoryTable):
+        return None
+    contexts = game_of(solution.problem).contexts()
+    return as_merits(solution.problem, contexts.stop_prices(policy.probabilities > 0))
 
 
 def _first_offers(solution: Solution) -> list[float]:

@@ -90,6 +90,23 @@ def test_the_rule_in_words_and_a_mistake(cli):
     assert "after a better one" in str(explain(DIE, lambda s: s.position == 2).mistakes[0])
 
 
+def test_with_a_cost_and_refusals_the_printed_prices_are_the_whole_rule(cli):
+    flags = ["-n", 8, "--values", "1,2,3,4,5,6", "-K", 1, "--cost", 0.1, "--acceptance", 0.5]
+    assert "stop price" in cli("solve", *flags).out
+    data = json.loads(cli("solve", *flags, "--json").out)
+
+    class Follower(secenv.Agent):
+        def reset(self, rng):
+            self.best = 0
+
+        def act(self, state):
+            self.best = max(self.best, state.value)
+            (price,) = data["prices" if state.best_so_far else "stop_prices"][state.position - 1]
+            return self.best > (price or 0)
+
+    assert explain(Problem(**data["problem"]), Follower(), episodes=2000).gap == 0
+
+
 @pytest.mark.parametrize(
     ("fields", "words"),
     [
