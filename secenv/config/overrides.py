@@ -9,7 +9,7 @@ from secenv._support.checks import is_number
 from secenv.errors import SecenvNote
 
 _BY_RANK = ("best", "weights", "payoffs")
-_BY_VALUE = ("values", "seasons", "odds", "levels", "decimal", "minimize")
+_BY_VALUE = ("values", "seasons", "markets", "odds", "levels", "decimal", "minimize")
 # What each list implies: the counts that are its length, and the one that is its sum.
 _LENGTHS = {"weights": "best", "payoffs": "best", "quotas": "queues", "queue_sizes": "queues"}
 _SUMS = {"quotas": "hires", "queue_sizes": "candidates"}
@@ -69,7 +69,9 @@ def _contradicts(flag: str, given: Any, key: str, value: Any) -> bool:
         return bool(given)
     if flag in ("values", "seasons") and key in _BY_RANK:
         return bool(value)
-    if {flag, key} == {"values", "seasons"} or (flag, key) == ("seasons", "odds"):
+    if {flag, key} in ({"values", "seasons"}, {"markets", "odds"}) or (
+        flag == "seasons" and key in ("odds", "markets")
+    ):
         return True
     if flag == "values" and key == "odds":
         return not (isinstance(given, Sized) and isinstance(value, Sized)) or len(given) != len(

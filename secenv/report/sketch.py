@@ -9,7 +9,7 @@ _WIDTH = 60
 LEGEND = (
     "# hires, as the optimum does   + hires, where the optimum passes (too eager)",
     ". passes, as the optimum does  o passes, where the optimum hires (too picky)",
-    "~ hires by chance",
+    "~ hires only sometimes",
 )
 
 

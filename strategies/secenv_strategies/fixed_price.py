@@ -7,7 +7,7 @@ from secenv_strategies._search import best_option
 from secenv_strategies._sizes import require_few_cells
 from secenv_strategies._variants import extras
 
-_EVERY_PRICE = 100  # up to this many, all are tried
+_EVERY_PRICE = 30_000  # interviews x prices, up to which all are tried
 _SEARCHED_STATES = 10**6
 
 
@@ -32,7 +32,7 @@ def fixed_price(problem: secenv.Problem, price: float | None = None) -> secenv.P
     prices = [never, *problem.values]
     if shape[0] * shape[1] > _SEARCHED_STATES:
         raise secenv.Unsupported("too large to search for the best price; give price")
-    every = len(prices) <= _EVERY_PRICE
+    every = len(prices) * max(shape[0], 20) <= _EVERY_PRICE
     best = best_option(
         range(len(prices)), lambda k: secenv.evaluate(problem, policy(prices[k])).ratio, every
     )

@@ -84,6 +84,26 @@ def test_solve_and_play(cli, write, monkeypatch):
     assert "Your ratio is 0.000" in cli("play", "m.toml", "--hint", "--seed", 1).out
 
 
+@pytest.mark.parametrize(
+    ("flags", "has_markets"),
+    [
+        ("buy-before-deadline --markets 1,1,0;0,1,1", True),
+        ("hidden-market --odds 1,1,1,1,1,2", False),
+        ("hidden-market -K 2", False),
+        ("hidden-market --seasons 1,2;3", False),
+    ],
+)
+def test_a_flag_replaces_what_it_contradicts(cli, flags, has_markets):
+    run = cli("solve", *flags.split(), "--json")
+    assert ("markets" in json.loads(run.out)["problem"]) == has_markets
+
+
+def test_the_best_fixed_price_is_found_among_several_peaks():
+    markets = [[1] * 34 + [0] * 86, [0] * 34 + [1] * 83 + [0] * 3, [0] * 117 + [1] * 3]
+    problem = Problem(10, values=range(1, 121), markets=markets)
+    assert evaluate(problem, "fixed-price") == evaluate(problem, "fixed-price", price=26)
+
+
 def test_values_that_no_market_has_together_are_refused():
     env = gym.make("secenv:Secretary-v0", candidates=3, **THREE)
     with pytest.raises(InputError, match="no market has all of these values"):
