@@ -28,8 +28,8 @@ def explain(
     episodes: Annotated[
         float | None,
         number_option(
-            help="For a policy with memory, grade this many episodes. "
-            "The default is 10,000, or fewer if n is over 100."
+            help="Grade this many episodes of a policy with memory. "
+            "The default is 10,000, or fewer for over 100 candidates."
         ),
     ] = None,
     seed: Annotated[

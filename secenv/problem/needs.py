@@ -56,7 +56,7 @@ def _deep_cut(
     length, (parts, doubt) = search.candidates, cut(values, search.candidates)
     while (search.cost or search.discount < 1) and length < limits.CANDIDATES:
         merits, odds = negated(parts) if buys else parts
-        best_of_so_many = merits[min(odds.cumsum().searchsorted(1 / length), len(odds) - 1)]
+        best_of_so_many = merits[min(int(odds.cumsum().searchsorted(1 / length)), len(odds) - 1)]
         gained = search.discount * (odds @ (merits - best_of_so_many).clip(0) - search.cost)
         if gained <= (1 - search.discount) * abs(best_of_so_many):  # by waiting for a better one
             break
