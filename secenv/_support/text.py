@@ -18,7 +18,8 @@ def read_text(path: Path, most_bytes: int, kind: str) -> str:
     """The text, with \\n for every line end. Bytes of a legacy code page stay as surrogates."""
     try:
         with path.open("rb") as file:
-            data = file.read(most_bytes + 1)
+            # Room is set aside for as much as is asked for. A pipe has no size.
+            data = file.read(min(path.stat().st_size or most_bytes, most_bytes) + 1)
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}") from None
     if len(data) > most_bytes:
@@ -32,5 +33,5 @@ def read_text(path: Path, most_bytes: int, kind: str) -> str:
         text = "\0"
     if "\0" in text:
         raise InputError(f"it is not a text file; save it as {kind}, in UTF-8")
-    text = text.lstrip("\ufeff").rstrip("\x1a")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n")  # far quicker than below
     return re.sub("\r+\n?", "\n", text) if "\r" in text else text
