@@ -151,16 +151,16 @@ def _walk(
             t, left = 0, quota
             for pool in range(len(by_pool)):
                 by_pool[pool] = 0
-        if (given := walk.interviews[row]) < 0:
+        given = walk.interviews[row]
+        if given < 0:
             while left and t < length and by_pool[schedule.pool[t]] == schedule.quota[t]:
                 t += 1
-        elif given < t:
-            walk.faults[row] = _TWICE
-            continue
-        else:
+        elif given >= t:
             walk.left_out[e] += _count_held(schedule, by_pool, t, given)
             t = given
-        if not left or (t < length and by_pool[schedule.pool[t]] == schedule.quota[t]):
+        if 0 <= given < t:
+            walk.faults[row] = _TWICE
+        elif not left or (t < length and by_pool[schedule.pool[t]] == schedule.quota[t]):
             walk.faults[row] = _PAST_THE_QUOTA
         elif t == length:
             walk.faults[row] = _PAST_THE_END

@@ -8,7 +8,7 @@ import numpy as np
 
 from secenv._support.progress import stage
 from secenv.errors import SecenvWarning
-from secenv.games import Decisions, game_of
+from secenv.games import PASSED, Decisions, game_of
 from secenv.models.chat import ChatAgent, Replies
 from secenv.policies import Agent, Rule, Table, Thresholds
 from secenv.problem import Problem, as_merits
@@ -63,7 +63,7 @@ def play_graded(
     losses, offers = [np.empty(0)], [np.empty((0, 3), np.int64)]
 
     def grade(decisions: Decisions) -> None:
-        flat = np.flatnonzero(decisions.outcomes)
+        flat = np.flatnonzero(decisions.outcomes != PASSED)
         row, t = np.divmod(flat, decisions.outcomes.shape[1])
         first = episodes.start + sum(map(len, losses))
         offers.append(np.column_stack([first + row, t, decisions.outcomes.flat[flat]]))

@@ -99,6 +99,17 @@ def test_every_form_of_a_log_gives_the_same(write):
             assert figures(grade(DIE, source)) == figures(grade(DIE, ROWS)), source
 
 
+def test_a_long_log_is_graded_as_its_parts_are(write):
+    rows = [row | {"episode": f"{k}-{row['episode']}"} for k in range(3000) for row in ROWS]
+    text = "\n".join(",".join(row.values()) for row in rows)
+    ann = grade(DIE, write("log.csv", f"{LOG.splitlines()[0]}\n{text}\nann,x,5,pass\nann,x,6,1"))[
+        "ann"
+    ]
+    assert (ann.episodes, ann.loss) == (6001, pytest.approx((3000 * 3.25 + 0.75) / 6001))
+    with pytest.raises(InputError, match="line 18002: its action"):
+        grade(DIE, write("log.csv", f"{LOG.splitlines()[0]}\n{text}\nann,x,5,?"))
+
+
 def test_lines_are_counted_through_cells_that_span_several(write):
     log = write("log.csv", 'episode,note,value,action\n1,"a\nb",1,pass\n\n1,,1,hire\n')
     assert grade(DIE, log).players[0].mistakes[0].line == 5
