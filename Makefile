@@ -24,6 +24,7 @@ bench: .venv-dev/installed
 	.venv-dev/bin/pip install --quiet -e ".[bench]"
 	.venv-dev/bin/python benchmarks/speed.py
 	.venv-dev/bin/python benchmarks/searches.py
+	.venv-dev/bin/python benchmarks/grading.py
 
 reference: .venv-dev/installed
 	.venv-dev/bin/secenv suite ppo dqn q-learning --jobs 2 --out results/reference

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from secenv.models.chat import from_chat
     from secenv.models.kinds import from_model
     from secenv.models.recurrent import from_recurrent
+    from secenv.models.replies import read_reply
     from secenv.plugins.hookspecs import hookimpl
     from secenv.report.saving import write_report
     from secenv.scoring.conformance import check
@@ -51,6 +52,7 @@ _LAZY = {
     "models.chat": ["from_chat"],
     "models.kinds": ["from_model"],
     "models.recurrent": ["from_recurrent"],
+    "models.replies": ["read_reply"],
     "plugins.hookspecs": ["hookimpl"],
     "report.saving": ["write_report"],
     "scoring.conformance": ["check"],
@@ -113,6 +115,7 @@ __all__ = [
     "gains",
     "grade",
     "hookimpl",
+    "read_reply",
     "run_tournament",
     "solve",
     "solve_limit",

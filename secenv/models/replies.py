@@ -33,10 +33,20 @@ _ALONE = {"yes": True, "y": True, "1": True, "true": True, "n": False, "0": Fals
 
 
 def read_reply(text: str) -> bool | None:
-    """True for a hire, False for a pass, and None if it is not clear.
+    """Read a reply in text as a hire or a pass, as `from_chat` does.
 
     Only a clause that is nothing but a verdict counts. Verdicts must agree, unless one is labelled
     as the answer; then the last such holds.
+
+    Args:
+        text: The reply.
+
+    Returns:
+        True for a hire, False for a pass, and None if it is not clear.
+
+    Example:
+        >>> [secenv.read_reply(text) for text in ("Hire!", "I would not hire", "Hard to say")]
+        [True, False, None]
     """
     text = re.sub(r"<(think|thinking|reasoning)>.*?(</\1>|$)", " ", text, flags=re.DOTALL)
     text = re.sub(r"(?<=[a-z,])\n(?=[a-z])", " ", text)  # a sentence that is only wrapped
