@@ -28,7 +28,7 @@ def test_examples_and_links(page, cli, write):
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / target).exists(), target
     for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
-        if file := re.match(r"# (\S+\.(py|toml))\n", block):
+        if file := re.match(r"# (\S+\.(py|toml|csv))\n", block):
             write(file[1], block)
         elif kind == "python":
             exec(block, names)

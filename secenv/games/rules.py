@@ -54,7 +54,7 @@ def _queue_sentences(problem: Problem) -> list[str]:
         return [*sentences, "All queues share the hires."]
     return [
         *sentences,
-        f"The queues may hire {each(problem.quotas)} of their own, and one with no hires left "
+        f"Each queue has hires of its own ({each(problem.quotas)}), and one with none left "
         "holds no more interviews.",
     ]
 
@@ -79,6 +79,6 @@ def term_sentences(problem: Problem) -> list[str]:
         sentences.append(
             f"All that is earned or paid at position i is multiplied by "
             f"{exact_number(problem.discount)} to the power i - 1; what comes at the end "
-            "counts as at the last position."
+            f"counts as at the last position{' of the longest queue' * (problem.queues > 1)}."
         )
     return sentences

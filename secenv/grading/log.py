@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ from secenv.plugins.paths import find_path, missing_file_message
 from secenv.problem import Problem
 
 UNNAMED = "player"
+_TOTAL = re.compile(r"\s*(grand )?(total|sum|mean|average)\W*", re.IGNORECASE)
 _YES = "1 1.0 yes y true t hire h hired accept accepted take taken offer stop select buy sell"
 _NO = "0 0.0 no n false f pass p passed reject rejected skip skipped continue wait decline"
 _ANSWERS = dict.fromkeys(_YES.split(), 1) | dict.fromkeys(_NO.split(), 0)
@@ -82,7 +84,7 @@ def read_log(source: Any, problem: Problem, decimal: str | None, notices: Notice
     unnamed = Column([UNNAMED], np.zeros(rows, np.int32))
     log = Log(
         lines=cells.lines,
-        players=_names(cells, "player") if "player" in columns else unnamed,
+        players=_players(cells, notices) if "player" in columns else unnamed,
         episodes=_names(cells, "episode"),
         readings=_numbers(cells, reading, decimal, notices),
         offers=_answers(cells, "action") == 1,
@@ -105,9 +107,9 @@ def _file_cells(source: str | os.PathLike[str]) -> Cells:
     return file_cells(path, sheet)
 
 
-def _where(column: Column, test: Callable[[str], bool]) -> np.ndarray:
+def _where(column: Column, test: Callable[[str], object]) -> np.ndarray:
     """Whether each row's cell passes the test."""
-    return np.fromiter(map(test, column.cells), bool, len(column.cells))[column.codes]
+    return np.fromiter(map(bool, map(test, column.cells)), bool, len(column.cells))[column.codes]
 
 
 def _is_blank(cell: str) -> bool:
@@ -115,18 +117,19 @@ def _is_blank(cell: str) -> bool:
 
 
 def _only_decisions(cells: Cells, reading: str, notices: Notices) -> Cells:
-    """Less blank rows, repeated headings, and text beneath the table."""
+    """Less blank rows, repeated headings, totals, and text beneath the table."""
     actions = cells.columns["action"]
     dropped = _where(actions, lambda cell: cell.strip().casefold() == "action")
     if (no_action := _where(actions, _is_blank)).any():
-        no_decision = no_action & _where(cells.columns[reading], _is_blank)
+        totals = [_where(column, _TOTAL.fullmatch) for column in cells.columns.values()]
+        no_decision = no_action & (
+            _where(cells.columns[reading], _is_blank) | np.any(totals, axis=0)
+        )
         filled = [
             _where(column, lambda cell: bool(cell.strip())) for column in cells.columns.values()
         ]
         if len(lines := cells.lines[no_decision & np.any(filled, axis=0)]):
-            notices.note(
-                f"left out, for want of an action and a {reading}: {lines_named(lines.tolist())}"
-            )
+            notices.note(f"left out, as no decision: {lines_named(lines.tolist())}")
         dropped |= no_decision
     if dropped.all():
         raise InputError("it has no decisions; give a row for each")
@@ -171,6 +174,18 @@ def _names(cells: Cells, heading: str) -> Column:
         return Column(names, column.codes)
     places = {name: place for place, name in enumerate(distinct)}
     return Column(list(distinct), np.array([places[name] for name in names])[column.codes])
+
+
+def _players(cells: Cells, notices: Notices) -> Column:
+    """Names that differ only in their case or their encoding are one player's."""
+    names, codes = _names(cells, "player")
+    keys = [unicodedata.normalize("NFKC", name).casefold().rstrip(".") for name in names]
+    first: dict[str, str] = {}
+    for key, name in zip(keys, names, strict=True):
+        if first.setdefault(key, name) != name:
+            notices.note(f"{name!r} is taken for the same player as {first[key]!r}")
+    places = {key: place for place, key in enumerate(first)}
+    return Column(list(first.values()), np.array([places[key] for key in keys])[codes])
 
 
 def _answers(cells: Cells, heading: str) -> np.ndarray:

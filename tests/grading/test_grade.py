@@ -14,6 +14,7 @@ import openpyxl
 import pandas as pd
 import polars as pl
 import pytest
+from locations import STORED
 from scipy import stats
 
 import secenv
@@ -99,6 +100,16 @@ def test_every_form_of_a_log_gives_the_same(write):
             assert figures(grade(DIE, source)) == figures(grade(DIE, ROWS)), source
 
 
+def test_a_name_typed_otherwise_and_a_total_row_change_nothing(write):
+    log = write("log.csv", LOG.replace("ann,1,2", "Ann,1,2") + "Total,,21,\n")
+    with pytest.warns(secenv.SecenvNote) as notes:
+        assert figures(grade(DIE, log)) == figures(grade(DIE, ROWS))
+    assert [str(note.message) for note in notes] == [
+        "log.csv: left out, as no decision: line 8",
+        "log.csv: 'Ann' is taken for the same player as 'ann'",
+    ]
+
+
 def test_a_long_log_is_graded_as_its_parts_are(write):
     rows = [row | {"episode": f"{k}-{row['episode']}"} for k in range(3000) for row in ROWS]
     text = "\n".join(",".join(row.values()) for row in rows)
@@ -170,6 +181,14 @@ def test_an_impossible_row_is_refused_with_its_line(problem, text, words, write)
     write("log.csv", "\n".join([f"episode,{header}", *(f"7,{row}" for row in rows)]))
     with pytest.raises(InputError, match=f"^log.csv: .*{words}"):
         grade(problem, "log.csv")
+
+
+def test_a_stored_log_and_its_grades_open_whole():
+    stored = secenv.Grades.load(STORED / "grades-1.json")
+    assert grade(stored.problem, STORED / "log-1.csv")["you"].loss == pytest.approx(
+        stored["you"].loss
+    )
+    assert json.loads(stored.to_json()) == json.loads((STORED / "grades-1.json").read_text())
 
 
 @pytest.mark.slow

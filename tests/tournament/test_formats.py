@@ -31,3 +31,12 @@ def test_stored_format_2_files_open_whole():
     stored = STORED / "results-2.json"
     assert json.loads(secenv.Results.load(stored).to_json()) == json.loads(stored.read_text())
     assert evaluate(GAME, STORED / "table-2.npz").ratio * GAME.perfect == pytest.approx(89 / 6)
+
+
+def test_stored_real_searches_open_whole():
+    stored = secenv.Results.load(STORED / "results-3-searches.json")
+    assert json.loads(stored.to_json()) == json.loads(
+        (STORED / "results-3-searches.json").read_text()
+    )
+    for standings in stored.problems:
+        assert secenv.solve(standings.problem).ratio == pytest.approx(standings.optimum, abs=1e-12)
