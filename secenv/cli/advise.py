@@ -71,11 +71,5 @@ def _sentences(problem: Problem, advice: "Advice") -> list[str]:
     answer, other = ("Yes, take it.", "Passing") if advice.hire else ("No, pass.", "Taking it")
     cost = f"{other} would cost {plain_number(abs(advice.edge))} on average."
     price = "any value" if advice.price is None else plain_number(advice.price)
-    if not game_of(problem).shows_values:
-        gain = plain_number(advice.gain)
-        why = f"This hire is expected to earn {gain}, and the break-even price is {price}."
-    elif problem.best:
-        why = f"It wins with chance {advice.gain:.3g}. The price for a best so far is {price}."
-    else:
-        why = f"The break-even price is {price}."
+    why = game_of(problem).price_in_words(price, advice.gain)
     return [answer, why, cost if advice.edge else "Both choices are as good."]

@@ -27,17 +27,13 @@ class Record:
         if len(self._offering):
             accepted = state.hires.total[self._offering] > self._hired
             self.outcomes[self._offering, self._interviews] = np.where(accepted, HIRED, REFUSED)
-        if self._game.shows_values:  # which are drawn as they come, and not kept
-            cursors = state.cursors
-            state.orders[np.arange(len(cursors)), cursors["interview"]] = cursors["true_rank"]
+        live = (~state.over).nonzero()[0]  # candidates who are drawn as they come are not kept
+        cursors = state.cursors[live]
+        state.orders[live, cursors["interview"]] = cursors["true_rank"]
 
     def decisions(self, finished: np.ndarray) -> Decisions:
         """Of the games with these numbers."""
-        game, length = self._game, self.outcomes.shape[1]
-        true_ranks = self._state.orders[finished].astype(np.int32)
-        if game.shows_values:  # past the episode's end, anything will do
-            columns = game.columns_of(true_ranks[:, :length].clip(1, len(game.earnings)))
-        else:
-            columns = columns_of_episodes(game.problem, true_ranks.clip(1))
+        true_ranks = self._state.orders[finished].astype(np.int32).clip(1)  # 0 is for nobody
+        columns = columns_of_episodes(self._game.problem, true_ranks)
         held = self._state.cursors["interview"][finished] + 1
         return Decisions(columns, self.outcomes[finished], held)

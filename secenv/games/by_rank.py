@@ -161,6 +161,9 @@ class GameByRank(Game):
         columns = np.minimum(readings, self.column_count).astype(np.int64) - 1
         return columns, np.zeros(len(readings))
 
+    def can_show(self, readings: np.ndarray, positions: Any) -> np.ndarray:
+        return (readings >= 1) & (readings <= positions) & (readings % 1 == 0)
+
     def random_readings(
         self, rng: np.random.Generator, episodes: int, positions: np.ndarray
     ) -> np.ndarray:
@@ -181,6 +184,9 @@ class GameByRank(Game):
             "You see each candidate's rank among those so far in the same queue, where 1 is best."
         )
         return aim, sight
+
+    def price_in_words(self, price: str, gain: float) -> str:
+        return f"This hire is expected to earn {gain:.6g}, and the break-even price is {price}."
 
     def candidates_in_words(self) -> list[str]:
         weights = self.problem.weights

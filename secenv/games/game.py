@@ -416,6 +416,10 @@ class Game(abc.ABC):
         In a game with contexts, `is_best` says whether each is the best so far.
         """
 
+    def can_show(self, readings: np.ndarray, positions: Any) -> np.ndarray:
+        """Whether each can be seen at its position. Any value can be judged, but not any rank."""
+        return np.ones(readings.shape, bool)
+
     def true_rank_of(self, state: Any) -> int:
         """Where values are seen, that of the candidate in a state."""
         return self.column_of(state) % len(self.earnings) + 1
@@ -448,6 +452,10 @@ class Game(abc.ABC):
 
     def _count_in_words(self) -> str:
         return f"There are {self.problem.candidates} candidates."
+
+    def price_in_words(self, price: str, gain: float) -> str:
+        """For one offer, which is expected to earn `gain`."""
+        return f"The break-even price is {price}."
 
     def price_rule(self) -> str:
         """How to use the optimum's prices, where values are seen."""

@@ -184,6 +184,9 @@ class GameOfTheHighest(GameByValue):
         aim = f"the hire earns 1 if no value of all {n:,} is {better}, and otherwise 0"
         return aim, "You see each candidate's value, and whether it is the best so far."
 
+    def price_in_words(self, price: str, gain: float) -> str:
+        return f"It wins with chance {gain:.3g}. The price for a best so far is {price}."
+
     def price_rule(self) -> str:
         side = "below" if self.problem.minimize else "above"
         return f"Take an offer if it is the best so far, and {side} its price."

@@ -45,8 +45,8 @@ def advise(
         raise InputError(f"with {hired} hired, the quota of {quota} is spent; lower --hired")
     if not all(map(math.isfinite, [reading, *seen])):
         raise InputError("values must be finite numbers; correct them")
-    if not game.shows_values:
-        require_int("--rank", reading, 1, position, "it is the rank among those so far")
+    if not game.can_show(np.array(reading), position):
+        raise InputError(f"--rank must be from 1 to {position}; it is the rank among those so far")
     _require_a_fitting_past(problem, position, seen)
     queues, positions = problem.schedule()
     (t,) = np.flatnonzero((queues == queue) & (positions == position))

@@ -103,15 +103,13 @@ def _refuse_the_impossible(log: Log, walk: _Walk, problem: Problem) -> None:
                     "queue and position"
                 ),
             )
-    if not game_of(problem).shows_values:
-        ranks = log.readings
-        log.refuse_first(
-            (ranks < 1) | (ranks > position) | (ranks % 1 != 0),
-            lambda row: (
-                f"rank {ranks[row]:g} cannot come at position {position[row]}; "
-                "give the rank among those so far in the queue, from 1"
-            ),
-        )
+    log.refuse_first(
+        ~game_of(problem).can_show(log.readings, position),
+        lambda row: (
+            f"rank {log.readings[row]:g} cannot come at position {position[row]}; "
+            "give the rank among those so far in the queue, from 1"
+        ),
+    )
     if problem.acceptance == 1:
         log.refuse_first(
             log.offers & (log.accepted == 0),

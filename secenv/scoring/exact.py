@@ -10,7 +10,6 @@ from typing import Any
 from secenv import limits
 from secenv._support.checks import require_int
 from secenv.errors import InputError, NoExactScore
-from secenv.games import game_of
 from secenv.plugins.entrant import Entrant, parse_entrant
 from secenv.plugins.paths import find_plugins
 from secenv.plugins.resolve import build, resolve
@@ -101,8 +100,8 @@ def explain_policy(
     problem: Problem, policy: Policy, episodes: int | None, seed: int | None
 ) -> Explanation:
     """Exactly if that can be done, and else from episodes."""
-    if isinstance(policy, Thresholds) and game_of(problem).shows_values:
-        with contextlib.suppress(NoExactScore):
+    if isinstance(policy, Thresholds):
+        with contextlib.suppress(NoExactScore):  # as some games by value raise
             return split_gap(problem, policy)
         policy = RanksOfValues(policy, problem)
     if isinstance(policy, Rule | ArrayPolicy):

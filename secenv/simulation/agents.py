@@ -52,14 +52,12 @@ def play_stepwise(
         finder = ArrivalFinder(problem, max(depth, problem.best) if listener else depth)
     for first, sort_keys in batches:
         comers, luck = game.comers(seed, first, len(sort_keys)), luck._replace(first=first)
-        ranks = None
+        true_ranks, ranks = game.true_ranks(sort_keys), None
         if isinstance(policy, BatchAgent):
-            true_ranks = game.true_ranks(sort_keys)
-            if comers is not None:
-                true_ranks = true_ranks * (np.arange(length) < comers[:, None])
-            outcomes = policy.play_batch(problem, true_ranks, luck, rng)
+            comes = 1 if comers is None else np.arange(length) < comers[:, None]
+            outcomes = policy.play_batch(problem, true_ranks * comes, luck, rng)
         elif game.shows_values:
-            shown = game.readings_of(game.true_ranks(sort_keys[:, :length]))
+            shown = game.readings_of(true_ranks[:, :length])
             outcomes = _outcomes(policy, problem, shown, luck, comers, rng)
         else:
             ranks = finder.capped_ranks(sort_keys) if finder else ranks_so_far(problem, sort_keys)
@@ -67,7 +65,7 @@ def play_stepwise(
         dealt, hires = Dealt(sort_keys, schedule, comers), _hires_among(outcomes, problem)
         ratios[first - start :][: len(sort_keys)] = episode_ratios(game, dealt, hires, counts)
         if listener:
-            listener(Decisions(columns_of_episodes(problem, sort_keys, ranks), outcomes, comers))
+            listener(Decisions(columns_of_episodes(problem, true_ranks, ranks), outcomes, comers))
     return Played(ratios, counts)
 
 
@@ -81,18 +79,18 @@ def decisions_again(
         outcomes = np.zeros((len(sort_keys), sum(problem.lengths)), np.int8)
         outcomes[offers[low:high, 0] - first, offers[low:high, 1]] = offers[low:high, 2]
         comers = game.comers(seed, first, len(sort_keys))
-        yield Decisions(columns_of_episodes(problem, sort_keys), outcomes, comers)
+        yield Decisions(columns_of_episodes(problem, game.true_ranks(sort_keys)), outcomes, comers)
 
 
 def columns_of_episodes(
-    problem: Problem, sort_keys: np.ndarray, ranks: np.ndarray | None = None
+    problem: Problem, true_ranks: np.ndarray, ranks: np.ndarray | None = None
 ) -> np.ndarray:
     """Each interview's column. `ranks` are the ranks so far, down to K, if they are at hand."""
     game = game_of(problem)
     if game.shows_values:
-        return game.columns_of(game.true_ranks(sort_keys[:, : sum(problem.lengths)]))
+        return game.columns_of(true_ranks[:, : sum(problem.lengths)])
     if ranks is None:
-        ranks = ArrivalFinder(problem, problem.best).capped_ranks(sort_keys)
+        ranks = ArrivalFinder(problem, problem.best).capped_ranks(true_ranks)
     return np.minimum(ranks, problem.best + 1) - 1
 
 

@@ -42,7 +42,7 @@ def test_the_answer_the_price_and_the_edge(cli, flags, hire, price, edge):
         (f"{DIE} --position 2 --value 1 --hired 1", "quota of 1 is spent"),
         (f"{DIE} --position 2 --value 1 --seen 1,2", "--seen has 2 values"),
         (f"{DIE} -K 1 --position 2 --value 1", "the best value so far matters"),
-        ("-n 4 --position 2 --rank 3", "--rank must be at most 2"),
+        ("-n 4 --position 2 --rank 3", "--rank must be from 1 to 2"),
         ("q2j2k2 --position 2 --rank 1", "with --queue"),
         (f"{MARKETS} --position 3 --seen 5 --value 5", "every earlier value matters"),
         (f"{MARKETS} --seen 9 --value 1", "cannot all come in one episode"),
