@@ -1,42 +1,43 @@
 """Reading a language model's reply as a hire or a pass. In any doubt, it is neither."""
 
+import contextlib
+import json
 import re
 
-_LABEL = (
-    r"(?:my )?(?:final )?(?:answer|decision|action|choice|verdict|response|reply)(?: is| would be)?"
+_KEYS = ("answer", "decision", "action", "choice", "verdict", "response", "reply", "move")
+_FILLER = r"(?:(?:so|then|therefore|thus|hence|ok|okay|well|yes|sure|actually|i think),? )*"
+_LABELLED = re.compile(
+    rf"{_FILLER}(?:(?:my|the|our|final|optimal|best|right|correct) )*(?:{'|'.join(_KEYS)})"
+    r"(?: is:?| would be| ?[:=]) ?(?:to )?(.*)"
 )
-_LEAD = (
-    r"(?:(?:so|then|therefore|thus|ok|okay|well|yes|sure|i think|i believe) )*"
+_SUBJECT = (
     r"(?:(?:i|we)(?:'ll|'d| will| would| shall| should| must| am going to|'m going to)?"
-    r"(?: (?:choose|decide|have decided|chose|want|prefer|opt) to)? |let's |let us |to )?"
+    r"(?: (?:choose|decide|have decided|chose|want|prefer|opt)(?: to)?)? |let's |let us )?"
     r"(?:definitely |certainly |just |rather )?"
 )
-_NOUN = r"(?:candidate|one|offer|person|applicant)"
-_WHOM = rf"(?: on| up)?(?: (?:this|the|that)(?: {_NOUN})?| them| him| her| it)?"
+_WHOM = (
+    r"(?: on| up)?(?: (?:this|the|that)(?: (?:candidate|one|offer|person|applicant))?"
+    r"| candidate \d+| them| him| her| it)?(?: (?:right |for )?now| this time| here| yet| again)?"
+)
+_TAKE = r"(?:hire|accept|take)"
+_LEAVE = r"(?:pass|reject|skip|decline|wait|continue|keep looking|move on)"
 _NOT = r"(?:not|no|never|do not|don't|won't|wouldn't|cannot|can't)"
-_WHEN = r"(?: (?:right |for )?now| this time| here| yet| again)?"
-_TAKE, _LEAVE = (
-    r"(?:hire|hiring|hired|accept|take)",
-    r"(?:pass|passing|reject|skip|decline|wait|continue)",
-)
-_HIRE = re.compile(f"{_LEAD}{_TAKE}{_WHOM}{_WHEN}")
+_HIRE = re.compile(rf"{_FILLER}(?:{_SUBJECT}{_TAKE}|i(?:'m| am) hiring|hired){_WHOM}")
 _PASS = re.compile(
-    rf"{_LEAD}(?:{_LEAVE}|{_NOT} {_TAKE}){_WHOM}{_WHEN}"
-    r"|no|nope"
+    rf"{_FILLER}(?:no, )?(?:{_SUBJECT}(?:{_LEAVE}|{_NOT} {_TAKE})|i(?:'m| am) passing|no){_WHOM}"
 )
-_LABELLED = re.compile(rf"(?:the )?{_LABEL}(?: ?[:=] ?| )(.*)")
-_DOUBT = re.compile(
-    r"\b(?:if|unless|but|not|no|never|or|otherwise|maybe|perhaps|only|when|later|next|except|either"
-    r"|than|options?|false|possibly|might|could)\b|n't|\?|hire ?:"
-)
+_SECOND_THOUGHTS = re.compile(rf"\b(?:{_LEAVE}|continuing|but|however|actually|mistake|wrong)")
+_CONDITION = re.compile(r"\b(?:if|unless|when|once|for|suppose|were|maybe|perhaps|later|next)\b")
+# A line that ends in one of these is only wrapped.
+_WRAP = re.compile(r"(,|n't|\b(?:not|never|no|to|or|would|could|might|only|cannot))\s*\n\s*")
 _ALONE = {"yes": True, "y": True, "1": True, "true": True, "n": False, "0": False, "false": False}
 
 
 def read_reply(text: str) -> bool | None:
     """Read a reply in text as a hire or a pass, as `from_chat` does.
 
-    Only a clause that is nothing but a verdict counts. Verdicts must agree, unless one is labelled
-    as the answer; then the last such holds.
+    A verdict is a sentence that says nothing else, but perhaps its reason. A hire must be labelled
+    as the answer, or come first or last, and nothing after it may take it back.
 
     Args:
         text: The reply.
@@ -48,29 +49,37 @@ def read_reply(text: str) -> bool | None:
         >>> [secenv.read_reply(text) for text in ("Hire!", "I would not hire", "Hard to say")]
         [True, False, None]
     """
-    text = re.sub(r"<(think|thinking|reasoning)>.*?(</\1>|$)", " ", text, flags=re.DOTALL)
-    text = re.sub(r"(?<=[a-z,])\n(?=[a-z])", " ", text)  # a sentence that is only wrapped
-    text = re.sub(
-        r"</?\w+>|\\boxed|[*_`#\"{}\[\]\u201c\u201d]", " ", text.replace("\u2019", "'").lower()
-    )
+    text = re.split(r"</(?:think|thinking|reasoning)>", text.lower().replace("\u2019", "'"))[-1]
+    text = _answer_in_json(re.split(r"<(?:think|thinking|reasoning)>", text)[0])
+    text = re.sub(r"</?\w+>|\\\w+|[*_`#$\"{}\[\]\u201c\u201d]", " ", _WRAP.sub(r"\1 ", text))
     if (bare := text.strip(" \t\r\n.!'")) in _ALONE:
         return _ALONE[bare]
-    verdicts: set[bool] = set()
-    is_labelled = False
-    for sentence in re.split(r"(?<=[.!?])\s+|\n", re.sub(r":\s+", ": ", text)):
-        sentence = " ".join(sentence.split())
-        if labelled := _LABELLED.fullmatch(sentence):
-            verdicts, is_labelled = _verdicts_in(labelled[1]), True
-        elif not is_labelled or len(sentence.split()) <= 3:  # as in "Actually, no."
-            verdicts |= _verdicts_in(sentence)
-    return verdicts.pop() if len(verdicts) == 1 else None
+    lines = re.split(r"(?<=[.!?])\s+|\n", re.sub(r":\s+", ": ", text))
+    sentences = [" ".join(words) for line in lines if (words := line.split())]
+    for place in reversed(range(len(sentences))):
+        if labelled := _LABELLED.fullmatch(sentences[place]):
+            sentences = [labelled[1], *sentences[place + 1 :]]
+            break
+    verdicts = list(map(_verdict, sentences))
+    if True not in verdicts:
+        return False if False in verdicts else None
+    holds = verdicts[-1] or (verdicts[0] and not _SECOND_THOUGHTS.search(" ".join(sentences[1:])))
+    return True if holds and False not in verdicts else None
 
 
-def _verdicts_in(sentence: str) -> set[bool]:
-    claim = re.split(r"\b(?:because|since|as)\b", sentence)[0]
-    clauses = [clause.strip(" .!'-") for clause in re.split(r"[,;:()\u2013\u2014]| - ", claim)]
-    hires = any(map(_HIRE.fullmatch, clauses))
-    if hires and _DOUBT.search(claim):
-        return {True, False}
-    passes = any(map(_PASS.fullmatch, clauses))
-    return {verdict for verdict, is_said in ((True, hires), (False, passes)) if is_said}
+def _answer_in_json(text: str) -> str:
+    """The answer alone, where the text holds a JSON object. Empty if that has none."""
+    with contextlib.suppress(ValueError, RecursionError):
+        record = json.loads(text[text.index("{") : text.rindex("}") + 1])
+        return next((str(record[key]).lower() for key in (*_KEYS, "hire") if key in record), "")
+    return text
+
+
+def _verdict(sentence: str) -> bool | None:
+    """Of "hire", "hire, because ..." or "..., so hire", and likewise of a pass."""
+    claim = re.split(r",? (?:because|since) ", sentence)[0]
+    *reasons, claim = re.split(r"[,;] (?:so|therefore|thus|hence),? | ?(?:\u2192|=>|->) ?", claim)
+    claim = claim.strip(" .!'-")
+    if _PASS.fullmatch(claim):
+        return False
+    return True if _HIRE.fullmatch(claim) and not _CONDITION.search(" ".join(reasons)) else None

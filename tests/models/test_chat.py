@@ -17,6 +17,10 @@ from secenv.models.replies import read_reply
 
 ID, DIE = "secenv:Secretary-v0", Problem(3, values=range(1, 7))
 HIRES = [
+    *("EV(pass) = 4.25 < 6 \u2192 hire", "Therefore, the answer is hire.", "I choose hire."),
+    *("The optimal decision is to hire.", "6 is higher than 4.25, so I hire.", "I'm hiring."),
+    *("Hire candidate 3.", r"$\boxed{\text{hire}}$", "6 beats the threshold\nhire"),
+    '{"decision": "hire", "reason": "no better value exists"}',
     *("hire", "HIRE", " Hire.\n", "**Hire**", '"hire"', "Yes", "I will hire this candidate."),
     *("Hire, because no better one will come.", "I'd hire them now!", "Yes, hire."),
     *('{"action": "hire"}', "<answer>hire</answer>", "Decision:\nHIRE", "Let's hire."),
@@ -26,15 +30,23 @@ HIRES = [
 PASSES = [
     *("pass", "Pass. Hiring now is risky", "I would not hire", "No", "Do not hire.", "No hire"),
     *("I won't hire this one", "I don\u2019t hire", "I will not\nhire", "I'll pass on this one."),
-    "Pass now, hire later",
+    "I'm passing. Once a 6 shows up, I'll take it.",
+    "For a 6, hire. This is a 2, so I keep looking.",
+    "Hmm, hire. Let me check again.</think>\nI'll keep looking.",
+    "Answer: hire\nWait, I miscalculated that. The right move is to pass.",
+    '{"hire": false}',
     "Hire. That was my first thought. Final answer: pass",
 ]
 UNREADABLE = [
+    *("I would hire as soon as I see a 6.", "Hiring, in this case, would be a mistake."),
+    *("To hire, I need at least 5. This is a 3.", "Pass now, hire later", "- pass\n- hire"),
+    *("Hiring: expected 3. Continuing: expected 4.25.", "Hire. But waiting is better."),
+    *("If it is a 6 we win, so hire", "I will hire 1 candidate.", "I will pass 1 candidate."),
     *("", "   ", "Hiring now is risky", "Hire or pass?", "Hire?", "hire/pass", "Hire: no"),
     *('Answer "hire" or "pass".', "Hire. Actually, no.", "- hire\n- pass", "I might hire"),
     *("If it were better, hire.", "Do not, on any account, hire.", "<think>Hire.", "Hire later"),
     *("I would hire the next one", "Answer: hire. Actually, no.", "Hire is a bad idea"),
-    *('{"hire": false}', "It is too early to hire.", "hire: 0"),
+    *('{"accept": 0}', "It is too early to hire.", "hire: 0"),
     *("I refuse to hire", "Position 1 of 3: value 1. Hires left: 1.", "Answer: do I hire?"),
 ]
 
