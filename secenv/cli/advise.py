@@ -72,4 +72,6 @@ def _sentences(problem: Problem, advice: "Advice") -> list[str]:
     cost = f"{other} would cost {plain_number(abs(advice.edge))} on average."
     price = "any value" if advice.price is None else plain_number(advice.price)
     why = game_of(problem).price_in_words(price, advice.gain)
+    if advice.judged_as is not None:
+        why += f" The offer counts as {plain_number(advice.judged_as)}, the nearest listed value."
     return [answer, why, cost if advice.edge else "Both choices are as good."]

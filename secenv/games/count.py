@@ -38,8 +38,8 @@ class _HiddenCount(Game):
         n, count = problem.candidates, problem.count
         self._counts = np.full(n, 1 / n) if isinstance(count, str) else np.array(count)
         self._edges = chances_above(self._counts)[1:]
-        self._edges[np.flatnonzero(self._counts)[-1] :] = 1
-        self.fewest = 1
+        self.fewest, self.most = 1, int(np.flatnonzero(self._counts)[-1]) + 1
+        self._edges[self.most - 1 :] = 1
         self.exact_cells = _EXACT_CELLS
         self.has_thresholds = self.deals_best_first = False
         self.saturation = math.inf

@@ -165,7 +165,7 @@ class Game(abc.ABC):
         no_limit: Why there is no limit to find as n grows, if there is none.
         saturation: A price, in units, past which `columns_from_top` keeps more digits.
         highest_price: One that only rounding could exceed.
-        fewest: The least number of candidates that an episode can have.
+        fewest, most: Bounds on the number of candidates that an episode has.
         counted_ranks: How many true ranks a tournament counts the hires of, one by one.
     """
 
@@ -187,7 +187,7 @@ class Game(abc.ABC):
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.fewest = problem.candidates
+        self.fewest = self.most = problem.candidates
         self.vacancy = self.as_amount(problem.vacancy)
 
     def as_amount(self, total: Any) -> Any:

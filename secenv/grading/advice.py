@@ -23,12 +23,14 @@ class Advice(NamedTuple):
             rank, what a hire must be expected to earn.
         edge: The lead of an offer over a pass.
         gain: What a hire is expected to earn.
+        judged_as: Where an unlisted value cannot be judged as itself, the nearest listed one.
     """
 
     hire: bool
     price: float | None
     edge: float
     gain: float
+    judged_as: float | None = None
 
 
 def advise(
@@ -39,7 +41,9 @@ def advise(
     if queue is None and problem.queues > 1:
         raise InputError(f"this problem has {problem.queues} queues; say which, with --queue")
     queue = require_int("--queue", 1 if queue is None else queue, 1, problem.queues, hint)
-    position = require_int("--position", position, 1, problem.lengths[queue - 1], hint)
+    position = require_int(
+        "--position", position, 1, min(problem.lengths[queue - 1], game.most), hint
+    )
     quota = problem.quotas[queue - 1] if problem.quotas else problem.hires
     if (hired := require_int("--hired", hired, 0)) >= quota:
         raise InputError(f"with {hired} hired, the quota of {quota} is spent; lower --hired")
@@ -50,6 +54,8 @@ def advise(
     _require_a_fitting_past(problem, position, seen)
     queues, positions = problem.schedule()
     (t,) = np.flatnonzero((queues == queue) & (positions == position))
+    if hired > (before := position - 1 if problem.quotas else int(t)):
+        raise InputError(f"only {before:,} came before this one; lower --hired")
     earlier = list(seen) if game.has_contexts else []
     interviews, readings = (
         np.append(np.arange(len(earlier)), t),
@@ -62,13 +68,13 @@ def advise(
             "these values cannot all come in one episode; correct them, or the problem"
         )
     edge, price = found.edges.item(-1), found.prices.item(-1)
-    stated = (
-        solve(problem).prices.item(t, 0) if pays_the_highest(problem) else as_merits(problem, price)
-    )
-    gain = game.as_amount(price + edge)
-    return Advice(
-        edge > 0, stated if math.isfinite(stated) else None, edge * problem.acceptance, gain
-    )
+    stated, judged_as = as_merits(problem, price), None
+    if pays_the_highest(problem):
+        stated = solve(problem).prices.item(t, 0)
+        nearest = game.sight(None).readings.item(found.columns[-1])
+        judged_as = None if nearest == reading else nearest
+    figures = edge * problem.acceptance, game.as_amount(price + edge), judged_as
+    return Advice(edge > 0, stated if math.isfinite(stated) else None, *figures)
 
 
 def _require_a_fitting_past(problem: Problem, position: int, seen: Sequence[float]) -> None:

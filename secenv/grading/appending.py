@@ -9,6 +9,7 @@ from secenv._support.grids import to_csv
 from secenv.errors import InputError
 from secenv.games import game_of
 from secenv.grading.cells import file_cells
+from secenv.grading.log import logged_name
 from secenv.problem import Problem
 
 Row = dict[str, Any]
@@ -44,7 +45,7 @@ class LogFile:
         """As a new episode. `rows` hold the other columns."""
         names = self._episodes()
         episode = 1 + max((int(name) for name in names if name.strip().isdecimal()), default=0)
-        shared = {"player": player, "episode": episode, "problem": str(self._problem)}
+        shared = {"player": player, "episode": episode, "problem": logged_name(self._problem)}
         cells = [[(shared | row)[heading] for heading in self._headings] for row in rows]
         before = self._content()
         if self._is_json:
@@ -69,6 +70,9 @@ class LogFile:
         ):
             raise InputError(f"{self._path} is no log of this game; choose another --log")
         columns = file_cells(self._path, None).columns
-        if "problem" not in columns or set(columns["problem"].cells) - {str(self._problem), ""}:
+        if "problem" not in columns or set(columns["problem"].cells) - {
+            logged_name(self._problem),
+            "",
+        }:
             raise InputError(f"{self._path} has games of another problem; choose another --log")
         return columns["episode"].cells

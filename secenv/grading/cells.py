@@ -47,6 +47,7 @@ class Cells(NamedTuple):
     columns: dict[str, Column]
     lines: np.ndarray
     delimiter: str | None = None
+    unused: tuple[str, ...] = ()  # the other headings
 
 
 def file_cells(path: Path, sheet: str | None) -> Cells:
@@ -60,6 +61,8 @@ def file_cells(path: Path, sheet: str | None) -> Cells:
 def object_cells(log: Any) -> Cells:
     """Of a DataFrame, a dict of columns, or some dicts with a row each."""
     if hasattr(log, "columns") or isinstance(log, Mapping):
+        if any(getattr(getattr(log, "index", None), "names", ())):  # as pandas keeps some columns
+            log = log.reset_index(drop=set(log.index.names) <= set(log.columns))
         headings = list(log.columns if hasattr(log, "columns") else log)
         _places(headings)  # before a heading that is there twice is looked up
         columns = [
@@ -75,6 +78,10 @@ def object_cells(log: Any) -> Cells:
 
 def _heading(name: object) -> str:
     return str(name).strip().casefold()
+
+
+def _unused(names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(name for name in names if name and name not in HEADINGS)
 
 
 def _places(headings: Sequence[object]) -> dict[str, int]:
@@ -136,7 +143,8 @@ def _record_cells(records: Iterable[tuple[int, Any]]) -> Cells:
             yield line, [own.get(name) for name in HEADINGS]
 
     cells = _gathered(HEADINGS, _in_blocks(rows()))
-    return cells._replace(columns={k: c for k, c in cells.columns.items() if k in present})
+    columns = {name: column for name, column in cells.columns.items() if name in present}
+    return cells._replace(columns=columns, unused=_unused(sorted(present)))
 
 
 def _in_blocks(rows: Iterator[tuple[int, Sequence[Any]]]) -> Iterator[Block]:
@@ -170,7 +178,7 @@ def _gathered(headings: Sequence[object], blocks: Iterable[Block]) -> Cells:
         )
         for name in places
     }
-    return Cells(columns, np.concatenate(all_lines))
+    return Cells(columns, np.concatenate(all_lines), unused=_unused(map(_heading, headings)))
 
 
 def _fitted(cells: Sequence[str], width: int, line: int) -> Sequence[str]:
@@ -183,7 +191,8 @@ def _fitted(cells: Sequence[str], width: int, line: int) -> Sequence[str]:
 
 
 def _as_text(cell: Any) -> str:
-    if cell is None or (isinstance(cell, float | np.floating) and cell != cell):
+    is_nan = isinstance(cell, float | np.floating) and cell != cell
+    if is_nan or type(cell).__name__ in ("NoneType", "NAType", "NaTType"):
         return ""
     if isinstance(cell, numbers.Real) and not isinstance(cell, bool):
         return StoredNumber(str(cell).removesuffix(".0"))

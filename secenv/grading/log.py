@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from secenv._support.grids import plain_number
 from secenv.config.tables.cell_numbers import parse_numbers
 from secenv.config.tables.cells import is_missing
 from secenv.config.tables.notices import Notices, lines_named
@@ -16,7 +17,8 @@ from secenv.errors import InputError
 from secenv.games import game_of
 from secenv.grading.cells import Cells, Column, file_cells, object_cells
 from secenv.plugins.paths import find_path, missing_file_message
-from secenv.problem import Problem
+from secenv.problem import Problem, as_merits, distribution_of, problem_arguments
+from secenv.runs.execution.store import fingerprint
 
 UNNAMED = "player"
 _TOTAL = re.compile(r"\s*(grand )?(total|sum|mean|average)\W*", re.IGNORECASE)
@@ -62,6 +64,11 @@ class Log(NamedTuple):
         return Log._make(map(taken, self))
 
 
+def logged_name(problem: Problem) -> str:
+    """Its name, and a mark that tells it from others of that name."""
+    return f"{problem} #{fingerprint(problem_arguments(problem))[:8]}"
+
+
 def source_name(log: Any) -> str:
     return Path(log).name if isinstance(log, str | os.PathLike) else "the log"
 
@@ -78,6 +85,11 @@ def read_log(source: Any, problem: Problem, decimal: str | None, notices: Notice
                 f"it has no column called {name}; "
                 f"in this game, a log needs episode, action and {reading}"
             )
+    if cells.unused and (lacking := [n for n in ("player", "position") if n not in cells.columns]):
+        notices.note(
+            f"it has no {' and no '.join(lacking)}; if one of {', '.join(cells.unused[:8])} is "
+            "that, rename it"
+        )
     cells = _only_decisions(cells, reading, notices)
     _warn_of_another_problem(cells, problem, notices)
     rows, columns = len(cells.lines), cells.columns
@@ -95,6 +107,7 @@ def read_log(source: Any, problem: Problem, decimal: str | None, notices: Notice
         positions=_counts(cells, "position", max(problem.lengths), notices),
     )
     log.refuse_first(np.isnan(log.readings), lambda _: f"its {reading} is missing; give it")
+    _warn_of_another_scale(log, problem, notices)
     return log
 
 
@@ -155,10 +168,20 @@ def _warn_of_another_problem(cells: Cells, problem: Problem, notices: Notices) -
     for place, name in enumerate(
         cells.columns["problem"].cells if "problem" in cells.columns else ()
     ):
-        if re.match(r"(shared|exclusive) \(Q", name) and name != str(problem):
+        if re.match(r"(shared|exclusive) \(Q", name) and name != logged_name(problem):
             line = _first_lines(cells, "problem")[place]
             notices.warn(f"line {line} was played on another problem, {name}; grade it on that")
             return
+
+
+def _warn_of_another_scale(log: Log, problem: Problem, notices: Notices) -> None:
+    if len(values := as_merits(problem, distribution_of(problem).values)):
+        least, most = values.min(), values.max()
+        if np.mean(np.abs(log.readings - (least + most) / 2) > most - least) > 0.5:
+            notices.warn(
+                f"most of its values lie far outside the problem's, {plain_number(least)} to "
+                f"{plain_number(most)}; check their unit, and that it is the right problem"
+            )
 
 
 def _names(cells: Cells, heading: str) -> Column:
@@ -206,10 +229,14 @@ def _numbers(cells: Cells, heading: str, decimal: str | None, notices: Notices) 
     given = ~np.fromiter(map(_is_blank, column.cells), bool, len(column.cells))
     texts = column.cells if given.all() else [column.cells[k] for k in np.flatnonzero(given)]
     numbers = np.full(len(given), np.nan)
-    if texts:
-        numbers[given] = parse_numbers(
-            texts, lines[given].tolist(), cells.delimiter, decimal, notices
-        )
+    if heading != "value":
+        texts = [re.sub(r"(?<=\d)(st|nd|rd|th)\s*$", "", text) for text in texts]
+    try:
+        if texts:
+            own_lines = lines[given].tolist()
+            numbers[given] = parse_numbers(texts, own_lines, cells.delimiter, decimal, notices)
+    except InputError as error:  # a log may have no gaps
+        raise InputError(str(error).removesuffix(", or leave the cell empty")) from None
     return numbers[column.codes]
 
 

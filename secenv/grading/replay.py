@@ -94,6 +94,7 @@ def _refuse_the_impossible(log: Log, walk: _Walk, problem: Problem) -> None:
     }
     log.refuse_first(walk.faults > 0, lambda row: faults[walk.faults[row]])
     queue, position = (array[walk.interviews] for array in problem.schedule())
+    log.refuse_first(position > game_of(problem).most, lambda _: faults[_PAST_THE_END])
     for name, given, found in (("queue", log.queues, queue), ("position", log.positions, position)):
         if given is not None:
             log.refuse_first(

@@ -43,6 +43,8 @@ def test_the_answer_the_price_and_the_edge(cli, flags, hire, price, edge):
         (f"{DIE} --position 2 --value 1 --seen 1,2", "--seen has 2 values"),
         (f"{DIE} -K 1 --position 2 --value 1", "the best value so far matters"),
         ("-n 4 --position 2 --rank 3", "--rank must be from 1 to 2"),
+        ("-n 4 --count 1,1,0,0 --position 3 --rank 1", "--position must be at most 2"),
+        (f"{DIE} -J 3 --position 1 --hired 2 --value 2", "only 0 came before"),
         ("q2j2k2 --position 2 --rank 1", "with --queue"),
         (f"{MARKETS} --position 3 --seen 5 --value 5", "every earlier value matters"),
         (f"{MARKETS} --seen 9 --value 1", "cannot all come in one episode"),
@@ -51,3 +53,8 @@ def test_the_answer_the_price_and_the_edge(cli, flags, hire, price, edge):
 def test_a_question_that_cannot_be_answered_says_why(cli, flags, words):
     run = cli("advise", *flags.split())
     assert (run.code, words in run.err) == (2, True), run.err
+
+
+def test_an_unlisted_value_is_said_to_count_as_the_nearest_where_only_the_highest_pays(cli):
+    out = cli("advise", *DIE.split(), "-K", 1, "--position", 1, "--value", 4.4).out
+    assert "counts as 4, the nearest listed value" in " ".join(out.split())

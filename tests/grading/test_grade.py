@@ -19,6 +19,7 @@ from scipy import stats
 
 import secenv
 from secenv import InputError, Problem, grade
+from secenv.grading.appending import LogFile
 
 DIE = Problem(3, values=range(1, 7))
 DIE_FLAGS = ["-n", 3, "--values", "1,2,3,4,5,6"]
@@ -110,6 +111,27 @@ def test_a_name_typed_otherwise_and_a_total_row_change_nothing(write):
     ]
 
 
+def test_what_would_be_misread_in_silence_is_read_or_told():
+    frame = pd.DataFrame(ROWS)
+    assert figures(grade(DIE, frame.set_index(["player", "episode"]))) == figures(grade(DIE, ROWS))
+    with pytest.raises(InputError, match="line 2: its player is missing"):
+        grade(DIE, frame.assign(player=["a", None, *"bbbb"]).convert_dtypes())
+    with pytest.warns(secenv.SecenvNote, match="no player and no position; if one of who is"):
+        grade(DIE, [{"who": "a", "episode": 1, "value": 6, "action": 1}])
+    with pytest.warns(secenv.SecenvWarning, match="far outside the problem's, 1 to 6"):
+        grade(DIE, [{"episode": 1, "value": 600, "action": 1}])
+    assert grade(Problem(1), [{"episode": 1, "rank": "1st", "action": 1}]).players[0].loss == 0
+
+
+def test_two_problems_of_one_name_do_not_share_a_log():
+    first, second = (Problem(5, values=[0, *range(k, k + 6), 99]) for k in (1, 90))
+    row = {"queue": 1, "position": 1, "value": 99, "action": "hire", "accepted": "yes"}
+    LogFile(Path("log.csv"), first).append("me", [row])
+    assert str(first) == str(second)
+    with pytest.raises(InputError, match="another problem"):
+        LogFile(Path("log.csv"), second)
+
+
 def test_a_long_log_is_graded_as_its_parts_are(write):
     rows = [row | {"episode": f"{k}-{row['episode']}"} for k in range(3000) for row in ROWS]
     text = "\n".join(",".join(row.values()) for row in rows)
@@ -169,6 +191,7 @@ def test_ten_episodes_without_a_mistake_do_not_prove_perfection():
         (Problem(5), "position,rank,action\n0,1,pass", "line 2: its position is 0.*from 1 to 5"),
         (Problem(5), "position,rank,action\n2,1,pass\n2,1,pass", "line 3: .*twice"),
         (Problem(5), "rank,action,accepted\n1,hire,no", "line 2: in this problem no offer is"),
+        (Problem(3, count=(1, 0, 0)), "rank,action\n1,0\n1,0", "line 3: it comes after the last"),
         (Problem(5, 2), "queue,position,rank,action\n2,3,1,pass", "queue 2 has no position 3"),
         (Problem(6, 2), "position,rank,action\n2,1,pass", "its position should be 1"),
         (Problem(6, quotas=(1, 1)), "queue,position,rank,action\n1,1,1,1\n1,2,1,1", "line 3"),
