@@ -17,6 +17,7 @@ SEES_THE_FUTURE = (
     "fault; check what else it reads"
 )
 _FEWEST_TO_CHOOSE = 100  # episodes in each half; fewer tell too little of a skewed spread
+_FALSE_ALARMS = 1e-6
 _CLEARLY_LESS = 0.8  # of the variance of the losses
 
 
@@ -57,12 +58,12 @@ class GapSample:
     def estimate(self, problem: Problem, method: str | None = None) -> Gap:
         """By `method`, or else by the least noisy. Losses are not used where they disagree."""
         disagrees = any(beyond_chance(abs(m.mean), m, problem) for m in self.unexplained.values())
+        shortfall = self.halves[MEAN][0].merged(self.halves[MEAN][1])
+        disagrees = disagrees or _beats_the_optimum(shortfall, problem)
         if method is None and (disagrees or LOSSES not in self.halves):
             method = PAIRED
         even, odd = (method or self._least_noisy(1 - half) for half in range(2))
-        sample = self.halves[even][0]
-        if (rest := self.halves[odd][1]).size:
-            sample = sample.merged(rest)
+        sample = self.halves[even][0].merged(self.halves[odd][1])
         if even == odd == LOSSES:
             interval = loss_interval(sample, self.largest_loss, problem)
         elif (half := interval_half_width(sample.stderr, sample.size)) is not None:
@@ -104,6 +105,19 @@ def beyond_chance(excess: float, sample: Moments, problem: Problem) -> bool:
     return (
         sample.stderr is not None and excess > 5 * sample.stderr + 15 * (most - least) / sample.size
     )
+
+
+def _beats_the_optimum(shortfall: Moments, problem: Problem) -> bool:
+    """Whether it does so by more than luck could. Chernoff's bound holds in few episodes too."""
+    from scipy.special import rel_entr
+
+    least, most = game_of(problem).ratio_range()
+    if shortfall.mean >= 0 or most <= least:
+        return False
+    best = (optimal_ratio(problem) - least) / (most - least)
+    found = min(1, best - shortfall.mean / (most - least))
+    surprise = rel_entr(found, best) + rel_entr(1 - found, 1 - best)
+    return bool(best < 1 - 1e-9 and shortfall.size * surprise > -math.log(_FALSE_ALARMS))
 
 
 def _bootstrap_quantile(sample: Moments, end: int, worst: float, chance: float) -> float:

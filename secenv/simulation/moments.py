@@ -14,8 +14,8 @@ class Moments(NamedTuple):
     spread: float = 0.0
 
     def merged(self, other: "Moments") -> "Moments":
-        if not self.size:
-            return other
+        if not (self.size and other.size):
+            return self if self.size else other
         size, step = self.size + other.size, other.mean - self.mean
         spread = self.spread + other.spread + step * step * self.size * other.size / size
         return Moments(size, self.mean + step * other.size / size, spread)

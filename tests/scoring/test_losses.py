@@ -137,6 +137,13 @@ def test_seeing_the_future_is_warned_of_even_below_the_optimum():
     assert (result.gap_method, result.mean < 0.1) == (PAIRED, True)
 
 
+@pytest.mark.parametrize(("wins", "is_caught"), [(20, True), (14, False)])
+def test_a_run_of_wins_that_luck_cannot_give_is_caught_in_twenty_episodes(wins, is_caught):
+    sample, short = GapSample(), solve(Problem(20)).ratio - (np.arange(20) < wins)
+    sample.add(0, {LOSSES: np.full(20, 0.1), PAIRED: short, MEAN: short})
+    assert sample.estimate(Problem(20)).disagrees is is_caught
+
+
 def test_losses_of_all_or_nothing_get_the_interval_of_clopper_and_pearson():
     for mistakes in (0, 1, 7):
         sample = (np.arange(10) < mistakes).astype(float)
