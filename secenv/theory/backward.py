@@ -130,11 +130,13 @@ def _go_back(
             for j in range(quota[p] - 1, -1, -1):
                 price = prices[p, j]
                 rise = mass_above * (ceiling - price)
+                if cost is not None and j == quota[p] - 1:
+                    rise = -cost * total
                 while k < count and gain[k] > price:
                     rise += mass[k] * (gain[k] - price)
                     mass_above += mass[k]
                     k += 1
-                if cost is not None:
+                if cost is not None and (price > ceiling or price < 0):
                     while k > 0 and gain[k - 1] <= price:  # a price may be above the next one
                         k -= 1
                         rise -= mass[k] * (gain[k] - price)
@@ -142,7 +144,6 @@ def _go_back(
                     hired = min(hired, k)
                     # Even a rank that gains nothing is above a price that is below 0.
                     rise += further * (max(zero, -price) - max(zero, -ceiling))
-                    rise -= cost * total if j == quota[p] - 1 else zero
                 prices[p, j], dropped[p, j] = add(price, dropped[p, j], rise / total)
                 ceiling = price
                 if len(history):
