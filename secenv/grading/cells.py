@@ -163,7 +163,8 @@ def _gathered(headings: Sequence[object], blocks: Iterable[Block]) -> Cells:
     all_lines = [np.empty(0, np.int32)]
     for lines, rows in blocks:
         if set(map(len, rows)) != {width}:
-            rows = [_fitted(cells, width, line) for line, cells in zip(lines, rows, strict=True)]
+            lines = list(itertools.compress(lines, rows))  # less the empty ones
+            rows = list(map(_fitted, filter(None, rows), itertools.repeat(width), lines))
         all_lines.append(np.fromiter(lines, np.int32, len(rows)))
         for name, place in places.items():
             own = map(distinct[name].__getitem__, map(operator.itemgetter(place), rows))

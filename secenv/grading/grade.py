@@ -119,6 +119,9 @@ def _players(graded: _Graded, most_mistakes: int | None) -> list[PlayerGrade]:
         losses, offers = graded.losses[rows], replay.log.offers[rows]
         ratios, loss = by_episode[own][finished] / divisor, float(losses.sum()) / count
         wrong = rows[losses > 0]
+        if most_mistakes and len(wrong) > most_mistakes:
+            least = np.partition(graded.losses[wrong], -most_mistakes)[-most_mistakes]
+            wrong = wrong[graded.losses[wrong] >= least]
         costliest = wrong[np.argsort(-graded.losses[wrong], kind="stable")[:most_mistakes]]
         picture: Any = None
         if len(names) <= _MAPPED_PLAYERS and fits_a_map(problem):

@@ -66,7 +66,9 @@ def _by_episode(log: Log, problem: Problem) -> tuple[Log, np.ndarray]:
         places += log.queues
     steps = np.diff(keys)
     if ((steps < 0) | (steps == 0) & (np.diff(places) < 0)).any():
-        order = np.lexsort((places, keys))
+        order = np.argsort(keys, kind="stable")  # quicker, and mostly enough
+        if ((np.diff(keys[order]) == 0) & (np.diff(places[order]) < 0)).any():
+            order = np.lexsort((places, keys))
         log, steps = log.take(order), np.diff(keys[order])
     return log, np.append(0, (steps != 0).cumsum())
 
