@@ -78,9 +78,8 @@ def view_info(observer: Observer, views: np.ndarray, row: int) -> dict[str, Any]
 
 def view_arrays(observer: Observer, views: np.ndarray) -> dict[str, np.ndarray]:
     """`view_info` for all rows at once, in fresh arrays."""
-    queue, position, hired, columns = views.view(np.int64).reshape(-1, len(VIEW_FIELDS)).T.copy()
-    columns -= 1
-    arrays = {"queue": queue, "position": position, "hired": hired}
+    arrays = {name: views[name].copy() for name in ("queue", "position", "hired")}
+    columns = views["rank"] - 1
     arrays[observer._game.words.reading] = observer._sight.readings.take(columns)
     if (best_so_far := observer._sight.best_so_far) is not None:
         arrays["best_so_far"] = best_so_far.take(columns)

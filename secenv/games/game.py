@@ -27,7 +27,7 @@ from secenv.games.draws import NO_DRAWS, Draws
 from secenv.problem import HighestState, Problem, State, ValueState, pays
 from secenv.problem.values import as_typed
 
-BATCH_CANDIDATES = 2**15  # dealt at once: they stay in the processor's cache
+BATCH_CANDIDATES = 2**16  # dealt at once: they stay in the processor's cache
 
 
 class Terms(NamedTuple):
