@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from secenv._support.jit import helper, kernel
+from secenv._support.jit import kernel
+from secenv._support.sums import discounted_count
 from secenv.games import Accounts, Game, Hires
 from secenv.problem import Layout, Schedule, layout_of
 
@@ -64,10 +65,4 @@ def _apply_terms(
                 ends[pools[q], 2],
             )
             held = longest if left else last_position - (q >= last_queue)
-            earned[e] -= cost * _discounted_count(min(held, lengths[q]), rate)
-
-
-@helper
-def _discounted_count(positions: int, rate: float) -> float:
-    """The sum of the discounts of the first so many positions."""
-    return math.expm1(rate * positions) / math.expm1(rate) if rate else float(positions)
+            earned[e] -= cost * discounted_count(min(held, lengths[q]), rate)

@@ -16,6 +16,7 @@ the position at hand, so a discount scales the prices between positions, and not
 Where the candidates may run out, the prices move towards the vacancy by that chance.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ import numpy as np
 from secenv._support.checks import require_table_size
 from secenv._support.jit import helper, kernel
 from secenv._support.progress import stage
-from secenv._support.sums import add
+from secenv._support.sums import add, discounted_count
 from secenv.games import Columns
 from secenv.games.rank_gains import allow_for_the_end, step_back
 from secenv.problem import Layout, Problem, layout_of
@@ -156,7 +157,8 @@ def _go_back(
                         if i < lengths[q]:
                             from_here_on = min(hired, ranks_hired[q, j])
                         # The form matters only where so many can have been hired.
-                        if (from_here_on < hired or (further and price < 0)) and j <= t:
+                        takes_anyone = further > 0 and price < -tie * gain[0]
+                        if (from_here_on < hired or takes_anyone) and j <= t:
                             has_gaps[0] = True
                     # Ranks that were hired at the next position, but not here, start there.
                     for rank in range(from_here_on, ranks_hired[q, j]):
@@ -166,15 +168,12 @@ def _go_back(
                 hiring = True
                 if prices[p, quota[p] - 1] > most:
                     return True
-        # Further back, such gains only fall, so once all are passed they always are.
-        if (
-            not hiring
-            and waiting_is_free
-            and len(thresholds)
-            and i <= shortest
-            and not len(history)
-        ):
-            return True
+        if not hiring and len(thresholds) and i <= shortest and not len(history):
+            # Further back, such gains only fall, so once all are passed they always are.
+            if waiting_is_free:
+                return True
+            if _pays_to_the_start(row, layout, prices, i, cost, waiting):
+                return True
         if ranked:
             step_back(row, dropped_gain, i, zero + 1)
         if waiting is not None and i > 1:
@@ -185,6 +184,36 @@ def _go_back(
                     prices[p, j] = kept * prices[p, j] + ends * waiting.vacancy
                     dropped[p, j] *= kept
     return False
+
+
+@helper
+def _pays_to_the_start(
+    row: np.ndarray, layout: Layout, prices: np.ndarray, i: int, cost: Any, waiting: Waiting | None
+) -> bool:
+    """If nobody can be hired before position i, take `prices` back to the start, and say so.
+
+    Going back, the best gain falls ever faster. So it is enough that no price falls faster now.
+    """
+    lengths, pool, quota = layout
+    each, discount = 0.0, 1.0
+    if cost is not None:
+        each = cost
+    if waiting is not None:
+        if len(waiting.goes_on):
+            return False
+        discount = waiting.discount
+    for p in range(len(quota)):
+        for j in range(quota[p]):
+            if prices[p, j] * (1 - discount) + each * len(lengths) >= (row[0] - row[1]) / i:
+                return False
+    rate = math.log(discount)
+    for p in range(len(quota)):
+        for j in range(quota[p]):
+            prices[p, j] *= math.exp(rate * (i - 1))
+    for p in pool:
+        if quota[p]:
+            prices[p, quota[p] - 1] -= each * discounted_count(i - 1, rate)
+    return True
 
 
 @helper

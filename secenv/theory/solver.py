@@ -9,7 +9,7 @@ import numpy as np
 from secenv import limits
 from secenv._support.checks import require_at_most, require_table_size
 from secenv.errors import InputError
-from secenv.games import game_of
+from secenv.games import Game, game_of
 from secenv.policies import ArrayPolicy, Prices, Table, Thresholds
 from secenv.problem import Problem, as_merits, require_problem, schedule_of
 from secenv.theory.backward import TIE, backward_pass
@@ -93,8 +93,7 @@ def solve(problem: Problem, *, ranks_only: bool = False) -> Solution:
     require_solvable(problem)
     game = game_of(problem)
     if game.has_contexts and not ranks_only:
-        total = optimal_total(problem)
-        return Solution(game.without_noise(game.ratio(total)), game.as_amount(total), None, problem)
+        return Solution(*_figures(game, optimal_total(problem)), None, problem)
     columns = (game.rank_columns if ranks_only else game.columns)(game.unit)
     found = backward_pass(problem, columns, most=game.saturation)
     value = math.fsum(found.prices.flat)
@@ -106,14 +105,13 @@ def solve(problem: Problem, *, ranks_only: bool = False) -> Solution:
     if ranks_only and thresholds is not None:  # leave out the ranks past K that are never hired
         ever = (thresholds <= np.array(problem.lengths)[:, None, None]).any(axis=(0, 1))
         thresholds = thresholds[:, :, : max(1, problem.best, ever.sum())].copy()
-    total = value * game.unit
-    return Solution(
-        game.without_noise(game.ratio(total)),
-        game.as_amount(total),
-        thresholds,
-        problem,
-        ranks_only,
-    )
+    return Solution(*_figures(game, value * game.unit), thresholds, problem, ranks_only)
+
+
+def _figures(game: Game, total: float) -> tuple[float, float]:
+    """The ratio of a total, and the amount."""
+    ratio = game.without_noise(game.ratio(total))
+    return ratio, 0.0 if ratio == game.ratio_of_nothing == 0 else game.as_amount(total)
 
 
 def gains(problem: Problem) -> np.ndarray:

@@ -12,6 +12,8 @@ from scipy import integrate, optimize, stats
 
 import secenv
 from secenv import InputError, Problem, certify, evaluate, explain, solve, solve_limit
+from secenv.games import game_of
+from secenv.theory.backward import backward_pass
 
 DIE = {"values": range(1, 7)}
 ALL = {"cost": 0.25, "discount": 0.9, "acceptance": 0.5, "vacancy": 1}
@@ -87,6 +89,20 @@ def test_nothing_overflows_at_a_steep_discount_and_a_million_candidates(fields):
         assert solution.value == pytest.approx(solve_limit(problem).value, abs=1e-12)
     else:  # it takes the first
         assert solution.value == pytest.approx(1e-6 - problem.cost, rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_skipping_the_positions_at_which_nobody_is_hired_changes_nothing(seed):
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(20, 400))
+    shape = [{}, {"queues": 3, "hires": 2}, {"quotas": (1, 0, 2)}][seed % 3]
+    shape |= {"values": (1, 2, 9)} if seed % 4 == 0 else {"weights": (3, 1, 1)[: seed % 4]}
+    terms = {"cost": rng.choice([0, 0.1, 1, 3]) / n, "discount": 1 - rng.choice([0, 0.2, 2]) / n}
+    problem = Problem(n, **shape, **terms)
+    solution = solve(problem, ranks_only=True)
+    whole = backward_pass(problem, game_of(problem).rank_columns(1.0), keep_history=True)
+    assert solution.value == pytest.approx(whole.prices.sum(), abs=1e-12)
+    assert (solution.thresholds is None) == (len(whole.thresholds) == 0)
 
 
 def test_an_optimum_below_0_has_no_share(cli):
