@@ -11,10 +11,10 @@ from typing import Annotated, Any, NamedTuple
 
 import pydantic
 
+from secenv._support.optional import fields_to_store
 from secenv.errors import InputError
 from secenv.plugins.entrant import Entrant
 from secenv.problem import Problem, problem_arguments
-from secenv.scoring.maps import HireMap, Panel
 
 RESULTS = "results.json"
 
@@ -105,7 +105,4 @@ def _fields(record: Any) -> dict[str, Any]:
         return record.stored_fields()
     if not dataclasses.is_dataclass(record):
         raise InputError(f"a swept value must be one that JSON can hold, not {record!r}")
-    fields = {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
-    if isinstance(record, Panel | HireMap):  # which leave out what they have no use for
-        return {name: value for name, value in fields.items() if value is not None}
-    return fields
+    return fields_to_store(record)

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from secenv._support.grids import plain_number
+from secenv._support.optional import optional
 from secenv.errors import InputError
 from secenv.games import game_of
 from secenv.policies import ArrayPolicy
@@ -39,8 +40,8 @@ class Panel:
     thresholds: tuple[int, ...]
     hire: tuple[tuple[float | None, ...], ...]
     loss: tuple[tuple[float, ...], ...]
-    optimal: tuple[tuple[float, ...], ...] | None = None
-    labels: tuple[str, ...] | None = None
+    optimal: tuple[tuple[float, ...], ...] | None = optional()
+    labels: tuple[str, ...] | None = optional()
 
 
 @dataclasses.dataclass(frozen=True)
@@ -55,7 +56,7 @@ class HireMap:
     mistakes: tuple[tuple[str, float], ...]
     panels: tuple[Panel, ...]
     all_panels: int
-    episodes: int | None = None
+    episodes: int | None = optional()
 
 
 def detailed_problems(problems: int) -> list[int]:

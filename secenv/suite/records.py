@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from secenv._support.optional import optional
 from secenv.scoring.maps import HireMap
 from secenv.scoring.status import Status
 
@@ -40,8 +41,8 @@ class RunResult:
     simulated: bool = False
     stderr: float | None = None
     curve_stderr: tuple[float, ...] | None = None
-    mean: float | None = None
-    gap_method: str | None = None
+    mean: float | None = optional()
+    gap_method: str | None = optional()
 
 
 @dataclasses.dataclass(frozen=True)

@@ -5,6 +5,7 @@ from typing import Any
 
 from secenv._support.checks import unknown_name_message
 from secenv._support.deferred import deferrable
+from secenv._support.optional import optional
 from secenv.runs.json_file import StoredProblem
 from secenv.scoring.maps import HireMap
 from secenv.scoring.status import Status
@@ -45,8 +46,8 @@ class Result:
     warning: bool = False
     hired_ranks: tuple[float, ...] | None = None
     hire_map: HireMap | None = dataclasses.field(default=None, repr=False)
-    gap_method: str | None = None
-    gap_interval: tuple[float, float] | None = None
+    gap_method: str | None = optional()
+    gap_interval: tuple[float, float] | None = optional()
 
     @property
     def ratio(self) -> float | None:

@@ -17,7 +17,7 @@ from secenv.tournament.records import Result, Standings
 _BEST_POINTS, _CSV_VALUES = 12, 100
 _CSV_FIELDS = (
     *("name", "status", "exact", "episodes", "mean", "stderr"),
-    *("gap", "gap_stderr", "share", "message", "gap_method"),
+    *("gap", "gap_stderr", "share", "message"),
 )
 
 
@@ -80,11 +80,14 @@ def csv_rows(problems: Sequence[Standings], seed: int) -> Iterator[list[Any]]:
     """The header, then a row for each problem and strategy."""
     rows = [_csv_problem(standings) for standings in problems]
     keys = list(dict.fromkeys(itertools.chain.from_iterable(rows)))
-    yield [*keys, "optimum", "seed", *_CSV_FIELDS]
+    # Only where it says something, so that the files of older results are rebuilt as they were.
+    has_methods = any(result.gap_method for one in problems for result in one.results)
+    fields = (*_CSV_FIELDS, "gap_method") if has_methods else _CSV_FIELDS
+    yield [*keys, "optimum", "seed", *fields]
     for standings, problem in zip(problems, rows, strict=True):
         shared = [*map(problem.get, keys), standings.optimum, seed]
         for result in standings.results:
-            yield shared + [getattr(result, field) for field in _CSV_FIELDS]
+            yield shared + [getattr(result, field) for field in fields]
 
 
 def remarks(problems: Sequence[Standings], troubles_only: bool = False) -> list[str]:
