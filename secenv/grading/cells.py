@@ -30,6 +30,12 @@ HEADINGS = (
     "accepted",
     "problem",
 )
+_STATE_FIELDS = (
+    "hired",
+    "hires_left",
+    "queue_size",
+    "best_so_far",
+)  # a log may have them, to no effect
 _TOP_LINES = 50  # among which the headings must be
 _BLOCK_ROWS = 5_000
 
@@ -81,7 +87,7 @@ def _heading(name: object) -> str:
 
 
 def _unused(names: Iterable[str]) -> tuple[str, ...]:
-    return tuple(name for name in names if name and name not in HEADINGS)
+    return tuple(name for name in names if name and name not in (*HEADINGS, *_STATE_FIELDS))
 
 
 def _places(headings: Sequence[object]) -> dict[str, int]:

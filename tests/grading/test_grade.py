@@ -117,7 +117,7 @@ def test_what_would_be_misread_in_silence_is_read_or_told():
     with pytest.raises(InputError, match="line 2: its player is missing"):
         grade(DIE, frame.assign(player=["a", None, *"bbbb"]).convert_dtypes())
     with pytest.warns(secenv.SecenvNote, match="no player and no position; if one of who is"):
-        grade(DIE, [{"who": "a", "episode": 1, "value": 6, "action": 1}])
+        grade(DIE, [{"who": "a", "hired": 0, "episode": 1, "value": 6, "action": 1}])
     with pytest.warns(secenv.SecenvWarning, match="far outside the problem's, 1 to 6"):
         grade(DIE, [{"episode": 1, "value": 600, "action": 1}])
     assert grade(Problem(1), [{"episode": 1, "rank": "1st", "action": 1}]).players[0].loss == 0
