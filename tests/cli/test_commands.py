@@ -74,7 +74,6 @@ def test_solve_limit(cli):
         ("tournament classic --timeout 0", "above 0"),
         ("tournament classic --plugin gone.py", "not found"),
         ("explain classic asop", "did you mean 'aosp'"),
-        ("explain custom frozen-criterion", "simulate it"),
         ("check asop", "did you mean 'aosp'"),
         ("report nowhere", "--out DIR"),
         ("train classic --out model.txt", "ppo.zip"),

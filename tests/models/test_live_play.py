@@ -16,11 +16,10 @@ import secenv
 from secenv import InputError, Problem, SecenvWarning, evaluate, suite
 from secenv.learn import ExactScoreCallback
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::secenv.SecenvWarning")]
 
 PROBLEM = Problem(20)
 DIFFERS = "takes other actions in its own environment"
-pytestmark = pytest.mark.filterwarnings("error::secenv.SecenvWarning")
 noted = {}
 
 

@@ -22,14 +22,17 @@ import secenv
 from secenv import InputError, Problem, SecenvWarning, evaluate
 from secenv.learn import ExactScoreCallback, SecretaryVecEnv
 
-pytestmark = pytest.mark.slow
-
 ID = "secenv:Secretary-v0"
 SMALL = Problem(6, 1, 2, 2)
 PROBLEM = Problem(20, 2, 2, 2)
-pytestmark = pytest.mark.filterwarnings(
-    "error::secenv.SecenvWarning", "error::secenv.SecenvNote", "ignore:You have specified a mini"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings(
+        "error::secenv.SecenvWarning",
+        "error::secenv.SecenvNote",
+        "ignore:You have specified a mini",
+    ),
+]
 torch.set_num_threads(1)
 
 

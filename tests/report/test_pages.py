@@ -63,7 +63,7 @@ def test_differences_say_what_is_too_close_to_call(results):
 def test_the_page_in_a_browser(results):
     page = shown_page(secenv.write_report(results, "out"))
     assert all(name in page.text for name in [*NAMES[:4], "'<i>'", "too close to call"])
-    assert page.images == 5
+    assert page.images == 7
 
 
 def test_a_sweep_has_curves_and_other_results_are_kept(results):

@@ -7,7 +7,7 @@ import pytest
 
 import secenv
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("without_figures")]
 
 LEARNER = """\
     import os
@@ -19,7 +19,6 @@ LEARNER = """\
         run.watch(lambda seen: (seen[:, 3] == 1) & (seen[:, 0] > (wait + run.seed) / 100))
     """
 FIRST, SECOND = "a.py:learn", "{use = 'a.py:learn', name = 'b', wait = 50}"
-pytestmark = pytest.mark.usefixtures("without_figures")
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from secenv.runs.execution.store import Store
 from secenv.runs.execution.work import Outcome, Saving, UserCode, WorkItem
 from secenv.tournament.work import EpisodeRatios
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("without_figures")]
 
 LEARNER = """\
     import json, os, pathlib, sys
@@ -26,7 +26,6 @@ LEARNER = """\
         run.watch(lambda seen: (seen[:, 3] == 1) & (seen[:, 0] > (wait + 0.5) / 100))
     """
 FLAGS = ("--tasks", "PaperEasy", "--seeds", 2, "--steps", 100, "--json", "--out", "out")
-pytestmark = pytest.mark.usefixtures("without_figures")
 
 
 def classic_score(passed):

@@ -12,9 +12,7 @@ from stable_baselines3 import DQN, PPO
 
 from secenv import SecenvWarning, suite
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.filterwarnings("ignore::secenv.SecenvWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::secenv.SecenvWarning")]
 
 
 def optimal(seen):

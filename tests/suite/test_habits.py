@@ -9,10 +9,9 @@ from stable_baselines3 import PPO
 
 from secenv import suite
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::secenv.SecenvWarning")]
 
 DIFFERS = "takes other actions than the watched policy"
-pytestmark = pytest.mark.filterwarnings("ignore::secenv.SecenvWarning")
 
 
 def message(act, watched, task="PaperEasy", wrap=lambda env: env, **options):

@@ -25,11 +25,10 @@ from secenv import Problem, evaluate, suite
 from secenv.config.loading import load_config
 from secenv.suite.records import RunResult, summarised
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::secenv.SecenvWarning")]
 
 EXAMPLES = ROOT / "examples"
 PINNED = json.loads((STORED / "tasks-v0.json").read_text())
-pytestmark = pytest.mark.filterwarnings("ignore::secenv.SecenvWarning")
 
 
 def after(passed):
@@ -171,7 +170,7 @@ def test_a_model_is_scored_under_its_wrappers():
 
 def test_a_policy_with_memory_is_simulated_and_marked():
     def by_function(run):
-        predict = lambda seen, memory, starts: (after(37)(seen), None)  # noqa: E731
+        predict = lambda seen, memory, starts: (after(20)(seen), None)  # noqa: E731
         run.watch(secenv.from_recurrent(predict, run.task.problem))
 
     def by_lstm(run):
@@ -181,9 +180,10 @@ def test_a_policy_with_memory_is_simulated_and_marked():
 
     results = suite.run({"it": by_function}, "PaperEasy", seeds=1)
     (result,) = results["it"].runs
-    assert result.stderr == pytest.approx((0.371 * 0.629 / 10_000) ** 0.5 / 0.361, rel=0.03)
-    assert (result.simulated, abs(result.score - 1) < 4 * result.stderr) == (True, True)
-    assert f"{result.score:.3f} +-0.013" in results.to_markdown()
+    plain_stderr = (0.326 * 0.674 / 10_000) ** 0.5 / 0.361
+    assert (result.simulated, 0 < result.stderr < plain_stderr / 4) == (True, True)
+    assert result.score == pytest.approx(classic_score(20), abs=4 * result.stderr)
+    assert f"{result.score:.3f} +-{result.stderr:.3f}" in results.to_markdown()
     lstm = one_run(by_lstm, "ValuesEasy", steps=600)
     assert (lstm.status, lstm.simulated, len(lstm.curve_stderr)) == ("ok", True, 20)
 

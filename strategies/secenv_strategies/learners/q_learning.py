@@ -34,7 +34,7 @@ def q_learning(run: Any, envs: int = 64, bins: int = 10, decay: float = 0.5) -> 
         observations, rewards, over, _, _ = env.step(actions)
         following = cells(observations)
         targets = rewards + np.where(over, 0, q[following].max(axis=1))
-        # GameBatch that share a cell move it together, towards the mean of their targets.
+        # Environments that share a cell move it together, towards the mean of their targets.
         taken = (2 * now + actions)[playing]
         entries, which, counts = np.unique(taken, return_inverse=True, return_counts=True)
         visits.flat[entries] += counts
