@@ -28,7 +28,7 @@ bench: .venv-dev/installed
 
 reference: .venv-dev/installed
 	.venv-dev/bin/secenv suite ppo dqn q-learning --jobs 2 --out results/reference
-	cp results/reference/results.json secenv/suite/reference.json
+	cp results/reference/results.json secenv/suite/reference-v0.json
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

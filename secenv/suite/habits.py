@@ -15,7 +15,7 @@ from secenv.envs.batch import GameBatch
 from secenv.envs.observation import VIEW_FIELDS, Observer
 from secenv.policies import Table
 from secenv.problem import Problem, layout_of
-from secenv.suite.baseline import baseline_ratio
+from secenv.suite.floors import random_ratio
 from secenv.theory.exact import optimal_ratio, score
 
 _KEPT_STEPS = 2**15  # the latest, of those between two checkpoints
@@ -81,7 +81,7 @@ class Habits:
         ratio, earned, as_played = (
             score(self._trained_on, Table(one)).ratio for one in (chances, by_habit, rates)
         )
-        unit = optimal_ratio(self._trained_on) - baseline_ratio(self._trained_on)
+        unit = optimal_ratio(self._trained_on) - random_ratio(self._trained_on)
         # The habits of a population may beat all its members, so the play itself must be ahead too.
         if earned - ratio <= _CLEARLY_MORE * unit or as_played - ratio <= _CLEARLY_MORE * unit / 2:
             return None

@@ -21,8 +21,8 @@ from secenv.models.recurrent import moved_to
 from secenv.policies import Agent, ArrayPolicy, Rule, Table
 from secenv.scoring.episodes import explain_offers, gap_sample, play_graded
 from secenv.scoring.estimates import SEES_THE_FUTURE
-from secenv.suite.baseline import baseline_ratio
 from secenv.suite.counting import MOVED, CountedEnv, CountedVectorEnv, Counter
+from secenv.suite.floors import random_ratio
 from secenv.suite.grace import LearnCall, learn_call_under_way, steps_of_grace
 from secenv.suite.habits import Habits
 from secenv.suite.watching import Watched
@@ -129,7 +129,7 @@ class Referee:
 
     def _checkpoint(self, final: bool) -> Checkpoint:
         if self._watched is None:
-            return Checkpoint(baseline_ratio(self.problem), watched=False)
+            return Checkpoint(random_ratio(self.problem), watched=False)
         policy = self._watched.policy(self.problem, final)
         if not isinstance(policy, ArrayPolicy):
             return self._simulated(policy, self.steps if final else self.steps // 10)

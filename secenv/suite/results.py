@@ -93,7 +93,7 @@ def reference() -> SuiteResults:
         >>> secenv.suite.reference().matrix("ppo").shape
         (3, 24)
     """
-    return SuiteResults.load(Path(__file__).with_name("reference.json"))
+    return SuiteResults.load(Path(__file__).with_name("reference-v0.json"))
 
 
 def is_official(tasks: tuple[str, ...], steps: int, seeds: int) -> bool:

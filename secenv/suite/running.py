@@ -29,8 +29,8 @@ from secenv.runs.roster import check_plugins, enrol, package_versions, user_code
 from secenv.scoring.maps import HireMap
 from secenv.scoring.status import Status
 from secenv.suite import one_run
-from secenv.suite.baseline import baseline_ratio
 from secenv.suite.extending import learners_to_keep
+from secenv.suite.floors import random_ratio
 from secenv.suite.learning import CHECKPOINTS
 from secenv.suite.one_run import Failed, Learned, RunSettings
 from secenv.suite.records import LearnerResult, RunResult, summarised, task_scores
@@ -229,7 +229,7 @@ def _run_result(
         learned = Failed(0, reason)
     if isinstance(learned, Failed):
         return RunResult(name, settings.seed, Status.FAILED, learned.steps, message=learned.reason)
-    chance = baseline_ratio(problem)
+    chance = random_ratio(problem)
     unit = optimal_ratio(problem) - chance
     curve = (learned.ratios - chance) / unit
     stderrs = None if learned.stderrs is None else tuple((learned.stderrs / unit).tolist())

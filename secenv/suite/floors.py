@@ -8,6 +8,6 @@ from secenv.scoring.exact import evaluate
 
 
 @functools.cache
-def baseline_ratio(problem: Problem) -> float:
+def random_ratio(problem: Problem) -> float:
     """That of hiring at random."""
     return evaluate(problem, built_in_plugin().BASELINE).ratio
