@@ -27,8 +27,9 @@ bench: .venv-dev/installed
 	.venv-dev/bin/python benchmarks/grading.py
 
 reference: .venv-dev/installed
-	.venv-dev/bin/secenv suite ppo dqn q-learning --jobs 2 --out results/reference
-	cp results/reference/results.json secenv/suite/reference-v0.json
+	.venv-dev/bin/secenv suite ppo ppo-gru dqn q-learning threshold-search --suite v1 --jobs 2 \
+		--out results/reference
+	cp results/reference/results.json secenv/suite/reference-v1.json
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,7 @@
-"""An actor-critic learner in plain torch. Run it: secenv suite examples/torch_learner.py:learn"""
+"""An actor-critic learner in plain torch.
+
+secenv suite examples/torch_learner.py:learn --suite v1
+"""
 
 import torch
 from torch import nn

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from secenv.report.saving import write_report
     from secenv.scoring.conformance import check
     from secenv.scoring.exact import evaluate, explain, tabulate
-    from secenv.suite import SuiteResults, Task
+    from secenv.suite import Comparison, SuiteResults, Task
     from secenv.theory.certificate import certify
     from secenv.theory.checker import Certificate
     from secenv.theory.exact import Score
@@ -57,7 +57,7 @@ _LAZY = {
     "report.saving": ["write_report"],
     "scoring.conformance": ["check"],
     "scoring.exact": ["evaluate", "explain", "tabulate"],
-    "suite": ["SuiteResults", "Task"],
+    "suite": ["Comparison", "SuiteResults", "Task"],
     "theory.certificate": ["certify"],
     "theory.checker": ["Certificate"],
     "theory.exact": ["Score"],
@@ -72,6 +72,7 @@ _LAZY = {
 __all__ = [
     "Agent",
     "Certificate",
+    "Comparison",
     "Explanation",
     "Grades",
     "HighestState",

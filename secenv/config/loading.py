@@ -21,7 +21,7 @@ from secenv.config.plan import Plan, as_in_json, default_plan
 from secenv.config.sweep import flattened, values_to_try
 from secenv.config.toml_file import read_toml
 from secenv.config.value_sources import ValueSources, require_table_for_decimal
-from secenv.envs.catalogue import TASKS, task_named
+from secenv.envs.catalogue import LISTINGS, listing_named
 from secenv.errors import InputError
 from secenv.plugins.paths import missing_file_message
 from secenv.problem import PROBLEM_ARGUMENTS, Problem, even_split, needed_arguments, value_count
@@ -35,7 +35,7 @@ _ALIASES = {"n": "candidates", "q": "queues", "j": "hires", "k": "best"}
 def load_config(name: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Plan:
     """Read a config file, a shipped one, or a task of the suite, under the problem's flags."""
     config, flags = os.fspath(name), overrides or {}
-    if (task := task_named(config)) and not _is_config_file(config):
+    if (task := listing_named(config)) and not _is_config_file(config):
         fields, _ = overridden(needed_arguments(task.problem), {}, _with_values_read(flags))
         return default_plan(make_problem(fields), config)
     path = _find_config(config)
@@ -113,9 +113,8 @@ def _find_config(name: str) -> Path:
         )
     if path.suffix or len(path.parts) > 1 or os.path.isdir(path):
         raise InputError(missing_file_message("config", path))
-    raise InputError(
-        unknown_name_message("config", name, [*sorted(shipped), *(t.name for t in TASKS)])
-    )
+    tasks = (task.name if task.suite == "v0" else f"{task.name}-{task.suite}" for task in LISTINGS)
+    raise InputError(unknown_name_message("config", name, [*sorted(shipped), *tasks]))
 
 
 def _checked_sweep(table: Any) -> dict[str, list[Any]]:

@@ -114,7 +114,7 @@ def _refuse_the_other_kind(file: str, hooks: PluginHooks, wanted: Kind) -> None:
     other = Kind.LEARNER if wanted is Kind.STRATEGY else Kind.STRATEGY
     if other.value in hooks.names or hooks.is_unmarked(other.value):
         raise InputError(
-            f"{file} offers a learner, not a strategy; run secenv suite {file}"
+            f"{file} offers a learner, not a strategy; run secenv suite {file} --suite v1"
             if other is Kind.LEARNER
             else f"{file} offers a strategy, not a learner; give it to secenv tournament --strategy"
         )

@@ -113,7 +113,8 @@ def built_in_plugin() -> Any:
 
     Attributes:
         RESERVED_NAMES: The strategies that no other plugin can displace.
-        BASELINE: The strategy that scores 0 in the suite.
+        BASELINE: The strategy that hires at random, for the floors of the suite.
+        CLASSIC_RULE: The 37% rule.
         THEOREM_2_RULE: The strategy whose misses the paper's Theorem 2 bounds.
         WARM_UP: Entries whose building compiles what the others need.
         LEARNER_NEEDS: By learner, a module that it imports and the extra that installs it.

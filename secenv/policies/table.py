@@ -62,13 +62,7 @@ class Table:
             raise InputError(f"a table's file name must end in .npz, unlike {os.fspath(path)}")
         if not _is_free_for_a_table(Path(path)):
             raise InputError(f"{os.fspath(path)} exists and is not a table; choose another name")
-        buffer = io.BytesIO()
-        version = 1 if self.problem is None else file_format(self.problem)
-        problem = json.dumps(None if self.problem is None else problem_arguments(self.problem))
-        np.savez_compressed(
-            buffer, format=version, probabilities=self.probabilities, problem=problem
-        )
-        write_atomic(Path(path), buffer.getvalue())
+        write_atomic(Path(path), table_file(self))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Table":
@@ -113,6 +107,15 @@ class Table:
                 f"{count:,} values; for a rule on ranks, return Thresholds"
             )
         return self
+
+
+def table_file(table: Table) -> bytes:
+    """The content of its .npz file."""
+    buffer = io.BytesIO()
+    version = 1 if table.problem is None else file_format(table.problem)
+    problem = json.dumps(None if table.problem is None else problem_arguments(table.problem))
+    np.savez_compressed(buffer, format=version, probabilities=table.probabilities, problem=problem)
+    return buffer.getvalue()
 
 
 def _is_free_for_a_table(path: Path) -> bool:

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from secenv.envs.catalogue import LEVELS, TASKS
+from secenv.envs.catalogue.skill import LEVELS
 from secenv.report.figures import BLUE, add_legend, as_floats, line_styles, name_label, new_figure
+from secenv.suite.editions import EDITIONS
 from secenv.suite.learning import CHECKPOINTS
-from secenv.suite.records import LearnerResult, task_scores
+from secenv.suite.records import LearnerResult, skill_scores, task_scores
 
 Learners = Sequence[LearnerResult]
 _MAPS_A_ROW = 2
@@ -19,7 +20,7 @@ _LINE = {"markersize": 3.5, "linewidth": 1.3}
 _RADAR_SKILLS = 3  # fewer make a line, not a shape
 
 
-def overall(learners: Learners) -> Figure:
+def overall(learners: Learners, suite: str) -> Figure:
     """A bar for each learner's score, with its interval."""
     ranked = sorted(learners, key=lambda learner: -learner.score)
     figure = new_figure(0.9 + 0.45 * len(ranked))
@@ -29,13 +30,14 @@ def overall(learners: Learners) -> Figure:
     axes.barh(rows, scores, 0.6, color=BLUE, xerr=np.abs(ends.T - scores), capsize=3)
     axes.set_yticks(rows, [_name(learner) for learner in ranked])
     axes.set(xlim=(0, 1), ylim=(len(ranked) - 0.5, -0.5))
-    axes.set_xlabel("score, with its 95% interval\n(0: random, 1: the optimum)")
+    zero = EDITIONS[suite].floor_words
+    axes.set_xlabel(f"score, with its 95% interval\n(0: {zero}, 1: the optimum)")
     return figure
 
 
-def heat_map(learners: Learners) -> Figure:
+def heat_map(learners: Learners, suite: str) -> Figure:
     """For each learner, the mean score by skill and level."""
-    skills, columns = _skills(learners), min(len(learners), _MAPS_A_ROW)
+    skills, columns = _skills(learners, suite), min(len(learners), _MAPS_A_ROW)
     rows = math.ceil(len(learners) / columns)
     figure = new_figure(rows * (0.8 + 0.22 * len(skills)))
     grid = figure.subplots(rows, columns, squeeze=False, sharey=True)
@@ -56,23 +58,19 @@ def heat_map(learners: Learners) -> Figure:
     return figure
 
 
-def has_radar(learners: Learners) -> bool:
-    return len(_skills(learners)) >= _RADAR_SKILLS
+def has_radar(learners: Learners, suite: str) -> bool:
+    return len(_skills(learners, suite)) >= _RADAR_SKILLS
 
 
-def radar(learners: Learners) -> Figure:
+def radar(learners: Learners, suite: str) -> Figure:
     """The mean score by skill."""
-    skills = _skills(learners)
+    skills = _skills(learners, suite)
     angles = np.linspace(0, 2 * np.pi, len(skills), endpoint=False)
     figure = new_figure(3.5 + _legend_height(learners))
     axes: Any = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
     handles = []
     for learner, style in zip(learners, line_styles(**_LINE), strict=False):
-        scores = task_scores(learner.runs)
-        means = [
-            np.mean([scores[t.name] for t in TASKS if t.skill == skill and t.name in scores])
-            for skill in skills
-        ]
+        means = list(skill_scores(learner.runs, suite).values())
         handles += axes.plot([*angles, angles[0]], [*means, means[0]], clip_on=False, **style)
     axes.set_xticks(angles, skills)
     axes.tick_params("x", pad=12)
@@ -82,9 +80,9 @@ def radar(learners: Learners) -> Figure:
     return figure
 
 
-def learning_curves(learners: Learners, steps: int) -> Figure:
+def learning_curves(learners: Learners, suite: str, steps: int) -> Figure:
     """A panel a task: the mean over seeds, in a band from the worst seed to the best."""
-    skills, names = _skills(learners), task_scores(learners[0].runs)
+    skills, names = _skills(learners, suite), task_scores(learners[0].runs)
     figure = new_figure(0.5 + 1.15 * len(skills) + _legend_height(learners))
     grid = figure.subplots(len(skills), len(LEVELS), squeeze=False, sharey=True)
     xs, handles = np.arange(1, CHECKPOINTS + 1) / CHECKPOINTS, list[Any]()
@@ -110,9 +108,8 @@ def learning_curves(learners: Learners, steps: int) -> Figure:
     return figure
 
 
-def _skills(learners: Learners) -> list[str]:
-    names = task_scores(learners[0].runs)
-    return list(dict.fromkeys(task.skill for task in TASKS if task.name in names))
+def _skills(learners: Learners, suite: str) -> list[str]:
+    return list(skill_scores(learners[0].runs, suite))
 
 
 def _legend_height(learners: Learners) -> float:

@@ -120,14 +120,14 @@ class RunFolder:
         self.store.finish()
 
     def write_views(self, views: Iterable[tuple[str, bytes]]) -> Path:
-        """Write these files, delete our figures that are not among them, and return the page."""
+        """Write these files, delete those of ours that are not among them, and return the page."""
         stale, kept = set(self._files.listed()), []
         for name, content in views:
             stale.discard(name)
             if not self._files.write(name, content):
                 kept.append(name)
         for name in stale:
-            if Path(name).parent in (Path("figures"), Path()):
+            if Path(name).parent in (Path("figures"), Path("tables"), Path()):
                 self._files.remove(name)
         if kept:
             shown = kept if len(kept) <= 5 else [*kept[:4], f"{len(kept) - 4} more"]

@@ -85,12 +85,13 @@ def shortfalls(
     return found if losses is None else found | {LOSSES: losses}
 
 
-def gap_sample(problem: Problem, graded: Graded, seed: int, episodes: range) -> GapSample:
-    """Of what `play_graded` gave for these arguments."""
+def episode_shortfalls(
+    problem: Problem, graded: Graded, seed: int, episodes: range
+) -> dict[str, np.ndarray]:
+    """The `shortfalls` of what `play_graded` gave for these arguments."""
     batches = play_arrays(problem, [solve(problem).policy], seed, episodes.start, episodes.stop)
-    optimal, sample = np.hstack([batch.ratios[0] for batch in batches]), GapSample()
-    sample.add(episodes.start, shortfalls(problem, graded.ratios, optimal, graded.losses))
-    return sample
+    optimal = np.hstack([batch.ratios[0] for batch in batches])
+    return shortfalls(problem, graded.ratios, optimal, graded.losses)
 
 
 def explain_by_episodes(problem: Problem, policy: Agent, episodes: int, seed: int) -> Explanation:
@@ -98,7 +99,9 @@ def explain_by_episodes(problem: Problem, policy: Agent, episodes: int, seed: in
     judge_of(problem).no_tallies()  # refuses too large a problem before the wait, and not after
     with stage("playing episodes"):
         graded = play_graded(problem, policy, np.random.default_rng(seed), seed, range(episodes))
-    gap = gap_sample(problem, graded, seed, range(episodes)).estimate(problem, LOSSES)
+    sample = GapSample()
+    sample.add(0, episode_shortfalls(problem, graded, seed, range(episodes)))
+    gap = sample.estimate(problem, LOSSES)
     if gap.disagrees:
         warnings.warn(SEES_THE_FUTURE, SecenvWarning, stacklevel=2)
     if graded.replies.unreadable:

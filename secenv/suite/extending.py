@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Sequence
 
 from secenv._version import __version__
-from secenv.envs.catalogue import VERSION
 from secenv.errors import SecenvNote
 from secenv.plugins.entrant import Entrant
 from secenv.runs.earlier import DifferentRun, entry_key, stored_fields
@@ -16,6 +15,7 @@ from secenv.suite.results import SuiteResults
 def learners_to_keep(
     saved: object,
     entrants: Sequence[Entrant],
+    suite: str,
     tasks: tuple[str, ...],
     seeds: int,
     steps: int,
@@ -24,7 +24,7 @@ def learners_to_keep(
     """Those of `saved` that are not run again. Raises `DifferentRun` if any would be lost."""
     if not isinstance(saved, SuiteResults):
         raise DifferentRun("a tournament, or a graded log")
-    if (saved.suite, saved.versions.get("secenv")) != (VERSION, __version__):
+    if (saved.suite, saved.versions.get("secenv")) != (suite, __version__):
         raise DifferentRun("another suite or version")
     if steps != saved.steps or seeds < saved.seeds or not set(saved.tasks) <= set(tasks):
         raise DifferentRun(f"it has {_flags(saved)}; only tasks and seeds can be added")

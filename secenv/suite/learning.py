@@ -14,23 +14,20 @@ from secenv._support.blame import describe_error
 from secenv._support.checks import import_extra, require_choice
 from secenv._support.seeding import seeded
 from secenv.envs.batch import GameBatch
-from secenv.envs.catalogue import Task
 from secenv.errors import InputError, UnknownArgument
 from secenv.models.options import OutputKind
 from secenv.models.recurrent import moved_to
 from secenv.policies import Agent, ArrayPolicy, Rule, Table
-from secenv.scoring.episodes import explain_offers, gap_sample, play_graded
-from secenv.scoring.estimates import SEES_THE_FUTURE
 from secenv.suite.counting import MOVED, CountedEnv, CountedVectorEnv, Counter
-from secenv.suite.floors import random_ratio
 from secenv.suite.grace import LearnCall, learn_call_under_way, steps_of_grace
 from secenv.suite.habits import Habits
+from secenv.suite.simulating import simulate
+from secenv.suite.task import Task
 from secenv.suite.watching import Watched
 from secenv.theory.exact import optimal_ratio, score
 from secenv.theory.regret import Explanation, split_gap
 
 CHECKPOINTS = 20
-_EPISODES = (100, 10_000)  # the least and the most, for a policy that must be simulated
 
 
 class RunOver(BaseException):
@@ -39,7 +36,7 @@ class RunOver(BaseException):
 
 @dataclasses.dataclass(frozen=True)
 class Checkpoint:
-    """The watched policy's ratio. Before any is watched, it is that of `random`."""
+    """The watched policy's ratio. Before any is watched, it is the task's floor."""
 
     ratio: float
     watched: bool = True
@@ -61,16 +58,18 @@ class Referee:
         error: What was wrong with the watched policy, if that ended the run.
         doubt: Why the final score may not be the learner's own.
         explain: Gives the explanation of the policy as it was last scored.
+        table: That policy, unless it has memory.
     """
 
     def __init__(self, task: Task, steps: int, seed: int) -> None:
         self.problem, self.steps, self.steps_taken = task.problem, steps, 0
-        self._seed = seed
+        self._task, self._seed = task, seed
         self.counter = Counter(self._before_step)
         self.checkpoints: list[Checkpoint] = []
         self.error: str | None = None
         self.doubt: str | None = None
         self.explain: Callable[[], Explanation] | None = None
+        self.table: Table | None = None
         self.overran = False
         self.is_scored = False
         self._watched: Watched | None = None
@@ -129,30 +128,23 @@ class Referee:
 
     def _checkpoint(self, final: bool) -> Checkpoint:
         if self._watched is None:
-            return Checkpoint(random_ratio(self.problem), watched=False)
+            return Checkpoint(self._task.floor, watched=False)
         policy = self._watched.policy(self.problem, final)
+        self.table = policy if isinstance(policy, Table) else None
         if not isinstance(policy, ArrayPolicy):
-            return self._simulated(policy, self.steps if final else self.steps // 10)
+            return self._simulated(policy, final)
         self.explain = functools.partial(split_gap, self.problem, policy)
         if isinstance(policy, Table):
             self._habits.compare(policy)
             self.doubt = self._habits.doubt() if final else None
         return Checkpoint(score(self.problem, policy).ratio)
 
-    def _simulated(self, policy: Rule | Agent, interviews: int) -> Checkpoint:
-        episodes = int(np.clip(interviews // self.problem.candidates, *_EPISODES))
-        # Other episodes at each checkpoint, so that their errors average out in the area.
-        first, rng = len(self.checkpoints) * _EPISODES[1], np.random.default_rng(self._seed)
-        problem, numbers = self.problem, range(first, first + episodes)
-        graded = play_graded(problem, policy, rng, self._seed, numbers)
-        gap = gap_sample(problem, graded, self._seed, numbers).estimate(problem)
-        self.doubt = SEES_THE_FUTURE if gap.disagrees else None
-        if graded.replies.unreadable:
-            self.doubt = self.doubt or str(graded.replies)
-        self.explain = functools.partial(
-            explain_offers, problem, self._seed, numbers, graded.offers
+    def _simulated(self, policy: Rule | Agent, final: bool) -> Checkpoint:
+        interviews = self.steps if final else self.steps // 10
+        gap, mean, self.doubt, self.explain = simulate(
+            self._task, policy, self._seed, len(self.checkpoints), interviews, final
         )
-        ratio, mean = optimal_ratio(problem) - gap.value, float(graded.ratios.mean())
+        ratio = optimal_ratio(self.problem) - gap.value
         return Checkpoint(ratio, stderr=gap.stderr, mean=mean, method=gap.method)
 
 
@@ -202,10 +194,11 @@ class Run:
                 raise InputError("autoreset_mode is for a vector environment; give num_envs too")
             options["autoreset_mode"] = autoreset_mode
         env: Any
+        spec = gym.spec(self.task.id)  # given an id of v0, Gymnasium would warn that there is a v1
         if num_envs is None:
-            env = CountedEnv(gym.make(self.task.id, **options), self._counter)
+            env = CountedEnv(gym.make(spec, **options), self._counter)
         else:
-            env = CountedVectorEnv(gym.make_vec(self.task.id, num_envs, **options), self._counter)
+            env = CountedVectorEnv(gym.make_vec(spec, num_envs, **options), self._counter)
         env.reset(seed=self._seed_spaces(env))
         return env
 

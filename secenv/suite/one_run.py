@@ -17,7 +17,6 @@ from secenv._support.blame import defined_at, describe_error, raised_at
 from secenv._support.files import is_disk_full
 from secenv._support.remarks import collecting_remarks
 from secenv._support.seeding import seeded
-from secenv.envs.catalogue import Task
 from secenv.errors import SecenvWarning
 from secenv.plugins.entrant import Entrant
 from secenv.plugins.resolve import resolve_learner
@@ -25,7 +24,10 @@ from secenv.runs.json_file import to_json_text
 from secenv.scoring.maps import hire_map
 from secenv.suite.alarm import TimedOut, alarm
 from secenv.suite.counting import MOVED
+from secenv.suite.editions import EDITIONS
 from secenv.suite.learning import Referee, Run, RunOver
+from secenv.suite.packed_table import pack
+from secenv.suite.task import Task
 
 _PANELS = 3
 
@@ -52,6 +54,7 @@ class Learned:
     stderrs: np.ndarray | None = None  # if any checkpoint was simulated; 0 for the others
     mean: float | None = None  # as the last checkpoint has them
     method: str | None = None
+    packed_table: str | None = None
 
 
 @dataclasses.dataclass(frozen=True)
@@ -82,7 +85,11 @@ def learn(entrant: Entrant, settings: RunSettings) -> Learned | Failed:
     if any(checkpoint.stderr is not None for checkpoint in referee.checkpoints):
         stderrs = np.array([checkpoint.stderr or 0.0 for checkpoint in referee.checkpoints])
     last, steps = referee.checkpoints[-1], referee.steps_taken
-    return Learned(steps, ratios, remarks.warnings, picture, stderrs, last.mean, last.method)
+    table = referee.table if EDITIONS[settings.task.suite].diagnoses else None
+    packed = pack(table) if table else None
+    return Learned(
+        steps, ratios, remarks.warnings, picture, stderrs, last.mean, last.method, packed
+    )
 
 
 def _call(

@@ -1,5 +1,6 @@
 """A learner's runs, and the averages of their scores."""
 
+import collections
 import dataclasses
 from collections.abc import Sequence
 from typing import Any
@@ -9,13 +10,13 @@ import numpy as np
 from secenv._support.optional import optional
 from secenv.scoring.maps import HireMap
 from secenv.scoring.status import Status
-
-_RESAMPLES = 10_000
+from secenv.suite.editions import EDITIONS
+from secenv.suite.task import tasks_of
 
 
 @dataclasses.dataclass(frozen=True)
 class RunResult:
-    """One task with one seed. A score is 0 for `random` and 1 for the optimum.
+    """One task with one seed. A score is 0 for its floor and 1 for the optimum.
 
     Attributes:
         steps: How many it took.
@@ -27,6 +28,7 @@ class RunResult:
         stderr, curve_stderr: If so, the standard errors of `score` and of `curve`.
         mean, gap_method: If so, the plain mean of its final ratios, and how `ratio` was estimated,
             as in a tournament's `Result`.
+        packed_table: If not, and from v1 on, its final policy. `SuiteResults.table` unpacks it.
     """
 
     task: str
@@ -43,6 +45,7 @@ class RunResult:
     curve_stderr: tuple[float, ...] | None = None
     mean: float | None = optional()
     gap_method: str | None = optional()
+    packed_table: str | None = optional()
 
 
 @dataclasses.dataclass(frozen=True)
@@ -51,10 +54,10 @@ class LearnerResult:
 
     Attributes:
         score, area: Means over its runs, in which a failed run, or a score below 0, counts as 0.
-        interval: The 95% interval of `score`, by a bootstrap over seeds within each task. With one
-            seed there is none.
+        interval: The 95% interval of `score`. With one seed there is none.
         use, options, origin, files: How it was named and what it is made from, as for a strategy.
-        hire_maps: For its worst tasks, where the policy of seed 0 loses.
+        hire_maps: For the worst task of each skill (in v0, its three worst),
+            where the policy of seed 0 loses.
     """
 
     name: str
@@ -69,11 +72,11 @@ class LearnerResult:
     hire_maps: dict[str, HireMap] = dataclasses.field(default_factory=dict, repr=False)
 
 
-def summarised(runs: Sequence[RunResult], **identity: Any) -> LearnerResult:
+def summarised(runs: Sequence[RunResult], suite: str, **identity: Any) -> LearnerResult:
     """`identity` holds the other fields of the result."""
     scores = score_matrix(runs)
     area = float(np.mean([run.area or 0 for run in runs]))
-    interval = _bootstrap_interval(scores) if len(scores) > 1 else None
+    interval = EDITIONS[suite].interval(scores) if len(scores) > 1 else None
     return LearnerResult(
         score=float(scores.mean()), interval=interval, area=area, runs=tuple(runs), **identity
     )
@@ -91,6 +94,14 @@ def task_scores(runs: Sequence[RunResult]) -> dict[str, float]:
     return dict(zip(names, score_matrix(runs).mean(axis=0).tolist(), strict=True))
 
 
+def skill_scores(runs: Sequence[RunResult], suite: str) -> dict[str, float]:
+    """The mean over seeds and levels, by skill."""
+    tasks, levels = tasks_of(suite), collections.defaultdict(list)
+    for name, score in task_scores(runs).items():
+        levels[tasks[name].skill].append(score)
+    return {skill: float(np.mean(scores)) for skill, scores in levels.items()}
+
+
 def seeds_are_alike(runs: Sequence[RunResult]) -> bool:
     """Whether on each task all seeds that finished gave one curve, as if they were one run.
 
@@ -99,12 +110,3 @@ def seeds_are_alike(runs: Sequence[RunResult]) -> bool:
     finished = [run for run in runs if run.status == Status.OK]
     tasks = {run.task for run in finished}
     return len(finished) > len(tasks) == len({(run.task, run.curve) for run in finished})
-
-
-def _bootstrap_interval(scores: np.ndarray) -> tuple[float, float]:
-    rng, totals = np.random.default_rng(0), np.zeros(_RESAMPLES)
-    for task in scores.T:
-        totals += rng.choice(task, (_RESAMPLES, len(task))).mean(axis=1)
-    low, high = np.quantile(totals / scores.shape[1], [0.025, 0.975]).tolist()
-    mean = float(scores.mean())
-    return min(low, mean), max(high, mean)  # which rounding alone could put outside

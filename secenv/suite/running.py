@@ -2,6 +2,7 @@
 
 import dataclasses
 import importlib.util
+import itertools
 import json
 import os
 from collections.abc import Iterable
@@ -12,10 +13,9 @@ import numpy as np
 import pydantic
 
 from secenv import limits
-from secenv._support.checks import import_extra, require_int, unknown_name_message
+from secenv._support.checks import import_extra, require_int
 from secenv._support.progress import stage
 from secenv._version import __version__
-from secenv.envs.catalogue import TASKS, VERSION, Task, task_named
 from secenv.errors import InputError
 from secenv.plugins.entrant import Entrant, checked_timeout, parse_entrants, with_unique_names
 from secenv.plugins.paths import find_plugins
@@ -29,24 +29,25 @@ from secenv.runs.roster import check_plugins, enrol, package_versions, user_code
 from secenv.scoring.maps import HireMap
 from secenv.scoring.status import Status
 from secenv.suite import one_run
+from secenv.suite.editions import EDITIONS
 from secenv.suite.extending import learners_to_keep
-from secenv.suite.floors import random_ratio
 from secenv.suite.learning import CHECKPOINTS
 from secenv.suite.one_run import Failed, Learned, RunSettings
 from secenv.suite.records import LearnerResult, RunResult, summarised, task_scores
-from secenv.suite.results import FULL_BUDGET, OFFICIAL_SEEDS, SuiteResults, is_official
-from secenv.theory.exact import optimal_ratio
+from secenv.suite.results import SuiteResults, is_official
+from secenv.suite.task import Task, chosen_tasks, score_of, score_unit, tasks_of
 
-_WORST_TASKS = 3  # that keep their hire maps
+_WORST_TASKS = 3  # that keep their hire maps, unless each skill keeps one
 _GRACE = 30  # seconds past the timeout for starting and importing, after which a worker is killed
 
 
 def run(
     learners: Any,
     tasks: str | Iterable[str | Task] | None = None,
-    seeds: int = OFFICIAL_SEEDS,
-    steps: int = FULL_BUDGET,
+    seeds: int | None = None,
+    steps: int | None = None,
     *,
+    suite: str | None = None,
     plugins: Iterable[str | os.PathLike[str]] = (),
     jobs: int = 1,
     scheduler: str | None = None,
@@ -59,8 +60,9 @@ def run(
         learners: One, a list, or a dict by name, of functions of `run`, of their names, or of
             dicts such as `{"use": "ppo", "gae_lambda": 1.0}`.
         tasks: Names of tasks or of skills; by default all.
-        seeds: How many.
-        steps: The budget of each run.
+        seeds: How many; by default 5, and in v0 3.
+        steps: The budget of each run; by default 200,000, and in v0 1,000,000.
+        suite: Its version, "v1" or "v0". Without one it is that of any ids in `tasks`, or "v0".
         plugins, jobs, scheduler: As for `run_tournament`.
         timeout: The seconds that one run may take.
         threads: For each run; by default OMP_NUM_THREADS if that is set, and else 1.
@@ -73,39 +75,22 @@ def run(
         InputError: If an argument is wrong.
 
     Example:
-        >>> results = secenv.suite.run("q-learning", "PaperEasy", seeds=1, steps=2000)
+        >>> results = secenv.suite.run("q-learning", "PaperEasy", 1, 2000, suite="v1")
         >>> results.matrix("q-learning").shape
         (1, 1)
     """
-    suite = Suite(learners, tasks, seeds, steps, timeout, threads, plugins, jobs)
-    return suite.play(scheduler).warn_of_troubles()
-
-
-def chosen_tasks(names: str | Task | Iterable[str | Task] | None) -> list[Task]:
-    """In the suite's own order, each once."""
-    if names is None:
-        return list(TASKS)
-    listed = [names] if isinstance(names, str | Task) else names
-    text = " ".join(item.name if isinstance(item, Task) else str(item) for item in listed)
-    chosen = set()
-    for name in text.replace(",", " ").split():
-        found = [t for t in TASKS if t.skill.lower() == name.lower() or t is task_named(name)]
-        if not found:
-            valid = [*dict.fromkeys(task.skill for task in TASKS), *(task.name for task in TASKS)]
-            raise InputError(unknown_name_message("task or skill", name, valid))
-        chosen.update(found)
-    if not chosen:
-        raise InputError("there is no task to run; name one, such as PaperEasy, or leave tasks out")
-    return [task for task in TASKS if task in chosen]
+    chosen = chosen_tasks(tasks, suite)
+    competition = Suite(learners, chosen, seeds, steps, timeout, threads, plugins, jobs)
+    return competition.play(scheduler).warn_of_troubles()
 
 
 class Suite(Competition[SuiteResults]):
-    """Each learner on each task with each seed. The arguments are those of `run`, unchecked."""
+    """Each learner on each task with each seed. Other arguments are as for `run`, unchecked."""
 
     def __init__(
         self,
         learners: Any,
-        tasks: Any,
+        tasks: list[Task],
         seeds: Any,
         steps: Any,
         timeout: Any,
@@ -120,7 +105,10 @@ class Suite(Competition[SuiteResults]):
         if threads is None:
             from_environment = os.environ.get("OMP_NUM_THREADS", "")
             threads = max(int(from_environment), 1) if from_environment.isdecimal() else 1
-        self._entered, self._tasks = with_unique_names(entrants), chosen_tasks(tasks)
+        self._entered, self._tasks = with_unique_names(entrants), tasks
+        self._suite, edition = tasks[0].suite, EDITIONS[tasks[0].suite]
+        seeds = edition.seeds if seeds is None else seeds
+        steps = edition.steps if steps is None else steps
         self._seeds = require_int("seeds, which is a count,", seeds, 1, limits.SEEDS)
         self._steps = require_int("steps", steps, CHECKPOINTS, limits.SUITE_STEPS)
         self._timeout = checked_timeout(timeout)
@@ -151,11 +139,19 @@ class Suite(Competition[SuiteResults]):
 
     def _fingerprint(self) -> str:
         learners = [*map(stored_fields, self._kept), *(e.stored_fields() for e in self._entrants)]
-        return fingerprint(__version__, VERSION, self._names, self._seeds, self._steps, learners)
+        return fingerprint(
+            __version__, self._suite, self._names, self._seeds, self._steps, learners
+        )
 
     def _extend(self, saved: object) -> None:
         self._kept = learners_to_keep(
-            saved, self._entrants, self._names, self._seeds, self._steps, self._versions
+            saved,
+            self._entrants,
+            self._suite,
+            self._names,
+            self._seeds,
+            self._steps,
+            self._versions,
         )
 
     def _play(self) -> SuiteResults:
@@ -175,11 +171,13 @@ class Suite(Competition[SuiteResults]):
                 if isinstance(outcome.value, Learned) and outcome.value.hire_map:
                     maps[entrant.name][settings.task.name] = outcome.value.hire_map
                 progress.fraction = done / len(all_runs)
-        learners = [_learner_result(e, runs[e.name], maps[e.name]) for e in self._entrants]
+        learners = [
+            _learner_result(e, self._suite, runs[e.name], maps[e.name]) for e in self._entrants
+        ]
         return SuiteResults(
-            suite=VERSION,
+            suite=self._suite,
             steps=self._steps,
-            official=is_official(self._names, self._steps, self._seeds),
+            official=is_official(self._suite, self._names, self._steps, self._seeds),
             seeds=self._seeds,
             tasks=self._names,
             learners=(*self._kept, *learners),
@@ -220,7 +218,7 @@ def _run_result(
     entrant: Entrant, settings: RunSettings, outcome: work.Outcome[Learned | Failed]
 ) -> RunResult:
     """Turn a run's ratios into scores, or its failure into a message."""
-    name, problem, learned = settings.task.name, settings.task.problem, outcome.value
+    name, learned = settings.task.name, outcome.value
     if learned is None:
         timed_out = outcome.failure is work.Failure.TIMED_OUT
         reason = one_run.timeout_message(settings.timeout) if timed_out else outcome.message
@@ -229,9 +227,7 @@ def _run_result(
         learned = Failed(0, reason)
     if isinstance(learned, Failed):
         return RunResult(name, settings.seed, Status.FAILED, learned.steps, message=learned.reason)
-    chance = random_ratio(problem)
-    unit = optimal_ratio(problem) - chance
-    curve = (learned.ratios - chance) / unit
+    curve, unit = score_of(settings.task, learned.ratios), score_unit(settings.task)
     stderrs = None if learned.stderrs is None else tuple((learned.stderrs / unit).tolist())
     return RunResult(
         task=name,
@@ -248,11 +244,22 @@ def _run_result(
         curve_stderr=stderrs,
         mean=learned.mean,
         gap_method=learned.method,
+        packed_table=learned.packed_table,
     )
 
 
-def _learner_result(entrant: Entrant, runs: list[RunResult], maps: dict[str, str]) -> LearnerResult:
-    worst = sorted(maps, key=task_scores(runs).__getitem__)[:_WORST_TASKS]
+def _learner_result(
+    entrant: Entrant, suite: str, runs: list[RunResult], maps: dict[str, str]
+) -> LearnerResult:
     read = pydantic.TypeAdapter(HireMap).validate_python
-    hire_maps = {task: read(json.loads(maps[task])) for task in worst}
-    return summarised(runs, **entrant.stored_fields(), hire_maps=hire_maps)
+    hire_maps = {task: read(json.loads(maps[task])) for task in _worst_tasks(suite, runs, maps)}
+    return summarised(runs, suite, **entrant.stored_fields(), hire_maps=hire_maps)
+
+
+def _worst_tasks(suite: str, runs: list[RunResult], among: Iterable[str]) -> list[str]:
+    """Those whose hire maps are kept. The maps are of seed 0."""
+    if not EDITIONS[suite].diagnoses:
+        return sorted(among, key=task_scores(runs).__getitem__)[:_WORST_TASKS]
+    tasks, scores = tasks_of(suite), {run.task: run.score or 0 for run in runs if run.seed == 0}
+    skills = itertools.groupby(among, lambda name: tasks[name].skill)
+    return [min(levels, key=scores.__getitem__) for _, levels in skills]

@@ -1,15 +1,28 @@
 """What the suite's tables say, cell by cell."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from secenv._support.grids import Grid, printable
-from secenv.envs.catalogue import Task
+from secenv.envs.catalogue import SKILLS
 from secenv.scoring.status import Status
-from secenv.suite.records import LearnerResult, RunResult, seeds_are_alike, task_scores
+from secenv.scoring.wording import EQUAL
+from secenv.suite.comparing import compare
+from secenv.suite.editions import Edition
+from secenv.suite.records import (
+    LearnerResult,
+    RunResult,
+    seeds_are_alike,
+    skill_scores,
+    task_scores,
+)
+from secenv.suite.simulating import counts_as_zero
+from secenv.suite.task import Task
 
 _CSV_FIELDS = ("task", "seed", "status", "steps", "ratio", "score", "area", "stderr", "message")
+_LOW = 0.5
 _ALIKE = (
     "all its seeds gave the same figures at every checkpoint, so its interval means nothing; "
     "check that it learns, and that it takes its randomness from run.seed"
@@ -21,7 +34,7 @@ def score_text(score: float) -> str:
     return ">0.999" if 0.9995 <= score < 1 - 1e-10 else f"{score:z.3f}"
 
 
-def overall_grid(learners: Sequence[LearnerResult], title: list[str]) -> Grid:
+def overall_grid(learners: Sequence[LearnerResult], title: list[str], edition: Edition) -> Grid:
     """A row a learner, best first."""
     rows = []
     for learner in sorted(learners, key=lambda learner: -learner.score):
@@ -30,7 +43,9 @@ def overall_grid(learners: Sequence[LearnerResult], title: list[str]) -> Grid:
             interval += " !"
         score = _marked(score_text(learner.score), learner.runs)
         rows.append([printable(learner.name), score, interval, score_text(learner.area)])
-    notes = ["Random hiring scores 0 and the optimum 1. The area is the mean over training."]
+    zero = edition.floor_words.capitalize()
+    notes = [f"{zero} scores 0 and the optimum 1. The area is the mean over training."]
+    notes += [edition.caveat] if edition.caveat else []
     if any(run.simulated for learner in learners for run in learner.runs):
         notes.append("+-: it has memory, so it is simulated; this is the standard error of that.")
     if lines := remarks(learners):
@@ -38,7 +53,7 @@ def overall_grid(learners: Sequence[LearnerResult], title: list[str]) -> Grid:
     return Grid(title, ["learner", "score", "95% interval", "area"], rows, range(1), notes)
 
 
-def task_grid(learners: Sequence[LearnerResult]) -> Grid:
+def task_grid(learners: Sequence[LearnerResult], notes: list[str]) -> Grid:
     """A row a task, and a column a learner: the mean score over seeds."""
     scores = [task_scores(learner.runs) for learner in learners]
     rows = []
@@ -47,8 +62,46 @@ def task_grid(learners: Sequence[LearnerResult]) -> Grid:
         cells = (_marked(score_text(s[task]), r) for s, r in zip(scores, runs, strict=True))
         rows.append([task, *cells])
     return Grid(
-        [], ["task", *(printable(learner.name) for learner in learners)], rows, range(1), []
+        [], ["task", *(printable(learner.name) for learner in learners)], rows, range(1), notes
     )
+
+
+def skill_grid(learners: Sequence[LearnerResult], suite: str) -> Grid:
+    """A row a skill, and a column a learner: the mean score over seeds and levels."""
+    scores = [skill_scores(learner.runs, suite) for learner in learners]
+    rows = [[skill, *(score_text(own[skill]) for own in scores)] for skill in scores[0]]
+    header = ["skill", *(printable(learner.name) for learner in learners)]
+    return Grid([], header, rows, range(1), [])
+
+
+def pair_grid(own: Sequence[LearnerResult], others: Sequence[LearnerResult]) -> Grid:
+    """A row for each two learners that took steps, unless both are among the `others`."""
+    rows = []
+    pairs = [*itertools.combinations(own, 2), *itertools.product(own, filter(_took_steps, others))]
+    ranked = (sorted(pair, key=lambda learner: -learner.score) for pair in pairs)
+    for better, worse in sorted(ranked, key=lambda pair: (-pair[0].score, -pair[1].score)):
+        found = compare(better, worse)
+        interval = "{:+z.3f} to {:+z.3f}".format(*found.interval) if found.interval else "-"
+        is_clear = found.interval and found.interval[0] > EQUAL
+        lead = f"{'' if is_clear else '? '}{found.difference:+z.3f}"
+        names = printable(better.name), printable(worse.name)
+        rows.append([*names, lead, interval, f"{found.chance:.2f}"])
+    notes = ["chance: that one of its runs beats one of the other's, on a random task."]
+    if any(row[2].startswith("?") for row in rows):
+        notes.append("?: too close to call with these seeds.")
+    return Grid([], ["learner", "against", "lead", "95% interval", "chance"], rows, range(2), notes)
+
+
+def weakest_skills(learners: Sequence[LearnerResult], suite: str) -> list[str]:
+    """For each learner, what its lowest score means, if that is low and the suite can tell."""
+    lines = []
+    for learner in learners:
+        scores = skill_scores(learner.runs, suite)
+        skill = min(scores, key=scores.__getitem__)
+        has_finished = all(run.status == Status.OK for run in learner.runs)
+        if has_finished and scores[skill] < _LOW and (meaning := SKILLS[suite][skill].low_score):
+            lines.append(f"{printable(learner.name)} is weakest at {skill}. {meaning}")
+    return lines
 
 
 def catalogue_grid(tasks: Sequence[Task]) -> Grid:
@@ -61,7 +114,7 @@ def catalogue_grid(tasks: Sequence[Task]) -> Grid:
         rows.append([task.name, words])
     skills = {task.skill: task.tests for task in tasks}
     notes = [f"{skill} tests {tests}." for skill, tests in skills.items()]
-    notes.append("Each is a Gymnasium id, such as secenv/BudgetHard-v0, and works as a CONFIG.")
+    notes.append(f"Each has a Gymnasium id, such as {tasks[-1].id}, which also works as a CONFIG.")
     return Grid([], ["task", "problem"], rows, range(2), notes)
 
 
@@ -88,7 +141,12 @@ def remarks(learners: Sequence[LearnerResult]) -> list[str]:
     return lines
 
 
+def _took_steps(learner: LearnerResult) -> bool:
+    return any(run.steps for run in learner.runs)
+
+
 def _marked(text: str, runs: Sequence[RunResult]) -> str:
     if any(run.simulated for run in runs):
-        text += f" +-{math.hypot(*(run.stderr or 0 for run in runs)) / len(runs):.3f}"
+        counted = (run for run in runs if not counts_as_zero(run.score or 0, run.stderr or 0))
+        text += f" +-{math.hypot(*(run.stderr or 0 for run in counted)) / len(runs):.3f}"
     return f"{text} !" if any(run.message for run in runs) else text

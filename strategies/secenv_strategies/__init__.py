@@ -10,7 +10,9 @@ from secenv_strategies.fixed_price import fixed_price
 from secenv_strategies.kleinberg import Kleinberg
 from secenv_strategies.learners.dqn import dqn
 from secenv_strategies.learners.ppo import ppo
+from secenv_strategies.learners.ppo_gru import ppo_gru
 from secenv_strategies.learners.q_learning import q_learning
+from secenv_strategies.learners.threshold_search import threshold_search
 from secenv_strategies.lp import lp, lp_fair
 from secenv_strategies.one_over_e import one_over_e
 from secenv_strategies.optimal import optimal
@@ -24,9 +26,12 @@ from secenv_strategies.virtual_plus import virtual_plus
 # Any other built-in gives way to a plugin of its name, so that a new one displaces nobody's.
 RESERVED_NAMES = ("aosp", "one-over-e", "two-threshold", "lp", "lp-fair", "random")
 BASELINE = "random"
+CLASSIC_RULE = "one-over-e"
 THEOREM_2_RULE = "two-threshold"
 WARM_UP = ({"use": "one-over-e", "fraction": 0.5}, "aosp")
-LEARNER_NEEDS = dict.fromkeys(["ppo", "dqn"], ("stable_baselines3", "rl"))
+LEARNER_NEEDS = dict.fromkeys(["ppo", "dqn"], ("stable_baselines3", "rl")) | {
+    "ppo-gru": ("torch", "rl")
+}
 
 
 def default_field(problem: secenv.Problem) -> list[str]:
@@ -60,4 +65,10 @@ def secenv_strategies() -> dict[str, Callable[..., Any]]:
 
 @secenv.hookimpl
 def secenv_learners() -> dict[str, Callable[..., Any]]:
-    return {"ppo": ppo, "dqn": dqn, "q-learning": q_learning}
+    return {
+        "ppo": ppo,
+        "dqn": dqn,
+        "q-learning": q_learning,
+        "ppo-gru": ppo_gru,
+        "threshold-search": threshold_search,
+    }

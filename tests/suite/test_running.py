@@ -259,7 +259,7 @@ def test_scores_are_averaged_as_designed():
         for task in scores
         for seed, score in enumerate(scores[task])
     ]
-    result = summarised(runs, name="")
+    result = summarised(runs, "v0", name="")
     assert (result.score, result.area) == pytest.approx((2.6 / 6, 0.25))
     # Of the 27 x 27 resamples, 2.5% lie below the first and above the last.
     picks = np.indices((3, 3, 3)).reshape(3, -1)
