@@ -23,7 +23,7 @@ def new(
     steps = [f"pip install -e ./{name} pytest", f"python -m pytest {name}"] if package else []
     use = name if package else files[0]
     if learner:
-        steps.append(f"secenv suite {use} --tasks Paper --seeds 1")
+        steps.append(f"secenv suite {use} --suite v1 --tasks Payoffs --seeds 1")
     else:
         steps += [f"secenv check {use}", f"secenv tournament q2j2k2 --strategy {use}"]
     typer.echo("\n  ".join(["Next:", *steps]))
