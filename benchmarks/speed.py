@@ -283,12 +283,23 @@ def exact_scoring():
 
 
 def suite_overhead():
-    """Each task once, with `ppo`. The budget's bookkeeping and the scores are timed from inside."""
+    from secenv_strategies.learners.ppo import ppo
+
+    overhead_row("ppo", ppo)
+
+
+def recurrent_overhead():
+    from secenv_strategies.learners.ppo_gru import ppo_gru
+
+    overhead_row("ppo-gru", ppo_gru)
+
+
+def overhead_row(name, learner):
+    """Each task of v1 once. The budget's bookkeeping and the scores are timed from inside."""
     import torch
 
     from secenv.suite.counting import Counter
     from secenv.suite.learning import Referee
-    from secenv_strategies.learners.ppo import ppo
 
     torch.set_num_threads(1)
     spent, depth = [0.0], [0]
@@ -309,12 +320,14 @@ def suite_overhead():
         mock.patch.object(Referee, "finish", clocked(Referee.finish)),
     ):
         # Given as a function, it runs in this process, where the clocks are.
-        (whole,) = timed(lambda: secenv.suite.run(ppo, seeds=1), rounds=1, warm=False)
+        (whole,) = timed(
+            lambda: secenv.suite.run(learner, seeds=1, suite="v1"), rounds=1, warm=False
+        )
     assert spent[0] > 0
     cost_row(
         "the suite's counting and scoring, all tasks",
         spent[0],
-        "the rest of `ppo`",
+        f"the rest of `{name}`",
         whole - spent[0],
     )
 
@@ -336,7 +349,7 @@ def suite_workers():
 BENCHMARKS = [
     *(solver, many_hires, simulation, agents, recurrent, environments, start_up, memory),
     *(exact_tournament, hard_tasks),
-    *(workers, exact_scoring, suite_overhead, suite_workers),
+    *(workers, exact_scoring, suite_overhead, recurrent_overhead, suite_workers),
 ]
 
 if __name__ == "__main__":
