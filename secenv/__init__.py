@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from secenv import games  # noqa: F401  (it gives problems their `perfect`)
+from secenv._support.notebook_view import NotebookView as _NotebookView
 from secenv._version import __version__
 from secenv.envs.catalogue import register_environments
 from secenv.errors import (
@@ -141,4 +142,11 @@ def __dir__() -> list[str]:
     return __all__
 
 
+def _as_html(thing: object) -> str:
+    from secenv.report.notebook import as_html
+
+    return as_html(thing)
+
+
+_NotebookView._as_html = _as_html
 register_environments()

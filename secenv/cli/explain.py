@@ -50,11 +50,11 @@ def explain(
     from secenv._support.seeding import BUILDING, seeded
     from secenv.config.loading import load_config
     from secenv.plugins.resolve import call_factory, resolve
+    from secenv.report.explanation import explanation_lines
     from secenv.report.sketch import sketch
     from secenv.report.terminal import print_text
     from secenv.scoring.exact import explain_policy
     from secenv.scoring.maps import hire_map
-    from secenv.scoring.wording import estimate_line, gap_line
     from secenv.theory.solver import require_solvable
 
     if plot:
@@ -90,17 +90,7 @@ def explain(
         mistakes = [dataclasses.asdict(m) | {"text": str(m)} for m in report.mistakes]
         print_json({key: getattr(report, key) for key in keys} | {"mistakes": mistakes})
         return
-    print_text(
-        f"{printable(entrant.name)} on {problem}",
-        estimate_line(report),
-        gap_line(report.gap, report.too_eager, report.too_picky),
-        "",
-    )
-    if report.gap:
-        print_text("The costliest mistakes:")
-        for k, (words, cost) in enumerate(picture.mistakes, 1):
-            print_text(f"{k}. {words} That costs {cost:.3g}, {cost / report.gap:.0%} of the gap.")
-        print_text("")
+    print_text(f"{printable(entrant.name)} on {problem}", *explanation_lines(report, picture))
     typer.echo("\n".join(sketch(picture)))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from secenv import limits
 from secenv._support.checks import require_at_most
+from secenv._support.notebook_view import NotebookView
 from secenv.errors import InputError, SecenvWarning
 from secenv.problem.count import Count, checked_count, describe_count
 from secenv.problem.cutting import Needs, cut_values
@@ -48,7 +49,7 @@ from secenv.problem.words import describe_values, listed
 
 
 @dataclasses.dataclass(frozen=True, init=False, repr=False)
-class Problem:
+class Problem(NotebookView):
     """`candidates` arrive in random order in `queues`; hire `hires`, aiming at the `best`.
 
     Args:

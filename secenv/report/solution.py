@@ -20,12 +20,12 @@ from secenv.report.screen import HEIGHT, Parts, even_decimals, height
 from secenv.report.terminal import print_grid, print_text
 from secenv.scoring.wording import percent
 from secenv.theory.checker import Certificate
-from secenv.theory.solver import Solution
+from secenv.theory.solver import Solution, ignores_values
 
 if TYPE_CHECKING:  # it needs scipy, which is slow to import
     from secenv.theory.limit import Limit
 
-_MORE = "This is only part of the rule; --all prints all of it."
+ONLY_PART = "This is only part of the rule; --all prints all of it."
 _TOO_LARGE = f"has over {limits.TABLE_CELLS:,} entries, too many to give; lower n or the hires"
 
 
@@ -48,9 +48,12 @@ def print_parts(parts: Parts) -> None:
 
 def solution_parts(solution: Solution, proof: Certificate | None, in_full: bool) -> Parts:
     problem, thresholds = solution.problem, proof.thresholds if proof else solution.thresholds
+    is_blind = ignores_values(solution)
     rule: _Rule | str = f"The rule {_TOO_LARGE}."
     if thresholds is not None:
         rule = _threshold_rule(problem, thresholds)
+    elif is_blind:
+        rule = "The best rule on ranks is no threshold here."
     elif _rule_fits_in_memory(problem) and not game_of(problem).has_prices:
         rule = price_advice.rule_with_memory(_first_offers(solution))
     elif _rule_fits_in_memory(problem) and (stops := _stop_prices(solution)) is not None:
@@ -65,7 +68,10 @@ def solution_parts(solution: Solution, proof: Certificate | None, in_full: bool)
             rank_advice.short_table_rule, rank_advice.table_grid, problem, _hires(solution)
         )
     details = [*_reminders(problem), str(problem), f"optimal ratio {solution.ratio:.12f}"]
-    return _answer(rule, _earnings(problem, solution.value), details, in_full)
+    earnings = ["Suppose that you see only ranks."] * is_blind + [
+        _earnings(problem, solution.value)
+    ]
+    return _answer(rule, " ".join(earnings), details, in_full)
 
 
 def solution_json(solution: Solution, proof: Certificate | None) -> dict[str, Any]:
@@ -147,11 +153,11 @@ def _answer(rule: _Rule | str, earnings: str, details: list[str], in_full: bool)
     """What it earns and the rule come first. A `rule` that is text says why there is none."""
     if isinstance(rule, str):
         return [earnings, rule, "", *details]
-    shown, complete = rule.short(HEIGHT - height([earnings, "", "", _MORE, *details]))
+    shown, complete = rule.short(HEIGHT - height([earnings, "", "", ONLY_PART, *details]))
     if in_full:
         words = [part for part in shown if not isinstance(part, Grid)]
         return [earnings, "", *(words if complete else words[:1]), rule.whole(), "", *details]
-    return [earnings, "", *shown, "", *([] if complete else [_MORE]), *details]
+    return [earnings, "", *shown, "", *([] if complete else [ONLY_PART]), *details]
 
 
 def _earnings(problem: Problem, total: float, hindsight: bool = True) -> str:

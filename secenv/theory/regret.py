@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from secenv._support.grids import plain_number
+from secenv._support.notebook_view import NotebookView
 from secenv.games import game_of
 from secenv.policies import ArrayPolicy
 from secenv.problem import Problem
@@ -59,7 +60,7 @@ class Mistake:
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
-class Explanation(Score):
+class Explanation(Score, NotebookView):
     """A `Score`, with its gap split over states.
 
     Attributes:
@@ -70,6 +71,7 @@ class Explanation(Score):
             the K + 1 columns is for all ranks past K; by value, they are as in a `Table`.
         loss: The ratio lost in each of those states. It adds up to `gap`.
         worth_hiring: Whether the optimum hires there; if it has memory, whether it mostly does.
+        problem: The game that it was played on.
         episodes: How many it is estimated from, for a policy with memory; 0 if it is exact.
         interval: If it is estimated, a 95% interval of `gap`.
         visits: If it is estimated, how often each state came up. Where none did, `hire` is NaN.
@@ -81,6 +83,7 @@ class Explanation(Score):
     hire: np.ndarray = dataclasses.field(repr=False)
     loss: np.ndarray = dataclasses.field(repr=False)
     worth_hiring: np.ndarray = dataclasses.field(repr=False)
+    problem: Problem = dataclasses.field(repr=False)
     episodes: int = 0
     interval: tuple[float, float] | None = None
     visits: np.ndarray | None = dataclasses.field(default=None, repr=False)
@@ -108,6 +111,7 @@ def explanation_of(problem: Problem, ratio: float, losses: Losses, **sampled: An
         hire=hire,
         loss=too_eager + too_picky,
         worth_hiring=worth_hiring,
+        problem=problem,
         **sampled,
     )
 

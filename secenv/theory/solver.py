@@ -8,6 +8,7 @@ import numpy as np
 
 from secenv import limits
 from secenv._support.checks import require_at_most, require_table_size
+from secenv._support.notebook_view import NotebookView
 from secenv.errors import InputError
 from secenv.games import Game, game_of
 from secenv.policies import ArrayPolicy, Prices, Table, Thresholds
@@ -17,7 +18,7 @@ from secenv.theory.contextual import optimal_edges, optimal_policy, optimal_tota
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
-class Solution:
+class Solution(NotebookView):
     """The optimum of a problem.
 
     Attributes:
@@ -70,6 +71,11 @@ class Solution:
         gain = game.gains(game.columns())[problem.schedule()[1] - 1]
         clearly_above = self.prices * np.where(self.prices > 0, 1 + TIE, 1 - TIE)
         return Table(gain[:, None, :] > clearly_above[:, :, None], problem)
+
+
+def ignores_values(solution: Solution) -> bool:
+    """Whether it is the best rule on ranks, in a game where values are seen."""
+    return solution._ranks_only and game_of(solution.problem).shows_values
 
 
 def solve(problem: Problem, *, ranks_only: bool = False) -> Solution:
