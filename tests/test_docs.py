@@ -18,7 +18,7 @@ from secenv.cli import app
 
 pytestmark = pytest.mark.slow
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -55,7 +55,9 @@ def test_examples_and_links(page, cli, write):
 def test_the_reference_pages_are_complete():
     import typer
 
-    api, commands = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "cli.md"))
+    api, commands = (
+        (ROOT / "docs/reference" / name).read_text("utf-8") for name in ("api.md", "cli.md")
+    )
     assert [name for name in secenv.__all__ if not re.search(rf"`{name}[`(]", api)] == []
     for name, command in typer.main.get_command(app).commands.items():
         section = commands.partition(f"## {name}\n")[2].partition("\n## ")[0]
@@ -69,7 +71,7 @@ def test_the_reference_pages_are_complete():
 
 def test_the_stated_limits_are_the_real_ones():
     """Each limit's comment is its row in the table."""
-    page = (ROOT / "docs" / "scaling.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/running.md").read_text("utf-8")
     rows = dict(re.findall(r"^(\w+) = .*  # (.*)$", inspect.getsource(limits), re.MULTILINE))
     assert set(rows) == set(filter(str.isupper, vars(limits)))
     for name, what in rows.items():
