@@ -20,10 +20,10 @@ def blind_to_hires(run):
     model.learn(run.steps)
 
 
-def linear(run, entropy: float, learning_rate: float):
+def linear(run, entropy: float, learning_rate: float, gae_lambda: float):
     """The value function keeps its hidden layers."""
     layers = {"pi": [], "vf": [32, 32]}
-    model = ppo_model(run, learning_rate=learning_rate, entropy=entropy, net_arch=layers)
+    model = ppo_model(run, None, learning_rate, gae_lambda, entropy, net_arch=layers)
     model.policy.action_net.bias.data /= LINEAR_SPEED
     model.policy.action_net.register_forward_hook(lambda _, __, logits: LINEAR_SPEED * logits)
     run.watch(model)

@@ -20,8 +20,8 @@ from secenv.suite import SuiteResults
 CHANGED = Path(__file__).with_name("changed_learners.py")
 REFERENCE = secenv.suite.reference(suite="v1")
 SKILLS = list(dict.fromkeys(task.skill for task in secenv.suite.tasks(suite="v1")))
-# Without this much exploring, ppo itself finds no more on Payoffs than a linear policy can.
-BOLD = {"entropy": 0.05, "learning_rate": 0.01}
+# Without this much exploring, ppo itself finds little more on Payoffs than a linear policy can.
+BOLD = {"entropy": 0.1, "learning_rate": 0.02, "gae_lambda": 0.8}
 # The skill that it is meant for, the change, and the learner before and after.
 CHANGES = [
     ("Horizon", "a discount of 0.99", "ppo", {"use": "ppo", "gamma": 0.99}),
@@ -87,6 +87,8 @@ def learnable():
 def _attempts(task):
     if task.startswith("Payoffs"):
         return [({"use": "ppo", **BOLD}, REFERENCE.steps), ({"use": "ppo", **BOLD}, LONGER)]
+    if task.startswith("Budget"):
+        return [({"use": "ppo", "envs": 128}, LONGER), ({"use": "ppo", **BOLD}, LONGER)]
     if task.startswith("Memory"):
         return [({"use": "ppo-gru", "envs": 128}, LONGER)]
     return [({"use": "threshold-search"}, LONGER), ({"use": "ppo", "envs": 128}, LONGER)]

@@ -7,10 +7,10 @@ _OFFERS = list(range(1, 21))
 _MARKETS = [[int(least <= offer < least + 5) for offer in _OFFERS] for least in range(1, 17)]
 
 
-def _fourth_fifth(candidates: int) -> list[int]:
-    """Payoffs of 1 for those who rank from 60% to 80% of the way down."""
+def _middle_fifth(candidates: int) -> list[int]:
+    """Payoffs of 1 for those who rank from 40% to 60% of the way down."""
     fifth = candidates // 5
-    return [0] * (3 * fifth) + [1] * fifth
+    return [0] * (2 * fifth) + [1] * fifth
 
 
 SKILLS = {
@@ -43,16 +43,13 @@ SKILLS = {
     ),
     "Quotas": Skill(
         "credit across hidden state",
-        [
-            {"candidates": 96, "quotas": [1] * queues, "best": best}
-            for queues, best in ((3, 6), (6, 12), (8, 8))
-        ],
+        [{"candidates": 96, "quotas": [1] * queues, "best": 2 * queues} for queues in (3, 6, 8)],
         "It trusts the next observation's value, which is another queue's, so a hire seems free.",
     ),
     "Payoffs": Skill(
         "rules that are no thresholds",
         [
-            {"candidates": n, "hires": n, "payoffs": _fourth_fifth(n), "vacancy": 0.3}
+            {"candidates": n, "hires": n, "payoffs": _middle_fifth(n), "vacancy": 0.3}
             for n in (15, 20, 30)
         ],
         "Its rule is too simple: each rank is worth hiring only for a while, and it misses when.",
