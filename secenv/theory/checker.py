@@ -1,4 +1,4 @@
-"""The paper's primal and dual programs, as a checker that shares no code with the solver.
+"""The paper's primal and dual programs, as a checker that uses no formula of the solver.
 
 For interview t of a pool, with j hires made, and a column k of chance c[t,k]:
 

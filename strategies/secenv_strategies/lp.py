@@ -26,7 +26,8 @@ _VARIABLES = 30_000  # HiGHS can need minutes past this
 def lp(problem: secenv.Problem) -> secenv.Table:
     """Solve the primal LP with HiGHS, and hire with chance x / P(state reached).
 
-    It reaches the optimum by a route that shares only the gains with the solver.
+    The program is that of Sun, Zhang and Zhang, after Buchbinder, Jain and Singh, "Secretary
+    Problems via Linear Programming" (2010). It shares only the gains with the solver.
     """
     return _table(problem, fair=False)
 
@@ -35,6 +36,7 @@ def lp_fair(problem: secenv.Problem) -> secenv.Table:
     """The LP, with every interview of a pool equally likely to end in a hire.
 
     Nobody gains by arriving later; the price is that it must sometimes hire at random.
+    This is the incentive compatibility of Buchbinder, Jain and Singh (2010).
     """
     return _table(problem, fair=True)
 
