@@ -53,10 +53,12 @@ class Problem(NotebookView):
     """`candidates` arrive in random order in `queues`; hire `hires`, aiming at the `best`.
 
     Args:
-        candidates: n.
-        queues: Q. By default 1, or the length of `quotas` or `queue_sizes`.
-        hires: J. By default 1, or the sum of `quotas`.
-        best: K. By default 1, or the length of `weights` or `payoffs`.
+        candidates: How many come in all (n).
+        queues: How many they are split over (Q). By default 1, or the length of `quotas` or
+            `queue_sizes`.
+        hires: How many may be hired (J). By default 1, or the sum of `quotas`.
+        best: How many of the best earn anything (K). By default 1, or the length of `weights` or
+            `payoffs`.
         weights: What the best, the second best, ... earn. By default all 1.
         quotas: One quota a queue. By default all queues share `hires`.
         queue_sizes: They add up to `candidates`. By default as even as can be.
@@ -184,7 +186,7 @@ class Problem(NotebookView):
 
     @functools.cached_property
     def lengths(self) -> tuple[int, ...]:
-        """How many each queue interviews: `queue_sizes`, cut short by `interviews`."""
+        """How many each queue interviews, which is `queue_sizes` cut short by `interviews`."""
         if self.interviews is None:
             return self.queue_sizes
         return lengths_cut_short(self.queue_sizes, self.interviews)
@@ -198,12 +200,12 @@ class Problem(NotebookView):
 
     @functools.cached_property
     def max_quota(self) -> int:
-        """The largest pool's quota: the length of a policy array's `hired` axis."""
+        """The largest pool's quota, and so the length of a policy array's `hired` axis."""
         return max(self.quotas or (self.hires,))
 
     @functools.cached_property
     def perfect(self) -> float:
-        """What every ratio is divided by: the expected total of someone who sees all beforehand.
+        """The expected total of someone who sees all beforehand. Every ratio is divided by it.
 
         They take the best `hires`, or the vacancy where that is more. By value, it is the prophet.
         They pay no cost, do not wait and are never refused. With `minimize`, it is what they pay.

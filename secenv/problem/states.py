@@ -6,13 +6,20 @@ from secenv.errors import MissingStateField
 
 
 class State(NamedTuple):
-    """All that a strategy sees at an interview. `queue`, `position` and `rank` count from 1."""
+    """All that a strategy sees at an interview.
+
+    Attributes:
+        queue, position: Which interview this is, from 1.
+        queue_size: How many this queue will interview.
+        rank: Among those seen so far in this queue; 1 is best.
+        hired, hires_left: Of the quota that this queue draws on.
+    """
 
     queue: int
     position: int
-    queue_size: int  # how many this queue will interview
-    rank: int  # among those seen so far in this queue; 1 is best
-    hired: int  # by this queue's pool
+    queue_size: int
+    rank: int
+    hired: int
     hires_left: int
 
     @property

@@ -37,7 +37,7 @@ class Solution(NotebookView):
 
     @functools.cached_property
     def prices(self) -> np.ndarray:
-        """`[interview, hired]`: hire whoever's expected gain is above it. Infinite past a quota.
+        """By `[interview, hired]`, the expected gain above which to hire. Infinite past a quota.
 
         Each is in the money of its own interview. With `minimize`, buy below it. Where only
         the highest pays, it is the value to beat. A game that needs memory may have none.
@@ -56,7 +56,7 @@ class Solution(NotebookView):
 
     @functools.cached_property
     def policy(self) -> ArrayPolicy:
-        """An optimal policy: `Thresholds` where there are some, else `Prices` or a `Table`.
+        """An optimal policy. It is `Thresholds` where there are some, else `Prices` or a `Table`.
 
         Where the optimum needs memory, it is an `Agent`, whose exact score is known all the same.
         """
