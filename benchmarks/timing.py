@@ -56,7 +56,8 @@ def _print_row(work, ours, yardstick, theirs, ratio):
 
 
 def _factor(ratio):
-    return f"{ratio:,.0f}x" if ratio > 20 else f"{ratio:.2f}x"
+    """A large ratio gets two digits, since it moves by a tenth between runs."""
+    return f"{float(f'{ratio:.2g}'):,.0f}x" if ratio > 20 else f"{ratio:.2f}x"
 
 
 def _span(seconds):
