@@ -3,7 +3,7 @@ PYTHON ?= python3
 # The tests' many packages are compiled as they are imported, so the result must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test quick lint bench reference
+.PHONY: run test quick lint docs bench reference
 
 run: .venv/installed
 	@.venv/bin/secenv tournament configs/q2j2k2.toml
@@ -19,6 +19,11 @@ lint: .venv-dev/installed
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy
 	.venv-dev/bin/lint-imports
+
+# A warning, such as of a broken link, is an error.
+docs: .venv-dev/installed
+	.venv-dev/bin/sphinx-build -q -E -W --keep-going docs build/site
+	@echo "open build/site/index.html"
 
 bench: .venv-dev/installed
 	.venv-dev/bin/pip install --quiet -e ".[bench]"

@@ -1,6 +1,6 @@
 """Sizes past which secenv refuses at once, rather than run out of memory or for days.
 
-Each comment is the limit's row in docs/reference/running.md.
+Each comment is the limit's row in docs/reference/limits.md.
 """
 
 CANDIDATES = 10**9  # candidates
