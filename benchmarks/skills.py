@@ -58,7 +58,7 @@ def by_skill(matrix):
 
 
 def changes(seeds=3):
-    print("| change |", " | ".join(SKILLS), "| others | lead |")
+    print("| change |", " | ".join(SKILLS), "| others | margin |")
     for skill, words, before, after in CHANGES:
         (old, old_error), (new, new_error) = (by_skill(scores(x, seeds)) for x in (before, after))
         costs, own = old - new, np.array(SKILLS) == skill

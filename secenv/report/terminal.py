@@ -46,6 +46,8 @@ def print_grid(grid: Grid, keys: int = 0) -> None:
     out = console()
     rows = [[_encodable(cell) for cell in row] for row in (grid.header, *grid.rows)]
     widths = [max(cell_len(row[c]) for row in rows) for c in range(len(grid.header))]
+    if keys and grid.word_columns.start == 0:
+        keys = max(keys, len(grid.word_columns))  # a row may take several names to tell
     parts = [list(range(keys))]
     for c in range(keys, len(widths)):
         too_wide = sum(widths[k] + 2 for k in (*parts[-1], c)) > out.width

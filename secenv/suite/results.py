@@ -118,6 +118,8 @@ class SuiteResults(RunResults):
         title = [f"secenv suite {self.suite}, {standing}: {tasks}, {seeds}, {self.steps:,} steps"]
         if self.steps != edition.steps:
             title.append(f"the reference learners are shown only at {edition.steps:,} steps")
+        elif self.seeds != edition.seeds:
+            title.append(f"the reference learners have {edition.seeds} seeds")
         pairs = tables.pair_grid(self.learners, learners[len(self.learners) :])
         return [
             tables.overall_grid(learners, title, edition),

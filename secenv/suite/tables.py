@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import statistics
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -19,10 +20,10 @@ from secenv.suite.records import (
     task_scores,
 )
 from secenv.suite.simulating import counts_as_zero
-from secenv.suite.task import Task
+from secenv.suite.task import Task, tasks_of
 
 _CSV_FIELDS = ("task", "seed", "status", "steps", "ratio", "score", "area", "stderr", "message")
-_LOW = 0.5
+_LOW, _FAR_BELOW = 0.5, -1
 _ALIKE = (
     "all its seeds gave the same figures at every checkpoint, so its interval means nothing; "
     "check that it learns, and that it takes its randomness from run.seed"
@@ -44,7 +45,10 @@ def overall_grid(learners: Sequence[LearnerResult], title: list[str], edition: E
         score = _marked(score_text(learner.score), learner.runs)
         rows.append([printable(learner.name), score, interval, score_text(learner.area)])
     zero = edition.floor_words.capitalize()
-    notes = [f"{zero} scores 0 and the optimum 1. The area is the mean over training."]
+    notes = [
+        f"{zero} scores 0 and the optimum 1. A score below 0 counts as 0. "
+        "The area is the mean over training."
+    ]
     notes += [edition.caveat] if edition.caveat else []
     if any(run.simulated for learner in learners for run in learner.runs):
         notes.append("+-: it has memory, so it is simulated; this is the standard error of that.")
@@ -94,14 +98,22 @@ def pair_grid(own: Sequence[LearnerResult], others: Sequence[LearnerResult]) -> 
 
 def weakest_skills(learners: Sequence[LearnerResult], suite: str) -> list[str]:
     """For each learner, what its lowest score means, if that is low and the suite can tell."""
-    lines = []
-    for learner in learners:
-        scores = skill_scores(learner.runs, suite)
-        skill = min(scores, key=scores.__getitem__)
-        has_finished = all(run.status == Status.OK for run in learner.runs)
-        if has_finished and scores[skill] < _LOW and (meaning := SKILLS[suite][skill].low_score):
-            lines.append(f"{printable(learner.name)} is weakest at {skill}. {meaning}")
-    return lines
+    finished = (one for one in learners if all(run.status == Status.OK for run in one.runs))
+    return [line for learner in finished if (line := _weakest_skill(learner, suite))]
+
+
+def _weakest_skill(learner: LearnerResult, suite: str) -> str | None:
+    scores, tasks = skill_scores(learner.runs, suite), tasks_of(suite)
+    unclipped = {
+        skill: statistics.fmean(r.score or 0 for r in learner.runs if tasks[r.task].skill == skill)
+        for skill in scores
+    }
+    skill = min(scores, key=lambda skill: (scores[skill], unclipped[skill]))
+    if scores[skill] >= _LOW or not (meaning := SKILLS[suite][skill].low_score):
+        return None
+    if unclipped[skill] < _FAR_BELOW:
+        meaning = f"Its score there is {unclipped[skill]:.2f}, far below the fixed rules. {meaning}"
+    return f"{printable(learner.name)} is weakest at {skill}. {meaning}"
 
 
 def catalogue_grid(tasks: Sequence[Task]) -> Grid:

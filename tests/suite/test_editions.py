@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -188,6 +189,22 @@ def test_a_lead_is_marked_unless_its_interval_is_above_0():
         return [row[2].startswith("?") for row in results.main_grids()[2].rows]
 
     assert (leads(3), leads(1)) == ([True, False, False], [True, True, True])
+
+
+def test_play_far_below_the_floor_is_not_told_as_a_small_weakness():
+    results = suite.run(
+        {"it": watching(lambda seen: 0 * seen[:, 0])}, "PaperEasy,BudgetEasy", 1, 2000, suite="v1"
+    )
+    overall, by_task = results.main_grids()
+    assert "below 0 counts as 0" in " ".join(overall.notes)
+    assert by_task.notes[0].startswith("it is weakest at Budget. Its score there is -23.35,")
+
+
+def test_a_table_of_leads_that_is_split_keeps_both_names(cli, write):
+    write("a_rather_long_name.py", "def learn(run): run.watch(lambda seen: 0 * seen[:, 0])")
+    run = cli("suite", "a_rather_long_name.py:learn", "--tasks", "PaperEasy-v1", "--seeds", 2)
+    assert re.search(r"^learner +against .*chance$", run.out, re.MULTILINE)
+    assert "the reference learners have 5 seeds" in run.out
 
 
 def test_the_shipped_scores_are_those_of_the_shipped_tables():

@@ -21,7 +21,7 @@ SKILLS = {
             {"candidates": 100, "queues": 2, "hires": 2, "best": 2},
             {"candidates": 60, "queues": 3, "hires": 2, "weights": [3, 2, 1]},
         ],
-        "Its thresholds are imprecise: simple rules come close here, and it does little better.",
+        "Its thresholds are imprecise: simple rules come close here, so small errors count.",
     ),
     "Horizon": Skill(
         "waiting for rare rewards in long episodes",
