@@ -282,8 +282,10 @@ class GameByValue(Game):
         nearest = nearest_columns(self._merits, as_merits(self.problem, given))
         slack = 1e-9 * np.abs(given) + 1e-12 * np.abs(self._merits).max()
         matches = (np.abs(self._values[nearest] - given) <= slack) & np.isfinite(given)
-        if not matches.all():
-            matches |= np.isin(given, self.problem.coarse_values or ())
+        if not matches.all() and self.problem.coarse_values:
+            coarse = np.sort(self.problem.coarse_values)[::-1]
+            distance = np.abs(coarse[nearest_columns(coarse, given)] - given)
+            matches |= (distance <= slack) & np.isfinite(given)
         if not matches.all():
             stray, near = given[~matches][0], self._values[nearest][~matches][0]
             raise InputError(f"{stray} is not among problem.values; the nearest is {near}")

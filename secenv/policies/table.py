@@ -17,7 +17,13 @@ from secenv._support.files import write_atomic
 from secenv.errors import InputError, Misfit
 from secenv.policies.arrays import checked_array, require_shape
 from secenv.problem import Problem, file_format, problem_arguments, value_count
-from secenv.problem.derived import FILE_FORMATS, coarse_columns, has_coarse_width, pays_the_highest
+from secenv.problem.derived import (
+    FILE_FORMATS,
+    are_the_same_values,
+    coarse_columns,
+    has_coarse_width,
+    pays_the_highest,
+)
 
 
 @dataclasses.dataclass(frozen=True, init=False, eq=False)
@@ -91,9 +97,13 @@ class Table:
         require_shape(shape, problem, "interviews")
         is_coarse = has_coarse_width(problem, shape[2])
         if origin:
-            is_coarse = bool(problem.coarse_values) and origin.values == problem.coarse_values
+            is_coarse = bool(origin.values) and are_the_same_values(
+                origin.values, problem.coarse_values
+            )
             has_its_queues = (origin.lengths, origin.pools) == (problem.lengths, problem.pools)
-            if not (has_its_queues and (is_coarse or origin.values == problem.values)):
+            if not (
+                has_its_queues and (is_coarse or are_the_same_values(origin.values, problem.values))
+            ):
                 raise Misfit(f"the table is for {origin}, so it cannot play {problem}")
         if is_coarse and shape[2] > 1:
             require_table_size(shape[0] * shape[1] * count)

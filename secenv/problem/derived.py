@@ -44,6 +44,13 @@ def value_count(problem: Problem) -> int:
     return len(problem.values or ())
 
 
+def are_the_same_values(first: tuple[float, ...] | None, second: tuple[float, ...] | None) -> bool:
+    """But for the last bits, in which a distribution's cut differs between processors."""
+    if not first or not second or len(first) != len(second):
+        return first == second
+    return np.allclose(first, second, rtol=1e-12, atol=1e-15 * max(map(abs, first)))
+
+
 def has_coarse_width(problem: Problem, columns: int) -> bool:
     """Whether so many columns can only stand for the problem's `coarse_values`."""
     return len(problem.coarse_values or ()) == columns != value_count(problem)

@@ -190,6 +190,19 @@ def test_stored_files_play_as_they_did():
     assert secenv.Results.load(STORED / "results-3.json").to_json() == text
 
 
+@pytest.mark.parametrize("is_finer", [True, False])
+def test_what_another_processor_cut_still_fits(is_finer):
+    """There, a quantile may differ in its last bit."""
+    problem = Problem(30, values=stats.lognorm(1)) if is_finer else coarse_cut(stats.lognorm(1), 30)
+    here = np.array(problem.coarse_values or problem.values)
+    elsewhere, other = (Problem(30, values=v) for v in (np.nextafter(here, 99), here * 1.000001))
+    assert evaluate(problem, secenv.tabulate(elsewhere, "optimal")).share > 0.999
+    with pytest.raises(secenv.Misfit):
+        evaluate(problem, secenv.tabulate(other, "optimal"))
+    env = gym.make("Secretary-v0", problem=problem)
+    assert env.reset(options={"values": elsewhere.values[::34]})[1]["value"] > 20
+
+
 def test_a_model_of_the_coarse_indices_is_shown_the_nearest_of_those():
     from stable_baselines3 import PPO
 
