@@ -41,9 +41,10 @@ class Mistake:
         who = f"rank {self.rank}" if self.rank else "ranks that cannot be among the best"
         if self.values:
             least, greatest = map(plain_number, self.values)
-            who = (
-                f"the value {least}" if least == greatest else f"values from {least} to {greatest}"
-            )
+            # Which of them are wrong changes with the position.
+            who = f"some values from {least} to {greatest}"
+            if least == greatest:
+                who = f"the value {least}"
         if self.best_so_far is not None:
             who += " as the best so far" if self.best_so_far else " after a better one"
         where = f"positions {self.first:,} to {self.last:,}"

@@ -33,7 +33,7 @@ def test_explain_check_and_play(cli, write, monkeypatch):
         "mine.py", "greedy = lambda state: state.value >= 3\nranks = lambda state: state.rank == 1"
     )
     out = words(cli("explain", "multi-secretary", "mine.py:greedy", "--plot", "map.svg"))
-    assert "it passes values from 1 to 2 at" in out
+    assert "it passes some values from 1 to 2 at" in out
     assert "it hires rank 1" in words(cli("explain", "postdoc", "one-over-e"))
     assert "greedy: passed" in words(cli("check", "mine.py:greedy"))
     wrong = cli("check", "mine.py:ranks", "--config", "multi-secretary")
