@@ -1,6 +1,6 @@
 """A single-file PPO in the style of CleanRL, ported from CartPole to the suite.
 
-    secenv suite examples/cleanrl_ppo.py:train --suite v1 --jobs 2
+    secenv suite cleanrl_ppo.py:train --suite v1 --jobs 2
 
 Five lines differ from the CartPole script. Each follows a comment that gives the line as it was.
 """
