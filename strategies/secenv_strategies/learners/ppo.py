@@ -2,6 +2,8 @@ import math
 from typing import Any, NamedTuple
 
 _ROLLOUT = 128
+_LEARNING_RATE, _ENTROPY = 3e-3, 3e-3
+_GAE_LAMBDA, _GAMMA = 1.0, 1.0
 
 
 class _Setting(NamedTuple):
@@ -16,10 +18,10 @@ _SETTINGS = {"v0": _Setting(64, 8, 0.5), "v1": _Setting(32, 4, 0.05)}
 def ppo(
     run: Any,
     envs: int | None = None,
-    learning_rate: float = 3e-3,
-    gae_lambda: float = 1.0,
-    entropy: float = 3e-3,
-    gamma: float = 1.0,
+    learning_rate: float = _LEARNING_RATE,
+    gae_lambda: float = _GAE_LAMBDA,
+    entropy: float = _ENTROPY,
+    gamma: float = _GAMMA,
     first_chance: float | None = None,
 ) -> None:
     """Stable-Baselines3's PPO, with a [32, 32] network, whole returns and normalised rewards.
@@ -35,10 +37,10 @@ def ppo(
 def ppo_model(
     run: Any,
     envs: int | None = None,
-    learning_rate: float = 3e-3,
-    gae_lambda: float = 1.0,
-    entropy: float = 3e-3,
-    gamma: float = 1.0,
+    learning_rate: float = _LEARNING_RATE,
+    gae_lambda: float = _GAE_LAMBDA,
+    entropy: float = _ENTROPY,
+    gamma: float = _GAMMA,
     first_chance: float | None = None,
     **policy_options: Any,
 ) -> Any:
