@@ -10,12 +10,12 @@ from secenv.games.rules import short_rules
 from secenv.problem import Problem
 from secenv.report.explanation import explanation_lines
 from secenv.report.screen import Parts
-from secenv.report.solution import ONLY_PART, solution_parts
+from secenv.report.solution import solution_parts
 from secenv.scoring.maps import hire_map
 from secenv.theory.regret import Explanation
 from secenv.theory.solver import Solution
 
-_ONLY_PART = "This is only part of the rule; its .policy has all of it."
+_MORE = "This is only part of the rule; its .policy has all of it."
 
 
 @functools.singledispatch
@@ -30,8 +30,7 @@ def _problem(problem: Problem) -> str:
 
 @as_html.register
 def _solution(solution: Solution) -> str:
-    parts = solution_parts(solution, None, in_full=False)
-    return _paragraphs([_ONLY_PART if part == ONLY_PART else part for part in parts])
+    return _paragraphs(solution_parts(solution, None, in_full=False, more=_MORE))
 
 
 @as_html.register

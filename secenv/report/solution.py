@@ -25,7 +25,7 @@ from secenv.theory.solver import Solution, ignores_values
 if TYPE_CHECKING:  # it needs scipy, which is slow to import
     from secenv.theory.limit import Limit
 
-ONLY_PART = "This is only part of the rule; --all prints all of it."
+_MORE = "This is only part of the rule; --all prints all of it."
 _TOO_LARGE = f"has over {limits.TABLE_CELLS:,} entries, too many to give; lower n or the hires"
 
 
@@ -46,7 +46,10 @@ def print_parts(parts: Parts) -> None:
             sys.stdout.write(f"\n{to_text(part)}\n")
 
 
-def solution_parts(solution: Solution, proof: Certificate | None, in_full: bool) -> Parts:
+def solution_parts(
+    solution: Solution, proof: Certificate | None, in_full: bool, more: str = _MORE
+) -> Parts:
+    """`more` says where the rest is, if the rule does not fit."""
     problem, thresholds = solution.problem, proof.thresholds if proof else solution.thresholds
     is_blind = ignores_values(solution)
     rule: _Rule | str = f"The rule {_TOO_LARGE}."
@@ -68,10 +71,10 @@ def solution_parts(solution: Solution, proof: Certificate | None, in_full: bool)
             rank_advice.short_table_rule, rank_advice.table_grid, problem, _hires(solution)
         )
     details = [*_reminders(problem), str(problem), f"optimal ratio {solution.ratio:.12f}"]
-    earnings = ["Suppose that you see only ranks."] * is_blind + [
-        _earnings(problem, solution.value)
-    ]
-    return _answer(rule, " ".join(earnings), details, in_full)
+    earnings = _earnings(problem, solution.value)
+    if is_blind:
+        earnings = f"Suppose that you see only ranks. {earnings}"
+    return _answer(rule, earnings, details, in_full, more)
 
 
 def solution_json(solution: Solution, proof: Certificate | None) -> dict[str, Any]:
@@ -149,15 +152,17 @@ def _threshold_rule(problem: Problem, thresholds: np.ndarray) -> _Rule:
     return _bound(rank_advice.short_threshold_rule, rank_advice.threshold_grid, problem, thresholds)
 
 
-def _answer(rule: _Rule | str, earnings: str, details: list[str], in_full: bool) -> Parts:
+def _answer(
+    rule: _Rule | str, earnings: str, details: list[str], in_full: bool, more: str = _MORE
+) -> Parts:
     """What it earns and the rule come first. A `rule` that is text says why there is none."""
     if isinstance(rule, str):
         return [earnings, rule, "", *details]
-    shown, complete = rule.short(HEIGHT - height([earnings, "", "", ONLY_PART, *details]))
+    shown, complete = rule.short(HEIGHT - height([earnings, "", "", more, *details]))
     if in_full:
         words = [part for part in shown if not isinstance(part, Grid)]
         return [earnings, "", *(words if complete else words[:1]), rule.whole(), "", *details]
-    return [earnings, "", *shown, "", *([] if complete else [ONLY_PART]), *details]
+    return [earnings, "", *shown, "", *([] if complete else [more]), *details]
 
 
 def _earnings(problem: Problem, total: float, hindsight: bool = True) -> str:
