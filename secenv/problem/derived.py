@@ -46,8 +46,10 @@ def value_count(problem: Problem) -> int:
 
 def are_the_same_values(first: tuple[float, ...] | None, second: tuple[float, ...] | None) -> bool:
     """But for the last bits, in which a distribution's cut differs between processors."""
+    if first == second:  # the usual case, which needs no arrays
+        return True
     if not first or not second or len(first) != len(second):
-        return first == second
+        return False
     return np.allclose(first, second, rtol=1e-12, atol=1e-15 * max(map(abs, first)))
 
 

@@ -13,6 +13,7 @@ from secenv.report.map_plot import draw_hire_map
 from secenv.report.views import Drawing, report_files, slug
 from secenv.scoring.maps import HireMap
 from secenv.suite.editions import EDITIONS
+from secenv.suite.packed_table import unpack
 from secenv.suite.records import skill_scores
 from secenv.suite.results import SuiteResults, shown_learners
 from secenv.suite.tables import score_text, skill_grid
@@ -46,7 +47,7 @@ def suite_view_files(results: SuiteResults) -> Iterator[tuple[str, bytes]]:
         yield f"matrix-{stem}.csv", to_csv(rows).encode()
         for run in learner.runs:
             if run.packed_table:
-                table = results.table(learner.name, run.task, run.seed)
+                table = unpack(run.packed_table, tasks[run.task].problem)
                 yield f"tables/{stem}-{run.task}-{run.seed}.npz", table_file(table)
         for task, picture in learner.hire_maps.items():
             name = f"map-{stem}-{slug(task)}"
