@@ -30,12 +30,8 @@ HEADINGS = (
     "accepted",
     "problem",
 )
-_STATE_FIELDS = (
-    "hired",
-    "hires_left",
-    "queue_size",
-    "best_so_far",
-)  # a log may have them, to no effect
+# A log may have these, to no effect.
+_STATE_FIELDS = ("hired", "hires_left", "queue_size", "best_so_far")
 _TOP_LINES = 50  # among which the headings must be
 _BLOCK_ROWS = 5_000
 
